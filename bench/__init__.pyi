@@ -1,0 +1,58 @@
+# The whole public API. Names in any other module may change.
+
+# Running
+from .api import features as features
+from .api import load_result as load_result
+from .api import load_results as load_results
+from .api import run as run
+from .experiment import Experiment as Experiment
+from .store.result import Result as Result
+from .store.result import Results as Results
+
+# Errors
+from .errors import BenchError as BenchError
+from .errors import LeakError as LeakError
+from .errors import RecordingError as RecordingError
+from .errors import suggest as suggest
+
+# Registering and finding plugins
+from .plugin.discovery import configure as configure
+from .plugin.discovery import register as register
+from .plugin.hooks import Register as Register
+from .plugin.hooks import hookimpl as hookimpl
+
+# What plugins take and give
+from .data.arrays import Array as Array
+from .data.arrays import Floats as Floats
+from .data.bands import Band as Band
+from .data.bands import Bands as Bands
+from .data.bands import bands as bands
+from .data.cohort import DEPRESSED as DEPRESSED
+from .data.cohort import HEALTHY as HEALTHY
+from .data.cohort import Cohort as Cohort
+from .data.cohort import Exclusion as Exclusion
+from .data.cohort import Source as Source
+from .data.columns import Column as Column
+from .data.mapped import CohortSignals as CohortSignals
+from .data.mapped import MappedEpochs as MappedEpochs
+from .data.recording import Recording as Recording
+from .plugin.outputs import InnerFolds as InnerFolds
+from .plugin.outputs import Parallel as Parallel
+from .plugin.outputs import Score as Score
+from .plugin.outputs import Selection as Selection
+from .plugin.outputs import Split as Split
+from .plugin.space import Range as Range
+
+# Tools for plugins
+from .data.channels import is_scalp_site as is_scalp_site
+from .data.channels import natural_order as natural_order
+from .data.channels import site as site
+from .data.channels import undecorate as undecorate
+from .data.filters import butterworth as butterworth
+from .data.filters import resample as resample
+from .data.filters import zero_phase as zero_phase
+from .data.folding import stratified_folds as stratified_folds
+from .data.kernel import kernel as kernel
+from .data.montage import positions as positions
+from .data.regions import find_channels as find_channels
+from .data.text import decode_text as decode_text

@@ -1,0 +1,32 @@
+"""`bench features`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bench.cli.flags import ExperimentFile, FeatureFlags, RunningFlags
+from bench.errors import BenchError
+
+
+def features(
+    feature_flags: FeatureFlags,
+    running: RunningFlags,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .csv or .parquet file to write.")],
+    file: ExperimentFile = None,
+) -> None:
+    """Write the feature table: a row an epoch. In `label`, 1 is depressed."""
+    from bench import api
+    from bench.reporting.render import render_frame_csv
+    from bench.store.atomic import replacing
+
+    if out.suffix.lower() not in (".csv", ".parquet") or out.is_dir():
+        raise BenchError(f"--out {out}: name a file that ends in .csv or .parquet")
+    frame = api.features(file, **running.start(), **feature_flags.settings())
+    with replacing(out) as draft:
+        if out.suffix.lower() == ".csv":
+            draft.write_text(render_frame_csv(frame) + "\n", encoding="utf-8")
+        else:
+            frame.to_parquet(draft, index=False)
+    logging.getLogger("bench").info("Wrote %d rows and %d columns to %s", *frame.shape, out)

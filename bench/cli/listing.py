@@ -1,0 +1,36 @@
+"""`bench list`."""
+
+import dataclasses
+from typing import Annotated
+
+import typer
+
+from bench.cli.flags import Format, FormatFlag, PluginFlag, load_plugin_files
+
+
+def list_plugins(
+    kind: Annotated[
+        str | None,
+        typer.Argument(
+            help="datasets, preprocessors, features, selectors, classifiers or protocols."
+        ),
+    ] = None,
+    plugin: PluginFlag = None,
+    format: FormatFlag = Format.TABLE,
+) -> None:
+    """List the plugins, and any that failed to load."""
+    from bench.plugin.discovery import catalogue
+    from bench.plugin.kinds import KINDS, find_kind
+    from bench.reporting.plugin_tables import kind_table, plugin_dict, problem_table
+    from bench.reporting.render import render, render_json
+
+    kinds = [find_kind(kind)] if kind else list(KINDS.values())
+    load_plugin_files(plugin)
+    plugins = [each for each in catalogue().all() if each.kind in kinds]
+    problems = catalogue().problems
+    if format == Format.JSON:
+        described = {"plugins": list(map(plugin_dict, plugins))}
+        print(render_json(described | {"problems": list(map(dataclasses.asdict, problems))}))
+        return
+    tables = [kind_table(each, [p for p in plugins if p.kind == each]) for each in kinds]
+    print(render([*tables, *[problem_table(problems)] * bool(problems)], format))

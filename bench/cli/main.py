@@ -1,0 +1,96 @@
+"""The `bench` command: its subcommands, its messages and its exit status."""
+
+import io
+import logging
+import sys
+from collections.abc import Callable, Sequence
+from typing import Annotated
+
+import typer
+
+from bench.cli import features, listing, run, show, track, ui
+from bench.cli.flags import expand_flags
+from bench.errors import BenchError, describe
+
+USER_ERROR = 2
+app = typer.Typer(
+    name="bench",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+COMMANDS: dict[str, Callable[..., None]] = {
+    "run": run.run,
+    "features": features.features,
+    "list": listing.list_plugins,
+    "show": show.show,
+    "ui": ui.ui,
+    "track": track.track,
+}
+for _name, _command in COMMANDS.items():
+    app.command(_name)(expand_flags(_command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"bench {version('eeg-depression-bench')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    debug: Annotated[
+        bool, typer.Option("--debug", help="Show tracebacks. Works anywhere on the line.")
+    ] = False,
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """A benchmark for detecting depression from EEG.
+
+    Try: `bench run --dataset simulated --features hjorth,entropy --clf knn`
+    """
+
+
+class _StandardError(logging.Handler):
+    """Looks the stream up each time, because a progress bar swaps it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " * (record.levelno >= logging.WARNING)
+        _tell(prefix + record.getMessage())
+
+
+def _tell(message: str) -> None:
+    # Messages quote names from files, which must not drive the terminal.
+    print("".join(c if c.isprintable() or c == "\n" else " " for c in message), file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line. A user's mistake gives one message and exit status 2."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    debug = "--debug" in words
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    log = logging.getLogger("bench")
+    handler = _StandardError()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        app([word for word in words if word != "--debug"], prog_name="bench")
+    except Exception as error:
+        if debug:
+            raise
+        if isinstance(error, BenchError | OSError):
+            _tell(f"error: {describe(error)}")
+            sys.exit(USER_ERROR)
+        _tell(f"error: unexpected {describe(error)}\n--debug shows where it arose.")
+        sys.exit(1)
+    finally:
+        log.removeHandler(handler)
+        log.propagate = True

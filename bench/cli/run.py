@@ -1,0 +1,31 @@
+"""`bench run`."""
+
+from bench.cli.flags import (
+    ExperimentFile,
+    FeatureFlags,
+    Format,
+    FormatFlag,
+    ModelFlags,
+    RunningFlags,
+    TrackFlag,
+)
+
+
+def run(
+    feature_flags: FeatureFlags,
+    model_flags: ModelFlags,
+    running: RunningFlags,
+    file: ExperimentFile = None,
+    track: TrackFlag = True,
+    format: FormatFlag = Format.TABLE,
+) -> None:
+    """Measure a method: extract features, cross-validate, store the results and print them.
+
+    A plugin is written `name` or `name:key=value:key=value`, and a list value `a+b+c`.
+    Commas separate plugins. `bench list` shows them all.
+    """
+    from bench import api
+    from bench.reporting.run_tables import render_results
+
+    settings = feature_flags.settings() | model_flags.settings()
+    print(render_results(api.run(file, track=track, **running.start(), **settings), format))

@@ -1,0 +1,1 @@
+"""Recordings, cohorts, channels, bands and feature tables."""

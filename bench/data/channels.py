@@ -1,0 +1,68 @@
+"""Channel names: decoration, old and new spellings, and their order on the head."""
+
+import re
+
+_OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+HYDROCEL_SITES = {
+    "E22": "Fp1", "E9": "Fp2", "E33": "F7", "E24": "F3", "E11": "Fz", "E124": "F4", "E122": "F8",
+    "E45": "T7", "E36": "C3", "E129": "Cz", "E104": "C4", "E108": "T8",
+    "E58": "P7", "E52": "P3", "E62": "Pz", "E92": "P4", "E96": "P8", "E70": "O1", "E83": "O2",
+    "E75": "Oz", "E23": "AF3", "E3": "AF4", "E28": "FC5", "E117": "FC6",
+}  # fmt: skip
+# Rows of the 10-05 system, from the nose to the back of the head.
+_ROWS = [
+    ["Fp"], ["AFp"], ["AF"], ["AFF"], ["F"], ["FFC", "FFT"], ["FC", "FT"], ["FCC", "FTT"],
+    ["C", "T"], ["CCP", "TTP"], ["CP", "TP"], ["CPP", "TPP"], ["P"], ["PPO"], ["PO"], ["POO"],
+    ["O"], ["OI"], ["I"],
+]  # fmt: skip
+_PREFIXES = {prefix.upper(): (row, prefix) for row, names in enumerate(_ROWS) for prefix in names}
+_SITE = re.compile(rf"({'|'.join(_PREFIXES)})(Z|10|[1-9])(H?)", re.IGNORECASE)
+_LEAD = re.compile(r"^EEG[\s._:-]*(?=[A-Z])", re.IGNORECASE)
+_REFERENCE = re.compile(r"[\s_-]+(LE|REF|AVG?|AR|CAR|[AM][12]|A1A2|M1M2)$", re.IGNORECASE)
+
+
+def undecorate(name: str) -> str:
+    """Strip what recorders add to a sensor's name: `EEG Fp1-LE` and `EEG.Fp1.` are `Fp1`."""
+    bare = _LEAD.sub("", name.strip(" \t\0")).rstrip(".")
+    unreferenced = _REFERENCE.sub("", bare)
+    return unreferenced if _SITE.fullmatch(unreferenced) else bare
+
+
+def site(name: str, montage: str = "10-20") -> str:
+    """Return one spelling for all the names of a place: T4, t8 and HydroCel E108 are `T8`.
+
+    A name outside the 10-05 system comes back undecorated, in upper case.
+    """
+    key = undecorate(name).upper()
+    if montage == "hydrocel":
+        key = HYDROCEL_SITES.get(key, key)
+    key = _OLD_NAMES.get(key, key)
+    if parts := _SITE.fullmatch(key):
+        return _PREFIXES[parts[1].upper()][1] + parts[2].lower() + parts[3].lower()
+    return key
+
+
+def grid_place(name: str) -> tuple[str, int] | None:
+    """Return a 10-05 site's row prefix and its steps from the midline, negative on the left."""
+    if not (parts := _SITE.fullmatch(site(name))):
+        return None
+    number = 0 if parts[2] == "z" else int(parts[2])
+    return parts[1], -(number + 1) // 2 if number % 2 else number // 2
+
+
+def is_scalp_site(name: str) -> bool:
+    """Whether a name, however decorated, is a site of the 10-05 system."""
+    return grid_place(name) is not None
+
+
+def natural_order(name: str) -> tuple[str, ...]:
+    """Sort key that puts `S2` before `S10`."""
+    parts = re.split(r"(\d+)", name.casefold())
+    return (*(part.zfill(20) if part.isdigit() else part for part in parts), name)
+
+
+def head_order(name: str) -> tuple[int, int, tuple[str, ...]]:
+    """Sort key: numbered sensors, then sites from front to back and from left to right."""
+    if (place := grid_place(name)) is None:
+        return -1, 0, natural_order(site(name))
+    return _PREFIXES[place[0].upper()][0], place[1], natural_order(site(name))

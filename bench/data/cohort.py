@@ -1,0 +1,86 @@
+"""What a dataset plugin returns: who was recorded, and how to read each recording."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from bench.data.recording import Recording
+from bench.errors import BenchError
+
+HEALTHY = 0
+DEPRESSED = 1
+CLASS_NAMES = ("healthy", "depressed")
+
+
+@dataclass(frozen=True)
+class Source:
+    """One recording that has not been read yet.
+
+    Attributes:
+        subject: The person's id.
+        name: Unique within the cohort; usually the file's name.
+        label: `bench.HEALTHY` or `bench.DEPRESSED`.
+        load: Reads the signal. It is called in a worker process.
+        files: Every file that `load` reads; a change to one renews the cache.
+        attributes: Facts about the person, such as age and sex.
+    """
+
+    subject: str
+    name: str
+    label: int
+    load: Callable[[], Recording]
+    files: Sequence[Path] = ()
+    attributes: Mapping[str, str | float | None] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.label not in (HEALTHY, DEPRESSED):
+            raise BenchError(
+                f"the label of {self.name} must be bench.HEALTHY (0) or bench.DEPRESSED (1), "
+                f"not {self.label!r}"
+            )
+        object.__setattr__(self, "subject", str(self.subject))
+        object.__setattr__(self, "label", int(self.label))
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """Something that was left out, and why.
+
+    Attributes:
+        kind: What sort of thing it is.
+        name: The person, recording or channel; for epochs, their recording.
+        reason: A phrase that explains it.
+        count: How many; more than one only for epochs.
+    """
+
+    kind: Literal["subject", "recording", "channel", "epochs"]
+    name: str
+    reason: str
+    count: int = 1
+
+    def __str__(self) -> str:
+        if self.kind == "epochs":
+            return f"{self.count} epoch{'s' * (self.count != 1)} of {self.name}: {self.reason}"
+        return f"{self.kind} {self.name}: {self.reason}"
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """A dataset's recordings, with what its plugin knows about them.
+
+    Attributes:
+        sources: The recordings.
+        exclusions: Files or people that the plugin left out.
+        notes: Anything else that a reader of the results should know.
+        population: Datasets that name the same population use the same ids for the same people.
+        expected: How many healthy and depressed people a complete copy holds.
+        mains: Frequency of the power line in Hz, where known.
+    """
+
+    sources: Sequence[Source]
+    exclusions: Sequence[Exclusion] = ()
+    notes: Sequence[str] = ()
+    population: str | None = None
+    expected: tuple[int, int] | None = None
+    mains: float | None = None

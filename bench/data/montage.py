@@ -1,0 +1,46 @@
+"""Where sensors lie on the head, from MNE's standard montages."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from bench.data.arrays import Floats
+from bench.data.channels import grid_place, site
+
+
+def positions(channels: Sequence[str], montage: str = "10-20") -> Floats:
+    """Return channels x 3 unit vectors (right, front, up); NaN for a name with no known place."""
+    known = {**_places("10-20"), **_places(montage)}
+    unknown = np.full(3, np.nan)
+    return np.array([known.get(site(name, montage), unknown) for name in channels]).reshape(-1, 3)
+
+
+def nearest_site(channel: str, montage: str) -> str | None:
+    """Return the channel's 10-05 site, or for a numbered sensor the 10-10 site closest to it."""
+    own = site(channel, montage)
+    if grid_place(own):
+        return own
+    if montage == "10-20" or own not in _places(montage):
+        return None
+    sites = _places("10-20")
+    ten_ten = [n for n in sites if (p := grid_place(n)) and len(p[0]) <= 2 and n[-1] != "h"]
+    return max(ten_ten, key=lambda name: float(sites[name] @ _places(montage)[own]))
+
+
+@cache
+def _places(montage: str) -> dict[str, Floats]:
+    import mne
+
+    if montage == "hydrocel":
+        name = "GSN-HydroCel-129"
+    else:  # renamed in MNE 1.13
+        renamed = "colin27_1005" in mne.channels.get_builtin_montages()
+        name = "colin27_1005" if renamed else "standard_1005"
+    points = mne.channels.make_standard_montage(name).get_positions()["ch_pos"]
+    xyz = np.array(list(points.values()))
+    # The two montages have different origins, so centre each on its best-fitting sphere.
+    design = np.column_stack([2 * xyz, np.ones(len(xyz))])
+    xyz -= np.linalg.lstsq(design, (xyz**2).sum(axis=1))[0][:3]
+    xyz /= np.linalg.norm(xyz, axis=1, keepdims=True)
+    return {site(label, montage): point for label, point in zip(points, xyz, strict=True)}

@@ -1,0 +1,65 @@
+"""The feature table: a row an epoch, and what is known about its rows and columns."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from bench.data.arrays import Array
+from bench.data.cohort import Exclusion
+from bench.data.columns import Column
+from bench.data.mapped import MappedEpochs
+from bench.errors import BenchError
+
+ROW_FIELDS = ["subject", "recording", "epoch", "label"]
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureTable:
+    """Features of a cohort.
+
+    Attributes:
+        values: Rows x columns; for raw epochs, rows x channels x samples on disk.
+        columns: What each column measures.
+        rows: `dataset`, `person`, `subject`, `recording`, `epoch`, `start` and `label` of each
+            row. `person` is the same for one human in any dataset; `subject` is their own id.
+        recordings: A row for each recording used: its fingerprint, rate, duration and so on.
+        attributes: Age, sex and other facts, by `person`.
+        exclusions: All that was left out.
+        notes: All that was changed or assumed.
+        sfreq: The rate after preprocessing.
+        montage: How to read the channels' names.
+    """
+
+    values: Array | MappedEpochs
+    columns: tuple[Column, ...]
+    rows: pd.DataFrame
+    recordings: pd.DataFrame
+    attributes: dict[str, dict[str, str | float | None]]
+    exclusions: tuple[Exclusion, ...]
+    notes: tuple[str, ...]
+    sfreq: float
+    montage: str
+
+    @property
+    def labels(self) -> Array:
+        """1 for a depressed person's row, 0 for a healthy one's."""
+        return np.asarray(self.rows["label"], dtype=np.int64)
+
+    @property
+    def people(self) -> Array:
+        """A whole number for each row's person."""
+        return np.asarray(pd.factorize(self.rows["person"], sort=True)[0], dtype=np.int64)
+
+    def relabelled(self, labels: Array) -> Self:
+        """Return the table with other labels, as a permutation test needs."""
+        return dataclasses.replace(self, rows=self.rows.assign(label=labels))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return `subject`, `recording`, `epoch`, `label`, then the features by name."""
+        if isinstance(self.values, MappedEpochs):
+            raise BenchError("raw epochs are signals, not a table. Choose other --features.")
+        features = pd.DataFrame(self.values, columns=[column.name for column in self.columns])
+        return pd.concat([self.rows[ROW_FIELDS], features], axis=1)

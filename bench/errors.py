@@ -1,0 +1,55 @@
+"""Errors that a user can mend. The command line prints them without a traceback."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+_MOST_LISTED = 40
+
+
+class BenchError(Exception):
+    """A mistake in the input. The message names the cause and the mend."""
+
+
+class RecordingError(BenchError):
+    """One recording cannot be used; `--skip-bad` goes on without it."""
+
+
+class LeakError(BenchError):
+    """A split shares people or rows between its sides without declaring it."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """Return a sentence that offers the nearest known word, or else lists them."""
+    by_lower_case = {name.lower(): name for name in known}
+    if not by_lower_case:
+        return "There are none."
+    if nearest := difflib.get_close_matches(word.lower(), by_lower_case, n=1):
+        return f"Did you mean '{by_lower_case[nearest[0]]}'?"
+    return f"Choose from: {abridge(by_lower_case.values(), _MOST_LISTED)}."
+
+
+def abridge(names: Iterable[str], most: int = 6) -> str:
+    """Join names with commas, counting those past the first few."""
+    listed = list(names)
+    rest = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + rest
+
+
+def describe(error: BaseException) -> str:
+    """Return an exception as one phrase; only foreign ones need their type."""
+    if isinstance(error, BenchError):
+        return str(error)
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
+@contextmanager
+def blame(culprit: str, kind: type[BenchError] = BenchError) -> Iterator[None]:
+    """Turn any failure inside into a `BenchError` whose message starts with `culprit`."""
+    try:
+        yield
+    except BenchError as error:
+        narrowest = type(error) if isinstance(error, kind) else kind
+        raise narrowest(f"{culprit}: {error}") from error
+    except Exception as error:
+        raise kind(f"{culprit}: {describe(error)}") from error

@@ -1,0 +1,152 @@
+"""The `Experiment`: one frozen value, whether it came from flags, YAML or Python."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import pydantic
+import yaml
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
+
+from bench.data.yaml_file import read_yaml
+from bench.errors import BenchError, blame, suggest
+from bench.plugin.spec import Spec, normal_name, parse_spec
+
+MOST_TRIALS = 100_000
+
+
+def _listed(value: Any) -> list[Any]:
+    """Take one item, a list, or text with commas. `none` is the empty list."""
+    if isinstance(value, str):
+        items: list[Any] = [word.strip() for word in value.split(",") if word.strip()]
+    elif isinstance(value, list | tuple):
+        items = list(value)
+    else:
+        items = [] if value is None else [value]
+    return [] if [str(item).lower() for item in items] == ["none"] else items
+
+
+def _specs(value: Any) -> tuple[Spec, ...]:
+    try:
+        return tuple(map(parse_spec, _listed(value)))
+    except BenchError as error:
+        raise ValueError(str(error)) from None
+
+
+def _channel_words(value: Any) -> list[str]:
+    words = (word for item in _listed(value) for word in str(item).replace(",", "+").split("+"))
+    return [word.strip() for word in words if word.strip()]
+
+
+def _folders(value: Any) -> dict[str, Path]:
+    """Take a folder, or `name=folder` for each of several datasets. The key `""` is for all."""
+    if isinstance(value, Mapping):
+        return {normal_name(name): Path(str(path)).expanduser() for name, path in value.items()}
+    folders = {}
+    for item in value if isinstance(value, list | tuple) else [] if value is None else [value]:
+        name, equals, path = str(item).partition("=")
+        if not equals or Path(item).exists() or not name.replace("-", "_").isidentifier():
+            name, path = "", str(item)
+        if normal_name(name) in folders:
+            raise ValueError("with several folders, write NAME=FOLDER for each dataset")
+        folders[normal_name(name)] = Path(path).expanduser()
+    return folders
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+_Specs = Annotated[
+    tuple[Spec, ...], PlainValidator(_specs), PlainSerializer(lambda specs: list(map(str, specs)))
+]
+_Scope = Annotated[Literal["fold", "all"], BeforeValidator(_lower)]
+
+
+class Experiment(pydantic.BaseModel):
+    """What to measure. Each field is the flag of the same name; see `bench run --help`.
+
+    Only the form is checked here, so that a stored experiment opens without its plugins.
+    The runner checks names and parameters before it reads any signal.
+    """
+
+    model_config = pydantic.ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    dataset: _Specs = ()
+    data: Annotated[dict[str, Path], BeforeValidator(_folders)] = Field(default_factory=dict)
+    preprocess: _Specs = _specs("bandpass:low=1:high=45")
+    channels: Annotated[tuple[str, ...], BeforeValidator(_channel_words)] = ()
+    epoch: float = Field(5.0, gt=0, le=86_400)
+    overlap: float = Field(0.0, ge=0, le=0.99)
+    features: _Specs = ()
+    select: _Specs = ()
+    select_on: _Scope = "fold"
+    clf: _Specs = ()
+    protocol: _Specs = _specs("subject-kfold")
+    fusion: Annotated[
+        Literal["none", "decision"], BeforeValidator(lambda v: _lower(v or "none"))
+    ] = "none"
+    tune: int = Field(0, ge=0, le=MOST_TRIALS)
+    tune_on: _Scope = "fold"
+    search: Annotated[Literal["tpe", "grid"], BeforeValidator(_lower)] = "tpe"
+    inner_folds: int = Field(5, ge=2)
+    seed: int = Field(0, ge=0, lt=2**32)
+    skip_bad: bool = False
+
+    def __init__(self, /, **fields: Any) -> None:
+        try:
+            super().__init__(**fields)
+        except pydantic.ValidationError as error:
+            raise BenchError(_explain(error)) from None
+
+    def __hash__(self) -> int:
+        return hash(self.model_dump_json())
+
+    @classmethod
+    def from_yaml(cls, path: str | Path) -> Self:
+        """Read a file whose keys are the flags. Its `data` is relative to the file."""
+        path = Path(path).expanduser()
+        content = read_yaml(path)
+        with blame(str(path)):
+            experiment = cls(**field_names(content))
+        return experiment.replace(data={k: path.parent / v for k, v in experiment.data.items()})
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a validated copy with some fields changed."""
+        return type(self)(**{**dict(self), **changes})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return JSON values from which `Experiment(**values)` builds it again."""
+        return self.model_dump(mode="json")
+
+    def to_yaml(self) -> str:
+        """Return a file that `bench run` takes."""
+        return yaml.safe_dump(self.to_dict(), sort_keys=False, allow_unicode=True)
+
+
+def as_experiment(base: Experiment | str | Path | None, settings: Mapping[str, Any]) -> Experiment:
+    """Return an experiment, or a YAML file's, with `settings` laid over it."""
+    if base is None:
+        return Experiment(**settings)
+    return (base if isinstance(base, Experiment) else Experiment.from_yaml(base)).replace(
+        **settings
+    )
+
+
+def field_names(content: Mapping[str, Any]) -> dict[str, Any]:
+    """Spell a file's keys as fields: `Skip-Bad` is `skip_bad`."""
+    fields = {key.strip().lower().replace("-", "_"): value for key, value in content.items()}
+    if len(fields) < len(content):
+        raise BenchError("a key is given twice, in two spellings; keep one")
+    return fields
+
+
+def _explain(error: pydantic.ValidationError) -> str:
+    problem = error.errors()[0]
+    field = str(problem["loc"][0])
+    if problem["type"] == "extra_forbidden":
+        return f"an experiment has no setting '{field}'. {suggest(field, Experiment.model_fields)}"
+    flag = "--" + field.replace("_", "-")
+    if problem["type"] == "value_error":
+        return f"{flag}: {problem['msg'].removeprefix('Value error, ')}"
+    return f"{flag} {problem['input']}: {problem['msg'][0].lower()}{problem['msg'][1:]}"

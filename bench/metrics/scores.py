@@ -1,0 +1,130 @@
+"""Metrics from out-of-fold scores. Depressed is the positive class; undefined is `None`."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from bench.data.arrays import Array, Floats
+from bench.metrics.intervals import Interval, auc_interval, effective_size, mean_of_two, wilson
+
+METRICS = (
+    "accuracy", "balanced_accuracy", "sensitivity", "specificity", "precision", "npv", "f1", "auc",
+)  # fmt: skip
+CELLS = ("tn", "fp", "fn", "tp")
+# Each is a proportion: the cells that count as hits, and those that count as misses.
+_PROPORTIONS = {
+    "accuracy": (["tp", "tn"], ["fp", "fn"]),
+    "sensitivity": (["tp"], ["fn"]),
+    "specificity": (["tn"], ["fp"]),
+    "precision": (["tp"], ["fp"]),
+    "npv": (["tn"], ["fn"]),
+    "jaccard": (["tp"], ["fp", "fn"]),  # F1 is 2J / (1 + J)
+}
+
+
+def predict(scores: Floats) -> Array:
+    """A score above one half means depressed; a tie means healthy."""
+    return (np.round(scores, 12) > 0.5).astype(np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Scored:
+    """Parallel arrays, an item a prediction. `people` and `repeats` are whole numbers."""
+
+    labels: Array
+    scores: Floats
+    people: Array
+    repeats: Array
+
+    def per_person(self) -> Self:
+        """Return each person's mean score in each repeat."""
+        keys = self.repeats.astype(np.int64) * (int(self.people.max()) + 1) + self.people
+        _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+        means = np.bincount(group, self.scores) / np.bincount(group)
+        return type(self)(self.labels[first], means, self.people[first], self.repeats[first])
+
+
+def balanced_accuracy(labels: Array, scores: Floats) -> float:
+    """Mean of sensitivity and specificity, where both classes are present."""
+    right = predict(scores) == labels
+    return float((right[labels == 1].mean() + right[labels == 0].mean()) / 2)
+
+
+def auc(labels: Array, scores: Floats) -> float | None:
+    """The chance that a depressed row outscores a healthy one; a tie counts half."""
+    scores = np.round(scores, 12)  # means of equal scores must still tie
+    healthy, depressed = np.sort(scores[labels == 0]), scores[labels == 1]
+    if not len(healthy) or not len(depressed):
+        return None
+    below = np.searchsorted(healthy, depressed) + np.searchsorted(healthy, depressed, "right")
+    return float(below.sum() / (2 * len(healthy) * len(depressed)))
+
+
+def summarise(scored: Scored) -> dict[str, Any]:
+    """Return each metric's mean over repeats, with `sd`, `ci` and the `confusion` of one repeat."""
+    _, repeats = np.unique(scored.repeats, return_inverse=True)
+    cells = 2 * scored.labels + predict(scored.scores)
+    by_repeat = [
+        _metrics(np.bincount(cells[mask], minlength=4), scored.labels[mask], scored.scores[mask])
+        for mask in (repeats == repeat for repeat in range(repeats.max() + 1))
+    ]
+    defined = {name: [m[name] for m in by_repeat if m[name] is not None] for name in METRICS}
+    means = {name: float(np.mean(values)) if values else None for name, values in defined.items()}
+    counts = np.bincount(cells, minlength=4) / len(by_repeat)
+    return {
+        **means,
+        "sd": {n: float(np.std(v, ddof=1)) if len(v) > 1 else None for n, v in defined.items()},
+        "ci": _intervals(means, scored, cells, repeats),
+        "confusion": {
+            c: int(n) if n.is_integer() else float(n) for c, n in zip(CELLS, counts, strict=True)
+        },
+    }
+
+
+def _metrics(counts: Array, labels: Array, scores: Floats) -> dict[str, Any]:
+    count = dict(zip(CELLS, counts.tolist(), strict=True))
+    values: dict[str, Any] = {}
+    for name, (hit_cells, miss_cells) in _PROPORTIONS.items():
+        hits, misses = sum(count[c] for c in hit_cells), sum(count[c] for c in miss_cells)
+        values[name] = hits / (hits + misses) if hits + misses else None
+    both = [values["sensitivity"], values["specificity"]]
+    values["balanced_accuracy"] = None if None in both else sum(both) / 2
+    values["f1"] = None if values["jaccard"] is None else _f1(values["jaccard"])
+    values["auc"] = auc(labels, scores)
+    return values
+
+
+def _f1(jaccard: float) -> float:
+    return 2 * jaccard / (1 + jaccard)
+
+
+def _intervals(
+    means: dict[str, Any], scored: Scored, cells: Array, repeats: Array
+) -> dict[str, list[float] | None]:
+    size = int(scored.people.max()) + 1
+    n_repeats = int(repeats.max()) + 1
+    totals = {c: np.bincount(scored.people, cells == i, size) for i, c in enumerate(CELLS)}
+    f1 = means["f1"]
+    shares = {**means, "jaccard": None if f1 is None else f1 / (2 - f1)}
+    found: dict[str, Interval] = {}
+    for name, (hit_cells, miss_cells) in _PROPORTIONS.items():
+        if shares[name] is not None:
+            hits = np.sum([totals[cell] for cell in hit_cells], axis=0)
+            trials = hits + np.sum([totals[cell] for cell in miss_cells], axis=0)
+            found[name] = wilson(shares[name], effective_size(hits, trials, n_repeats))
+    if "jaccard" in found:
+        found["f1"] = _f1(found["jaccard"][0]), _f1(found["jaccard"][1])
+    if (centre := means["balanced_accuracy"]) is not None:
+        sensitivity, specificity = means["sensitivity"], means["specificity"]
+        low, high = mean_of_two(
+            sensitivity, found["sensitivity"], specificity, found["specificity"]
+        )
+        found["balanced_accuracy"] = min(low, centre), max(high, centre)
+        labels = scored.per_person().labels
+        found["auc"] = auc_interval(
+            means["auc"], labels.sum() / n_repeats, (1 - labels).sum() / n_repeats
+        )
+    return {
+        name: [float(edge) for edge in found[name]] if name in found else None for name in METRICS
+    }

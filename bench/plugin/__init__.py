@@ -1,0 +1,1 @@
+"""Hook specifications, discovery, parameters and the spec syntax."""

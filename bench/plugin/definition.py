@@ -1,0 +1,95 @@
+"""A registered plugin: its function, traits and origin."""
+
+import dataclasses
+import importlib.util
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from bench.data.bands import Bands, bands
+from bench.errors import BenchError, suggest
+from bench.plugin.code_digest import code_digest, digest
+from bench.plugin.kinds import COMMON_TRAITS, Kind, Traits
+from bench.plugin.parameters import Parameter, read_description, read_parameters
+from bench.plugin.spec import NAME, normal_name
+
+
+@dataclass(frozen=True, eq=False)
+class Plugin:
+    """A function that the runner can call by name. `origin` says who registered it."""
+
+    kind: Kind
+    name: str
+    function: Callable[..., Any]
+    traits: Traits
+    origin: str
+    parameters: Mapping[str, Parameter]
+    context: frozenset[str]
+
+    @property
+    def description(self) -> str:
+        return read_description(self.function)
+
+    @property
+    def summary(self) -> str:
+        return " ".join(self.description.split("\n\n")[0].split())
+
+    @property
+    def code(self) -> str:
+        """A digest of the code behind it."""
+        search = [self.traits.space] if callable(self.traits.space) else []
+        traits = dataclasses.replace(
+            self.traits, fetch=None, space=None if search else self.traits.space
+        )
+        return digest(*map(code_digest, [self.function, *search]), traits)
+
+    @property
+    def unavailable(self) -> str:
+        """Why it cannot run here, with the mend; empty if it can."""
+        missing = [name for name in self.traits.requires if not importlib.util.find_spec(name)]
+        if not missing:
+            return ""
+        command = self.traits.install or f"pip install {' '.join(missing)}"
+        return f"needs {' and '.join(missing)}: {command}"
+
+
+def define(
+    kind: Kind, name: str, function: Callable[..., Any], traits: dict[str, Any], origin: str
+) -> Plugin:
+    """Check a registration and read the function's signature."""
+    if not isinstance(name, str) or not NAME.fullmatch(normal_name(name)):
+        raise BenchError(f"{name!r} is no name for a plugin; use letters, digits and hyphens")
+    if not callable(function):
+        raise BenchError(f"{kind.name} '{name}' must be a function, not {type(function).__name__}")
+    allowed = (*COMMON_TRAITS, *kind.traits)
+    for trait in traits.keys() - set(allowed):
+        raise BenchError(f"a {kind.name} has no trait '{trait}'. {suggest(trait, allowed)}")
+    for trait in ("references", "requires"):
+        if isinstance(traits.get(trait), str):
+            traits = {**traits, trait: [traits[trait]]}
+    declared = Traits(**traits)
+    own = {parameter.name: parameter for parameter in read_parameters(function, kind)}
+    arguments = list(inspect.signature(function).parameters)[kind.takes_data :]
+    context = frozenset(arguments).intersection(kind.context)
+    shared = {p.name: p for p in _shared_parameters(kind, declared, context) if p.name not in own}
+    axes = declared.space if isinstance(declared.space, Mapping) else {}
+    for key in {key for values in (axes, *declared.presets.values()) for key in values} - set(own):
+        raise BenchError(f"the space or presets of '{name}' name '{key}', which is no parameter")
+    return Plugin(kind, normal_name(name), function, declared, origin, own | shared, context)
+
+
+def _shared_parameters(kind: Kind, traits: Traits, context: frozenset[str]) -> list[Parameter]:
+    shared = []
+    if traits.presets:
+        names = Literal[tuple(traits.presets)]  # type: ignore[valid-type]
+        shared.append(Parameter("preset", names | None, None, "A named set of values.", True))
+    if "root" in context:
+        shared.append(Parameter("data", str | None, None, "Its folder, in place of --data.", True))
+    if kind.name == "feature":
+        default = bands(traits.bands) if traits.bands else ()
+        shared += [
+            Parameter("bands", Bands, default, "Band-pass first, once for each band.", True),
+            Parameter("measures", tuple[str, ...], (), "Keep only these measures.", True),
+        ]
+    return shared

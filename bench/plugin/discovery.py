@@ -1,0 +1,198 @@
+"""Finding plugins. One that fails to load, or repeats a name, is reported and harms no other."""
+
+import importlib.metadata
+import importlib.util
+import logging
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import pluggy
+
+from bench.errors import BenchError, blame, describe, suggest
+from bench.plugin import hooks
+from bench.plugin.definition import Plugin, define
+from bench.plugin.kinds import KINDS, Kind, find_kind
+from bench.plugin.spec import normal_name, parse_spec
+from bench.plugin.step import Step, bind
+
+DISTRIBUTION = "eeg-depression-bench"
+_IN_PROCESS = "this Python process"
+log = logging.getLogger("bench")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why something from an entry point is not available."""
+
+    entry_point: str
+    origin: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"plugin '{self.entry_point}' from {self.origin} {self.reason}"
+
+
+class Catalogue:
+    """All known plugins.
+
+    An entry point called `KIND.NAME` is imported only when that plugin is wanted, which keeps
+    start-up short. Any other is imported at the first look-up.
+    """
+
+    def __init__(self, entry_points: list[importlib.metadata.EntryPoint]) -> None:
+        self.problems: list[Problem] = []
+        self._plugins: dict[tuple[str, str], Plugin] = {}
+        self._loaded: set[str] = set()
+        self._manager = pluggy.PluginManager(hooks.PROJECT)
+        self._manager.add_hookspecs(hooks)
+        # The first to claim a name keeps it, so installing a package never changes a built-in.
+        self._waiting = sorted(
+            entry_points, key=lambda e: (_owner(e) != DISTRIBUTION, _owner(e), e.name)
+        )
+
+    def find(self, kind: Kind, name: str) -> Plugin:
+        """Return a plugin, or say why there is none."""
+        wanted = (kind.name, normal_name(name))
+        self._load(lambda entry: _announced(entry.name) in (None, wanted))
+        if wanted not in self._plugins:
+            self._load(lambda entry: True)
+        if wanted in self._plugins:
+            return self._plugins[wanted]
+        for problem in self.problems:
+            if wanted == (_announced(problem.entry_point) or (kind.name, problem.entry_point)):
+                raise BenchError(str(problem))
+        for other, _ in (key for key in self._plugins if key[1] == wanted[1]):
+            raise BenchError(f"'{name}' is a {other}, so it goes after {KINDS[other].flag}")
+        names = sorted(known for its_kind, known in self._plugins if its_kind == kind.name)
+        raise BenchError(f"there is no {kind.name} called '{name}'. {suggest(name, names)}")
+
+    def all(self) -> list[Plugin]:
+        """Return every plugin, by kind and then by name."""
+        self._load(lambda entry: True)
+        order = list(KINDS)
+        return sorted(self._plugins.values(), key=lambda p: (order.index(p.kind.name), p.name))
+
+    def named(self, name: str) -> list[Plugin]:
+        """Return the plugins of any kind that have this name."""
+        wanted = normal_name(name.partition(":")[0])
+        if found := [plugin for plugin in self.all() if plugin.name == wanted]:
+            return found
+        for problem in self.problems:
+            if problem.entry_point.rpartition(".")[2] == wanted:
+                raise BenchError(str(problem))
+        known = (plugin.name for plugin in self.all())
+        raise BenchError(f"there is no plugin called '{name}'. {suggest(wanted, known)}")
+
+    def add(self, plugin: Plugin) -> None:
+        """Add a plugin that has no entry point. It may replace only its own earlier version."""
+        key = (plugin.kind.name, plugin.name)
+        self._load(lambda entry: _announced(entry.name) in (None, key))
+        if (holder := self._plugins.get(key)) and holder.origin != plugin.origin:
+            raise BenchError(_taken(holder))
+        self._plugins[key] = plugin
+
+    def read_hooks(self, module: object, origin: str) -> list[Plugin]:
+        """Call one module's hooks, apart from all others so that a failure is its own."""
+        found: list[Plugin] = []
+
+        def register(kind: Kind, name: str, function: Callable[..., Any], /, **traits: Any) -> None:
+            found.append(define(kind, name, function, traits, origin))
+
+        try:
+            self._manager.register(module)
+            self._manager.check_pending()
+            for kind in KINDS.values():
+                hook = getattr(self._manager.hook, f"register_{kind.name}s")
+                hook(register=partial(register, kind))
+        finally:
+            if self._manager.is_registered(module):
+                self._manager.unregister(module)
+        if not found:
+            raise BenchError("it registers nothing; mark its hook with @bench.hookimpl")
+        return found
+
+    def _load(self, wanted: Callable[[importlib.metadata.EntryPoint], bool]) -> None:
+        for entry in [entry for entry in self._waiting if wanted(entry)]:
+            self._waiting.remove(entry)
+            if entry.value in self._loaded:
+                continue
+            origin = f"{_owner(entry)} {entry.dist.version}" if entry.dist else entry.value
+            try:
+                plugins = self.read_hooks(entry.load(), origin)
+            except (Exception, SystemExit) as error:
+                self._report(Problem(entry.name, origin, f"failed to load: {describe(error)}"))
+                continue
+            self._loaded.add(entry.value)
+            for plugin in plugins:
+                self._claim(entry, plugin)
+
+    def _claim(self, entry: importlib.metadata.EntryPoint, plugin: Plugin) -> None:
+        key = (plugin.kind.name, plugin.name)
+        if _owner(entry) != DISTRIBUTION:
+            self._load(
+                lambda other: _owner(other) == DISTRIBUTION and _announced(other.name) == key
+            )
+        if (holder := self._plugins.setdefault(key, plugin)) is not plugin:
+            self._report(Problem(entry.name, plugin.origin, f"is ignored: {_taken(holder)}"))
+
+    def _report(self, problem: Problem) -> None:
+        self.problems.append(problem)
+        log.warning("%s", problem)
+
+
+def _taken(holder: Plugin) -> str:
+    return f"the {holder.kind.name} name '{holder.name}' is taken by {holder.origin}"
+
+
+def _owner(entry: importlib.metadata.EntryPoint) -> str:
+    return _distribution_name(entry.dist) if entry.dist else ""
+
+
+@cache
+def _distribution_name(distribution: importlib.metadata.Distribution) -> str:
+    return distribution.name  # each access parses the metadata anew
+
+
+def _announced(entry_name: str) -> tuple[str, str] | None:
+    kind, _, name = entry_name.partition(".")
+    return (kind, normal_name(name)) if kind in KINDS and name else None
+
+
+@cache
+def catalogue() -> Catalogue:
+    """Return this process's catalogue."""
+    return Catalogue(list(importlib.metadata.entry_points(group=hooks.PROJECT)))
+
+
+def configure(kind: str, spec: Any) -> Step:
+    """Find a plugin and settle its parameters: `configure("classifier", "knn:k=1")`."""
+    its_kind = find_kind(kind)
+    with blame(its_kind.flag):
+        parsed = parse_spec(spec)
+        plugin = catalogue().find(its_kind, parsed.name)
+    return bind(plugin, parsed)
+
+
+def register(kind: str, name: str, function: Callable[..., Any], /, **traits: Any) -> None:
+    """Add a plugin from a notebook or script. Registering the name again replaces it."""
+    catalogue().add(define(find_kind(kind), name, function, traits, _IN_PROCESS))
+
+
+def load_file(path: str | Path) -> None:
+    """Add the plugins that a Python file's hooks register, as `--plugin FILE` does."""
+    path = Path(path).expanduser().resolve()
+    with blame(f"--plugin {path}"):
+        spec = importlib.util.spec_from_file_location(f"bench_file_{path.stem}", path)
+        if spec is None or not path.is_file():
+            raise BenchError("there is no such Python file")
+        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+        # From the source, because a .pyc misses an edit made within the same second.
+        exec(compile(path.read_bytes(), path, "exec"), module.__dict__)
+        cloudpickle.register_pickle_by_value(module)  # workers cannot import it
+        for plugin in catalogue().read_hooks(module, path.name):
+            catalogue().add(plugin)

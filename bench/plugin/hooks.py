@@ -1,0 +1,46 @@
+"""The pluggy hooks: one for each kind of plugin."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import pluggy
+
+PROJECT = "bench"
+hookimpl = pluggy.HookimplMarker(PROJECT)
+_hookspec = pluggy.HookspecMarker(PROJECT)
+
+
+class Register(Protocol):
+    """Adds one plugin. `traits` are the fields of `bench.plugin.kinds.Traits` for its kind."""
+
+    def __call__(self, name: str, function: Callable[..., Any], /, **traits: Any) -> None: ...
+
+
+@_hookspec
+def register_datasets(register: Register) -> None:
+    """Add functions that list a cohort's recordings."""
+
+
+@_hookspec
+def register_preprocessors(register: Register) -> None:
+    """Add functions from a recording to a recording."""
+
+
+@_hookspec
+def register_features(register: Register) -> None:
+    """Add functions from epochs x channels x samples to measures."""
+
+
+@_hookspec
+def register_selectors(register: Register) -> None:
+    """Add functions that choose, weight or transform columns inside a training fold."""
+
+
+@_hookspec
+def register_classifiers(register: Register) -> None:
+    """Add functions that make a scikit-learn estimator."""
+
+
+@_hookspec
+def register_protocols(register: Register) -> None:
+    """Add functions that split rows into training and test sets."""

@@ -1,0 +1,112 @@
+"""The six kinds of plugin: what the runner gives each, and what each may declare."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from bench.errors import BenchError, suggest
+from bench.plugin.space import Space
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What a plugin declares about itself, as keywords of `register`.
+
+    Attributes:
+        references: Citations, shown by `bench show` and in reports.
+        presets: Named sets of parameter values, chosen with `preset=NAME`.
+        requires: Modules that it needs and that may be missing.
+        install: The command that installs them.
+        obtain: Dataset: where to get the files.
+        simulated: Dataset: it is not real EEG.
+        fetch: Dataset: a function that lists the files to download.
+        screens_epochs: Preprocessor: it takes epochs and returns a mask of bad ones a reason.
+        bands: Feature: the default of `bands=`.
+        cohort: Feature: it sees every person's signal and gives one row a person.
+        raw: Feature: it gives signals, not measures. Classifier: it takes such signals.
+        unscaled: Selector: it needs the columns before they are standardised.
+        space: Classifier: what `--tune` searches.
+        trials: Classifier: it is always tuned, with this many trials unless `--tune` says.
+        mixes_people: Protocol: one person may be on both sides of a split.
+        pools_datasets: Protocol: it splits the rows of all the datasets together.
+    """
+
+    references: Sequence[str] = ()
+    presets: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    requires: Sequence[str] = ()
+    install: str = ""
+    obtain: str = ""
+    simulated: bool = False
+    fetch: Callable[..., Any] | None = None
+    screens_epochs: bool = False
+    bands: str = ""
+    cohort: bool = False
+    raw: bool = False
+    unscaled: bool = False
+    space: Space | None = None
+    trials: int = 0
+    mixes_people: bool = False
+    pools_datasets: bool = False
+
+
+COMMON_TRAITS = ("references", "presets", "requires", "install")
+
+
+@dataclass(frozen=True)
+class Kind:
+    """One kind of plugin.
+
+    Attributes:
+        name: For example `feature`.
+        flag: The flag that chooses one.
+        takes_data: Whether the function's first argument is the data, whatever it is called.
+        context: Arguments that the runner supplies by name. All others are the user's parameters.
+        traits: Those that this kind may declare, beside the common ones.
+    """
+
+    name: str
+    flag: str
+    takes_data: bool
+    context: tuple[str, ...]
+    traits: tuple[str, ...]
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind("dataset", "--dataset", False, ("root",), ("obtain", "simulated", "fetch")),
+        Kind("preprocessor", "--preprocess", True, ("seed", "unit"), ("screens_epochs",)),
+        Kind(
+            "feature",
+            "--features",
+            True,
+            ("sfreq", "channels", "montage", "seed", "parallel"),
+            ("bands", "cohort", "raw"),
+        ),
+        Kind(
+            "selector",
+            "--select",
+            False,
+            ("x", "y", "groups", "columns", "folds", "score", "seed", "parallel"),
+            ("unscaled",),
+        ),
+        Kind(
+            "classifier", "--clf", False, ("columns", "sfreq", "seed"), ("space", "trials", "raw")
+        ),
+        Kind(
+            "protocol",
+            "--protocol",
+            False,
+            ("y", "groups", "datasets", "target", "seed"),
+            ("mixes_people", "pools_datasets"),
+        ),
+    )
+}
+
+
+def find_kind(word: str) -> Kind:
+    """Look a kind up by its name, singular or plural, or by its flag."""
+    for kind in KINDS.values():
+        if word.lower() in (kind.name, f"{kind.name}s", kind.flag.lstrip("-")):
+            return kind
+    raise BenchError(f"there is no kind of plugin called '{word}'. {suggest(word, KINDS)}")

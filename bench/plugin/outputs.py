@@ -1,0 +1,52 @@
+"""What selectors and protocols are given and return."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol, TypeAlias
+
+from bench.data.arrays import Array
+
+# Maps a function over items, in order, on the run's workers where some are free.
+Parallel: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
+# Training and validation rows, grouped by person and checked by the guard.
+InnerFolds: TypeAlias = Sequence[tuple[Array, Array]]
+
+
+class Score(Protocol):
+    """Rates some columns, perhaps weighted, with the run's classifier on the inner folds."""
+
+    def __call__(self, keep: Array, weights: Array | None = None) -> float: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """One division of the rows.
+
+    Attributes:
+        train: Row numbers to fit on.
+        test: Row numbers to predict.
+        repeat: Scores are pooled within a repeat. With `None`, a new repeat starts whenever a
+            row is tested again.
+        part: `validation` for cross-validation inside a hold-out's training share. It is
+            reported apart from the test score.
+    """
+
+    train: Array
+    test: Array
+    repeat: int | None = None
+    part: Literal["test", "validation"] = "test"
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """A selector's choice.
+
+    Attributes:
+        keep: Column numbers, best first.
+        weights: A factor for each kept column.
+        details: JSON values to store with the fold, such as a curve.
+    """
+
+    keep: Array
+    weights: Array | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)

@@ -1,0 +1,105 @@
+"""A plugin with its parameters settled: one step of a run."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from bench.data.columns import Column
+from bench.errors import BenchError, blame, suggest
+from bench.plugin.code_digest import digest
+from bench.plugin.definition import Plugin
+from bench.plugin.kinds import Traits
+from bench.plugin.parameters import REQUIRED
+from bench.plugin.space import Axis, draw
+from bench.plugin.spec import Spec, as_text, normal_name
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A plugin ready to call.
+
+    Attributes:
+        plugin: The plugin.
+        spec: What the user wrote.
+        values: Every parameter's value, defaults included.
+        fixed: The parameters that the user or a preset set. Tuning leaves them alone.
+    """
+
+    plugin: Plugin
+    spec: Spec
+    values: Mapping[str, Any]
+    fixed: frozenset[str]
+
+    def __str__(self) -> str:
+        return f"{self.plugin.kind.flag} {self.spec}"
+
+    @property
+    def traits(self) -> Traits:
+        return self.plugin.traits
+
+    def takes(self, context: str) -> bool:
+        """Whether the function asks for this argument from the runner."""
+        return context in self.plugin.context
+
+    def call(self, *data: Any, **context: Any) -> Any:
+        """Call the function with its parameters and the part of `context` that it asks for."""
+        parameters = self.plugin.parameters
+        own = {name: value for name, value in self.values.items() if not parameters[name].shared}
+        wanted = {name: value for name, value in context.items() if self.takes(name)}
+        with blame(str(self)):
+            return self.plugin.function(*data, **wanted, **own)
+
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        """Return the step with some parameters changed, as a tuning trial does."""
+        return dataclasses.replace(self, values={**self.values, **values})
+
+    def free_axes(self) -> dict[str, Axis]:
+        """Return the declared search space less the parameters that are fixed."""
+        space = self.traits.space if isinstance(self.traits.space, Mapping) else {}
+        return {name: axis for name, axis in space.items() if name not in self.fixed}
+
+    def suggest(self, trial: Any, columns: Sequence[Column], prefix: str = "") -> dict[str, Any]:
+        """Draw values from the search space. `prefix` keeps their names apart in one trial."""
+        if callable(self.traits.space):
+            fixed = {name: self.values[name] for name in self.fixed}
+            return dict(self.traits.space(trial, columns, self.values)) | fixed
+        return {name: draw(trial, prefix + name, axis) for name, axis in self.free_axes().items()}
+
+    def shared(self, name: str) -> Any:
+        """Return a parameter that the runner acts on; `None` if the function takes it itself."""
+        parameter = self.plugin.parameters.get(name)
+        return self.values[name] if parameter and parameter.shared else None
+
+    def key(self, ignoring: Sequence[str] = ()) -> str:
+        """Return a digest that changes with the parameters and with the plugin's code."""
+        settings = sorted(pair for pair in self.settings().items() if pair[0] not in ignoring)
+        return digest(self.plugin.kind.name, self.plugin.name, self.plugin.code, settings)
+
+    def settings(self) -> dict[str, str]:
+        """Return every parameter as it would be typed."""
+        return {name: as_text(value) for name, value in self.values.items()}
+
+
+def bind(plugin: Plugin, spec: Spec) -> Step:
+    """Validate a spec's parameters against the plugin's signature."""
+    with blame(f"{plugin.kind.flag} {spec}"):
+        if plugin.unavailable:
+            raise BenchError(plugin.unavailable)
+        given = _convert(plugin, spec)
+        given = {**plugin.traits.presets.get(given.get("preset", ""), {}), **given}
+        values = {name: given.get(name, p.default) for name, p in plugin.parameters.items()}
+        for name in (name for name, value in values.items() if value is REQUIRED):
+            raise BenchError(f"'{name}' has no default. Write {spec}:{name}=VALUE.")
+    return Step(plugin, spec, values, frozenset(given))
+
+
+def _convert(plugin: Plugin, spec: Spec) -> dict[str, Any]:
+    by_name = {normal_name(name): parameter for name, parameter in plugin.parameters.items()}
+    values = {}
+    for key, text in spec.parameters:
+        if (parameter := by_name.get(normal_name(key))) is None:
+            raise BenchError(f"there is no parameter '{key}'. {suggest(key, plugin.parameters)}")
+        with blame(f"{key}={text}"):
+            values[parameter.name] = parameter.convert(text)
+    return values

@@ -1,0 +1,56 @@
+"""Keeping a name plain text in each format."""
+
+import re
+import unicodedata
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_MARKDOWN = re.compile(r"[\\`*|<>~$&]|(?<![^\W_])_|_(?![^\W_])|\](?=[(\[:])|^[#+]|^-(?= )")
+_LATEX = {
+    "\\": r"\textbackslash{}", "{": r"\{", "}": r"\}", "$": r"\$", "&": r"\&", "#": r"\#",
+    "%": r"\%", "_": r"\_", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}",
+    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
+    "*": "{*}", "`": r"\textasciigrave{}", '"': "''", "†": r"\dag{}", "‡": r"\ddag{}",
+    "§": r"\S{}", "¶": r"\P{}", "±": r"$\pm$", "µ": r"$\mu$", "≥": r"$\geq$", "≤": r"$\leq$",
+    "\N{MULTIPLICATION SIGN}": r"$\times$", "\N{EN DASH}": "--", "\N{EM DASH}": "---",
+    "ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "æ": r"\ae{}",
+}  # fmt: skip
+_LATEX_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+
+
+def plain(text: str) -> str:
+    """Blank out control characters, which could break a line or drive a terminal."""
+    return _CONTROL.sub(" ", text)
+
+
+def markdown(text: str) -> str:
+    return _MARKDOWN.sub(lambda found: "\\" + found[0], plain(text))
+
+
+def latex(text: str) -> str:
+    """Escape for plain LaTeX. A character that it cannot set shows as its code point."""
+    return "".join(
+        map(_latex_character, unicodedata.normalize("NFC", plain(text).replace("--", "-\0-")))
+    )
+
+
+def _latex_character(character: str) -> str:
+    if character == "\0":  # keeps two hyphens from joining into a dash
+        return "{}"
+    if character in _LATEX or character.isascii():
+        return _LATEX.get(character, character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
+    if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _LATEX_ACCENTS:
+        return f"\\{_LATEX_ACCENTS[accents[0]]}{{{base}}}"
+    return f"(U+{ord(character):04X})"
+
+
+def spreadsheet(text: str) -> str:
+    """Keep a spreadsheet from running a name as a formula."""
+    text = plain(text)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,91 @@
+"""The tables of `bench run`."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from bench.reporting.render import render, render_frame_csv, render_json
+from bench.reporting.table import Cell, Table, interval, mark_notes, number, with_sd
+from bench.store.result import Result, Results
+
+_DETAILS = {
+    "accuracy": "Acc.", "sensitivity": "Sens.", "specificity": "Spec.", "precision": "Prec.",
+    "npv": "NPV", "f1": "F1", "auc": "AUC",
+}  # fmt: skip
+_CELLS = ("tp", "fn", "fp", "tn")
+
+
+def render_results(results: Results, format: str = "table") -> str:
+    """Return results as `bench run` prints them."""
+    if format == "json":
+        return render_json(results.to_dict())
+    if format == "csv":
+        return render_frame_csv(results.to_frame())
+    return render(run_tables(results), format)
+
+
+def run_tables(results: Sequence[Result]) -> list[Table]:
+    """Return the headline table and the table of details."""
+    return [_headline(results), _details(results)]
+
+
+def describe_cohort(result: Result) -> str:
+    """Return a sentence on who was measured, and on how much was left out."""
+    people = result.cohort_rows.drop_duplicates("person")["label"]
+    counts: Counter[str] = Counter()
+    for exclusion in result.exclusions:
+        counts[exclusion.kind.removesuffix("s")] += exclusion.count
+    left_out = ", ".join(f"{n:,} {kind}{'s' * (n != 1)}" for kind, n in counts.items())
+    return (
+        f"{result.dataset}: {len(people)} people ({(people == 0).sum()} healthy, {people.sum()} "
+        f"depressed), {result.n_epochs:,} epochs, {len(result.column_frame):,} features."
+        + f" Left out: {left_out}."
+        * bool(left_out)
+    )
+
+
+def _headline(results: Sequence[Result]) -> Table:
+    several = len({result.dataset for result in results}) > 1
+    headers = ["#", *["Dataset"] * several, "Classifier", "Protocol"]
+    headers += ["Person bal. acc.", "95% CI", "Epoch acc.", "Epoch bal."]
+    rows: list[list[Cell | str]] = [
+        [
+            str(position),
+            *[result.dataset] * several,
+            result.classifier,
+            f"{result.protocol} {result.symbols}".strip(),
+            _mean(result, "subject", "balanced_accuracy"),
+            interval(result.subject["ci"]["balanced_accuracy"]),
+            _mean(result, "epoch", "accuracy"),
+            _mean(result, "epoch", "balanced_accuracy"),
+        ]
+        for position, result in enumerate(results, 1)
+    ]
+    notes = list(dict.fromkeys(map(describe_cohort, results)))
+    if any(result.subject["sd"]["accuracy"] is not None for result in results):
+        notes.append("± is the SD over repeats.")
+    notes += mark_notes(mark for result in results for mark in result.marks)
+    datasets = ", ".join(dict.fromkeys(result.dataset for result in results))
+    return Table(f"{results[0].features} on {datasets}", headers, rows, notes)
+
+
+def _mean(result: Result, level: str, metric: str) -> Cell:
+    values = getattr(result, level)
+    return with_sd(values[metric], values["sd"][metric])
+
+
+def _details(results: Sequence[Result]) -> Table:
+    rows: list[list[Cell | str]] = [
+        [
+            f"{position} {result.symbols}".strip(),
+            level,
+            *(number(values[metric]) for metric in _DETAILS),
+            *(number(round(values["confusion"][cell], 1), ".10g") for cell in _CELLS),
+        ]
+        for position, result in enumerate(results, 1)
+        for level, values in (("person", result.subject), ("epoch", result.epoch))
+    ]
+    ids = ", ".join(f"{position}={result.id}" for position, result in enumerate(results, 1))
+    headers = ["#", "Per", *_DETAILS.values(), *map(str.upper, _CELLS)]
+    return Table(
+        "In detail (depressed is the positive class)", headers, rows, [f"Result ids: {ids}"]
+    )

@@ -1,0 +1,1 @@
+"""The one road from recordings to out-of-fold predictions."""

@@ -1,0 +1,167 @@
+"""A case: one table under one protocol. It gives a result for each classifier."""
+
+import datetime
+import importlib.metadata
+import platform
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from bench.data.table import FeatureTable
+from bench.experiment import Experiment
+from bench.plugin.code_digest import digest, framework_digest
+from bench.plugin.discovery import DISTRIBUTION
+from bench.plugin.step import Step
+from bench.runner.extractor import Entry, TableRequest
+from bench.runner.fitting import Outcome
+from bench.runner.listing import Listing
+from bench.runner.plan import Plan
+from bench.runner.splits import Fold
+from bench.store.record import FitRecord, FoldRecord, PluginRecord, ResultRecord
+from bench.store.result import Result
+
+_LIBRARIES = (
+    DISTRIBUTION, "numpy", "scipy", "pandas", "numba", "scikit-learn", "optuna", "mne", "xgboost",
+    "xgboost-cpu", "pyriemann", "pywavelets", "torch", "skorch",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """`target` is the dataset that is tested; the request holds others only if they are pooled."""
+
+    plan: Plan
+    request: TableRequest
+    target: Listing
+    protocol: Step
+
+    @property
+    def datasets(self) -> tuple[Step, ...]:
+        return tuple(listing.step for listing in self.request.listings)
+
+    def steps(self, classifier: Step) -> list[Step]:
+        plan = self.plan
+        return [
+            *self.datasets,
+            *plan.preprocessors,
+            *plan.features,
+            *plan.selectors,
+            classifier,
+            self.protocol,
+        ]
+
+    def experiment(self, classifier: Step) -> Experiment:
+        """Return the experiment narrowed to one result, with its folders spelt out."""
+        listings = self.request.listings
+        trials = self.plan.trials(classifier)
+        untuned = {} if trials else {"tune": 0, "tune_on": "fold", "search": "tpe"}
+        return self.plan.experiment.replace(
+            dataset=[step.spec for step in self.datasets],
+            data={
+                s.step.spec.name: s.root for s in listings if s.root and not s.step.shared("data")
+            },
+            clf=[classifier.spec],
+            protocol=[self.protocol.spec],
+            **untuned,
+        )
+
+    def result_id(self, classifier: Step, data_digest: str) -> str:
+        """Return an id that depends on all that could change the result, and on no folder."""
+        settings = self.experiment(classifier).model_dump_json(exclude={"data"})
+        keys = [step.key() for step in self.steps(classifier)]
+        return digest(framework_digest(), settings, keys, self.target.name, data_digest)[:12]
+
+
+def digest_data(request: TableRequest, entries: Sequence[Entry]) -> str:
+    """Cover the signals, labels and all else that a result says about its cohort."""
+    said = [(s.cohort.exclusions, s.cohort.notes, s.cohort.population) for s in request.listings]
+    sources = [
+        (e.source.name, e.source.subject, e.source.label, dict(e.source.attributes))
+        for e in entries
+    ]
+    return digest(said, sources, [(entry.survey, entry.failure) for entry in entries])
+
+
+def build_result(
+    result_id: str,
+    case: Case,
+    classifier: Step,
+    table: FeatureTable,
+    done: Sequence[tuple[Fold, Outcome]],
+    on_all: FitRecord | None,
+) -> Result:
+    """Put a classifier's outcomes together with their provenance."""
+    record = ResultRecord(
+        id=result_id,
+        created=datetime.datetime.now(datetime.UTC).isoformat(timespec="microseconds"),
+        dataset=case.target.name,
+        experiment=case.experiment(classifier).to_dict(),
+        marks=case.plan.marks(case.datasets, classifier, case.protocol),
+        plugins=[_describe(step) for step in case.steps(classifier)],
+        versions=_versions(),
+        sfreq=table.sfreq,
+        montage=table.montage,
+        recordings=[
+            {str(k): None if pd.isna(v) else v for k, v in row.items()}
+            for row in table.recordings.to_dict("records")
+        ],
+        attributes=table.attributes,
+        exclusions=list(table.exclusions),
+        notes=list(table.notes),
+        folds=[
+            FoldRecord(
+                repeat=f.repeat,
+                fold=f.number,
+                part=f.part,
+                unused=f.unused_ranges(),
+                **dict(o.record),
+            )
+            for f, o in done
+        ],
+        on_all=on_all,
+    )
+    columns = pd.DataFrame(
+        [(c.feature, c.measure, c.band, list(c.channels)) for c in table.columns],
+        columns=["feature", "measure", "band", "channels"],
+    )
+    return Result(record, table.rows, score_frame(done), columns)
+
+
+def score_frame(done: Sequence[tuple[Fold, Outcome]]) -> pd.DataFrame:
+    """Return a row for each out-of-fold score."""
+    sizes = [len(fold.test) for fold, _ in done]
+    return pd.DataFrame(
+        {
+            "repeat": np.repeat([fold.repeat for fold, _ in done], sizes),
+            "fold": np.repeat([fold.number for fold, _ in done], sizes),
+            "part": np.repeat([fold.part for fold, _ in done], sizes),
+            "row": np.concatenate([fold.test for fold, _ in done]),
+            "score": np.concatenate([outcome.scores for _, outcome in done]),
+        }
+    )
+
+
+def _describe(step: Step) -> PluginRecord:
+    plugin = step.plugin
+    return PluginRecord(
+        kind=plugin.kind.name,
+        name=plugin.name,
+        parameters=step.settings(),
+        origin=plugin.origin,
+        code=plugin.code,
+        summary=plugin.summary,
+        references=list(plugin.traits.references),
+    )
+
+
+@cache
+def _versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for name in _LIBRARIES:
+        with suppress(importlib.metadata.PackageNotFoundError):
+            versions[name] = importlib.metadata.version(name)
+    return versions

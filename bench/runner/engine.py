@@ -1,0 +1,191 @@
+"""The runner. Single runs, studies and audits all go through it."""
+
+import dataclasses
+import logging
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Self
+
+import pandas as pd
+
+from bench.data.table import FeatureTable
+from bench.errors import BenchError
+from bench.experiment import Experiment
+from bench.plugin.step import Step
+from bench.runner.assembly import assemble
+from bench.runner.cache import Cache
+from bench.runner.cases import Case, digest_data
+from bench.runner.evaluation import Evaluation, Wanted
+from bench.runner.executors import local_executor
+from bench.runner.extractor import Entry, Extractor, TableRequest
+from bench.runner.listing import Listing, find_root, list_cohort
+from bench.runner.plan import Plan, make_plan
+from bench.runner.pooling import describe_alignment, find_alignment
+from bench.runner.progress import progress_bar
+from bench.runner.recipe import Alignment, Recipe
+from bench.runner.scratch import Scratch
+from bench.runner.splits import make_folds
+from bench.store.result import Result, Results
+from bench.store.workdir import Workdir
+
+log = logging.getLogger("bench")
+
+
+class Runner:
+    """Holds the workers and the cache for a series of experiments. Use it in a `with` block."""
+
+    def __init__(
+        self,
+        workdir: str | Path | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> None:
+        self.workdir = Workdir.locate(workdir)
+        self.cache = Cache(self.workdir.cache)
+        self._scratch = Scratch(self.workdir.cache)
+        self.executor = local_executor(jobs, self._scratch)
+        self._extractor = Extractor(self.cache, self.executor)
+        self._listings: dict[tuple[str, Path | None], Listing] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        self.executor.close(abandon=error_type is not None)
+        self._scratch.close()
+
+    def listings(self, plan: Plan) -> list[Listing]:
+        """List the plan's datasets, reading no signal."""
+        found = []
+        for step in plan.datasets:
+            key = str(step.spec), find_root(step, plan.experiment.data)
+            if key not in self._listings:
+                self._listings[key] = list_cohort(step, key[1])
+            found.append(self._listings[key])
+        return found
+
+    def survey(self, listings: Sequence[Listing], skip_bad: bool) -> list[Entry]:
+        """Return each recording's rate, channels, duration and fingerprint."""
+        request = TableRequest(tuple(listings), (), skip_bad)
+        self._extractor.ensure([request])
+        return self._extractor.entries(request)
+
+    def table(self, experiment: Experiment) -> FeatureTable:
+        """Return the feature table of an experiment that has one dataset."""
+        plan = make_plan(experiment, needs=("dataset", "features"))
+        if len(plan.datasets) > 1:
+            raise BenchError("--dataset: a feature table is of one dataset; give just one")
+        return self.assemble(_request(plan, self.listings(plan)))
+
+    def assemble(self, request: TableRequest) -> FeatureTable:
+        """Return a request's table, extracting what the cache lacks."""
+        self._extractor.ensure([request])
+        table = assemble(request, self._extractor, self._scratch)
+        if alignment := request.recipes[0].alignment:
+            return dataclasses.replace(table, notes=(describe_alignment(alignment), *table.notes))
+        return table
+
+    def cases(self, plan: Plan) -> list[Case]:
+        """Return the plan's cases, having tried its person-wise protocols on the listed people."""
+        listings = self.listings(plan)
+        for protocol in plan.protocols:
+            for listing in listings:
+                _try_protocol(
+                    protocol,
+                    listings if protocol.traits.pools_datasets else [listing],
+                    listing,
+                    plan,
+                )
+        pooled = None
+        if any(protocol.traits.pools_datasets for protocol in plan.protocols):
+            alignment = find_alignment(self.survey(listings, plan.experiment.skip_bad))
+            pooled = _request(plan, listings, alignment)
+        alone = [_request(plan, [listing]) for listing in listings]
+        return [
+            Case(
+                plan,
+                pooled if pooled and protocol.traits.pools_datasets else request,
+                listing,
+                protocol,
+            )
+            for listing, request in zip(listings, alone, strict=True)
+            for protocol in plan.protocols
+        ]
+
+    def run(self, experiments: Sequence[Experiment]) -> list[Results]:
+        """Return each experiment's results. Those already stored are not computed again."""
+        plans = [make_plan(experiment) for experiment in experiments]
+        cases = [self.cases(plan) for plan in plans]
+        every_case = [case for own in cases for case in own]
+        self._extractor.ensure(dict.fromkeys(case.request for case in every_case))
+        ids = {case: self._result_ids(case) for case in every_case}
+        known = {i: self.workdir.reuse(i) for own in ids.values() for i in own.values()}
+        results = {result_id: result for result_id, result in known.items() if result}
+        if results:
+            log.info("Already stored: %d of %d results", len(results), len(known))
+        owed = len(known) - len(results)
+
+        def keep(result: Result) -> None:
+            self.workdir.save(result)
+            results[result.id] = result
+
+        with progress_bar(f"Evaluating {owed} result{'s' * (owed != 1)}", owed) as advance:
+            Evaluation(self.cache, self.executor, keep, advance).run(
+                self._wanted(ids, set(results))
+            )
+        return [_in_order(plan, own, ids, results) for plan, own in zip(plans, cases, strict=True)]
+
+    def _result_ids(self, case: Case) -> dict[Step, str]:
+        data = digest_data(case.request, self._extractor.entries(case.request))
+        return {
+            classifier: case.result_id(classifier, data) for classifier in case.plan.classifiers
+        }
+
+    def _wanted(self, ids: dict[Case, dict[Step, str]], claimed: set[str]) -> Iterator[Wanted]:
+        """Assemble tables one at a time, as the folds reach them."""
+        tables: dict[TableRequest, FeatureTable] = {}
+        for case, own in ids.items():
+            if owed := {
+                step: result_id for step, result_id in own.items() if result_id not in claimed
+            }:
+                claimed.update(owed.values())
+                if case.request not in tables:
+                    tables = {case.request: self.assemble(case.request)}
+                yield Wanted(case, tables[case.request], owed)
+
+
+def _request(
+    plan: Plan, listings: Sequence[Listing], alignment: Alignment | None = None
+) -> TableRequest:
+    e = plan.experiment
+    recipes = tuple(
+        Recipe(alignment, plan.preprocessors, e.channels, e.epoch, e.overlap, feature, e.seed)
+        for feature in plan.features
+    )
+    return TableRequest(tuple(listings), recipes, e.skip_bad)
+
+
+def _try_protocol(protocol: Step, listings: Sequence[Listing], target: Listing, plan: Plan) -> None:
+    """Split a row for each recording, so that too few people show before any signal is read."""
+    rows = pd.DataFrame(
+        {"dataset": listing.name, "person": listing.person(source), "label": source.label}
+        for listing in listings
+        for source in listing.cohort.sources
+    )
+    if not protocol.traits.mixes_people or rows["label"].nunique() < 2:
+        make_folds(protocol, rows, target.name, plan.experiment.seed)
+
+
+def _in_order(
+    plan: Plan, cases: Sequence[Case], ids: dict[Case, dict[Step, str]], results: dict[str, Result]
+) -> Results:
+    ordered = [
+        ids[case][classifier]
+        for dataset in plan.datasets
+        for classifier in plan.classifiers
+        for case in cases
+        if case.target.step.spec == dataset.spec
+    ]
+    if not (found := [results[result_id] for result_id in ordered if result_id in results]):
+        raise BenchError(f"{plan.protocols[0]} gave no split for any dataset")
+    return Results(found)

@@ -1,0 +1,111 @@
+"""One fold: scale, select, tune, classify. Several classifiers share what they can."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import sklearn  # noqa: F401  # its threads can be capped only once it is loaded
+
+from bench.data.arrays import Floats
+from bench.plugin.outputs import Parallel
+from bench.plugin.step import Step
+from bench.runner.model import fit_predict
+from bench.runner.selection import divide_selectors, in_turn, select
+from bench.runner.splits import Fold
+from bench.runner.training import Training, View
+from bench.runner.tuning import InnerFold, tune
+from bench.store.record import FitRecord
+
+
+@dataclass(frozen=True, eq=False)
+class Learner:
+    """A classifier, and how many tuning trials it gets."""
+
+    classifier: Step
+    trials: int
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """A whole table and what to fit on each of its training sets."""
+
+    views: Sequence[View]
+    training: Training
+    selectors: Sequence[Step]
+    learners: Sequence[Learner]
+    search: str
+
+    def replace(self, **changes: Any) -> "Job":
+        return dataclasses.replace(self, **changes)
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A learner ready to classify: its selected views and its tuned classifier."""
+
+    views: Sequence[View]
+    classifier: Step
+    record: FitRecord
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One classifier's scores for one fold's test rows."""
+
+    scores: Floats
+    record: FitRecord
+
+
+def run_folds(job: Job, folds: Sequence[Fold]) -> list[list[Outcome]]:
+    """Return the outcomes by learner, then by fold."""
+    outcomes: list[list[Outcome]] = [[] for _ in job.learners]
+    for fold in folds:
+        train = fold.train(len(job.training.labels))
+        training = job.training.subset(train, fold.repeat, fold.number)
+        views = [view.split(train, fold.test) for view in job.views]
+        for own, fitted in zip(
+            outcomes, prepare(job.replace(views=views, training=training)), strict=True
+        ):
+            prediction = fit_predict(fitted.classifier, fitted.views, training)
+            told = {"curves": prediction.curves, "details": prediction.details}
+            own.append(Outcome(prediction.scores, fitted.record.model_copy(update=told)))
+    return outcomes
+
+
+def prepare(job: Job, parallel: Parallel = in_turn) -> list[Fitted]:
+    """Select and tune for each learner, on the training side of the job's views."""
+    training = job.training
+    shared, own = divide_selectors(job.selectors)
+    views = select(job.views, shared, training, parallel=parallel)
+
+    @cache
+    def inner_folds() -> list[InnerFold]:
+        folds = []
+        for number, (train, test) in enumerate(training.inner_folds):
+            inner = training.subset(train, number)
+            split = [view.split(train, test) for view in job.views]
+            folds.append(InnerFold(select(split, shared, inner, parallel=parallel), inner, test))
+        return folds
+
+    prepared = []
+    for learner in job.learners:
+        classifier, record = learner.classifier, FitRecord()
+        if learner.trials:
+            folds = [
+                InnerFold(
+                    select(f.views, own, f.training, classifier, parallel), f.training, f.test
+                )
+                for f in inner_folds()
+            ]
+            classifier, chosen, trials = tune(
+                classifier, folds, training, learner.trials, job.search, parallel
+            )
+            record = FitRecord(chosen=chosen, trials=trials)
+        selected = select(views, own, training, classifier, parallel)
+        selections = [selection for view in selected for selection in view.selections]
+        prepared.append(
+            Fitted(selected, classifier, record.model_copy(update={"selections": selections}))
+        )
+    return prepared

@@ -1,0 +1,105 @@
+"""An experiment with its plugins found and its settings checked against each other."""
+
+from dataclasses import dataclass
+
+from bench.data.columns import Column
+from bench.errors import BenchError
+from bench.experiment import Experiment
+from bench.plugin.discovery import configure
+from bench.plugin.spec import Spec
+from bench.plugin.step import Step
+from bench.store import marks
+
+_EXAMPLES = {"dataset": "simulated", "features": "hjorth,entropy", "clf": "knn", "protocol": "loso"}
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The steps of an experiment."""
+
+    experiment: Experiment
+    datasets: tuple[Step, ...]
+    preprocessors: tuple[Step, ...]
+    features: tuple[Step, ...]
+    selectors: tuple[Step, ...]
+    classifiers: tuple[Step, ...]
+    protocols: tuple[Step, ...]
+
+    def trials(self, classifier: Step) -> int:
+        """How many tuning trials a classifier gets; none if there is nothing left to tune."""
+        tunable = callable(classifier.traits.space) or classifier.free_axes()
+        return (self.experiment.tune or classifier.traits.trials) if tunable else 0
+
+    def marks(self, datasets: tuple[Step, ...], classifier: Step, protocol: Step) -> list[str]:
+        """Return the names of the marks that a result must carry."""
+        applies = {
+            marks.MIXES_PEOPLE: protocol.traits.mixes_people,
+            marks.SELECTED_ON_ALL: self.experiment.select_on == "all",
+            marks.TUNED_ON_ALL: self.experiment.tune_on == "all" and self.trials(classifier) > 0,
+            marks.TRANSDUCTIVE: any(feature.traits.cohort for feature in self.features),
+            marks.SIMULATED: any(dataset.traits.simulated for dataset in datasets),
+        }
+        return [mark.name for mark, does in applies.items() if does]
+
+
+def make_plan(experiment: Experiment, needs: tuple[str, ...] = tuple(_EXAMPLES)) -> Plan:
+    """Check all that can be checked without data. `needs` are the fields that must be set."""
+    for field in needs:
+        if not getattr(experiment, field):
+            raise BenchError(
+                f"--{field} is missing; for example --{field} {_EXAMPLES[field]}. "
+                f"`bench list {field}` shows the choices."
+            )
+    plan = Plan(
+        experiment,
+        _steps("dataset", experiment.dataset),
+        tuple(configure("preprocessor", spec) for spec in experiment.preprocess),
+        _steps("feature", experiment.features),
+        tuple(configure("selector", spec) for spec in experiment.select),
+        _steps("classifier", experiment.clf),
+        _steps("protocol", experiment.protocol),
+    )
+    _check_raw(plan)
+    _check_fitting(plan)
+    for name in experiment.data.keys() - {"", *(spec.name for spec in experiment.dataset)}:
+        raise BenchError(f"--data names the dataset '{name}', which is not among --dataset")
+    return plan
+
+
+def _steps(kind: str, specs: tuple[Spec, ...]) -> tuple[Step, ...]:
+    steps = tuple(configure(kind, spec) for spec in specs)
+    for step in steps:
+        if specs.count(step.spec) > 1:
+            raise BenchError(f"{step} is given twice; keep one")
+    return steps
+
+
+def _check_raw(plan: Plan) -> None:
+    raw = next((feature for feature in plan.features if feature.traits.raw), None)
+    if raw and len(plan.features) > 1:
+        raise BenchError(f"{raw} gives signals, which cannot be joined with other features")
+    if raw and plan.selectors:
+        raise BenchError(f"{plan.selectors[0]} needs a table, but {raw} gives signals")
+    for classifier in plan.classifiers:
+        if classifier.traits.raw and not raw:
+            raise BenchError(f"{classifier} takes signals. Use --features raw.")
+        if raw and not classifier.traits.raw:
+            raise BenchError(f"{classifier} needs a table, but {raw} gives signals")
+
+
+def _check_fitting(plan: Plan) -> None:
+    experiment = plan.experiment
+    if experiment.select_on == "all" and not plan.selectors:
+        raise BenchError("--select-on all needs a selector. Add --select, or leave it out.")
+    if experiment.tune_on == "all" and not any(map(plan.trials, plan.classifiers)):
+        raise BenchError("--tune-on all needs --tune and a classifier with parameters left free")
+    for protocol in plan.protocols:
+        if protocol.traits.pools_datasets and len(plan.datasets) < 2:
+            raise BenchError(f"{protocol} needs two or more datasets: --dataset A,B")
+    for classifier in plan.classifiers:
+        if experiment.search == "grid" and callable(classifier.traits.space):
+            raise BenchError(f"{classifier} has no grid to search. Leave --search out.")
+        stand_in = (Column("value", None, ("Cz",), "value"),)
+        model = classifier.call(columns=stand_in, sfreq=256.0, seed=0)
+        if not hasattr(model, "fit"):
+            raise BenchError(f"{classifier} must return an estimator with `fit`, not {model!r}")

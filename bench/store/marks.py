@@ -1,0 +1,45 @@
+"""Marks: what a reader must know before believing a result. They show in every output."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A warning. One that `leaks` means the score is not a score on unseen people."""
+
+    name: str
+    symbol: str
+    meaning: str
+    leaks: bool
+
+
+MIXES_PEOPLE = Mark(
+    "mixes-people",
+    "†",
+    "Mixes people: one person's epochs are on both sides of the split, so this is no score on "
+    "new people.",
+    leaks=True,
+)
+SELECTED_ON_ALL = Mark(
+    "selected-on-all",
+    "†",
+    "Features were selected on all data, the test people included.",
+    leaks=True,
+)
+TUNED_ON_ALL = Mark(
+    "tuned-on-all",
+    "†",
+    "Parameters were tuned on all data, the test people included.",
+    leaks=True,
+)
+TRANSDUCTIVE = Mark(
+    "transductive",
+    "‡",
+    "Transductive: the features saw the test people's signals, though never their labels.",
+    leaks=False,
+)
+SIMULATED = Mark("simulated", "§", "Simulated cohort: no measurement on real EEG.", leaks=False)
+MARKS = {
+    mark.name: mark
+    for mark in (MIXES_PEOPLE, SELECTED_ON_ALL, TUNED_ON_ALL, TRANSDUCTIVE, SIMULATED)
+}

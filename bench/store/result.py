@@ -1,0 +1,264 @@
+"""A result: the out-of-fold scores of one dataset, classifier and protocol."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+import pandas as pd
+
+from bench.data.arrays import Array
+from bench.data.cohort import Exclusion
+from bench.data.columns import Column
+from bench.experiment import Experiment
+from bench.metrics.scores import METRICS, Scored, predict, summarise
+from bench.plugin.outputs import Split
+from bench.store.marks import MARKS
+from bench.store.record import ResultRecord
+
+LEVELS = ("subject", "epoch")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The stored truth of a run. Metrics are derived from it whenever they are wanted.
+
+    Attributes:
+        record: The experiment, folds, exclusions, fingerprints and versions.
+        rows: The feature table's rows.
+        scores: `repeat`, `fold`, `part`, `row` and `score` of each prediction.
+        column_frame: `feature`, `measure`, `band` and `channels` of each column.
+    """
+
+    record: ResultRecord
+    rows: pd.DataFrame
+    scores: pd.DataFrame
+    column_frame: pd.DataFrame
+
+    def __repr__(self) -> str:
+        return f"<Result {self.id}: {self.name}>"
+
+    @property
+    def id(self) -> str:
+        """The same for the same experiment, data and code."""
+        return self.record.id
+
+    @cached_property
+    def experiment(self) -> Experiment:
+        """The experiment that gives this result."""
+        return Experiment(**self.record.experiment)
+
+    @property
+    def dataset(self) -> str:
+        """The dataset that was tested."""
+        return self.record.dataset
+
+    @property
+    def features(self) -> str:
+        return ",".join(self.record.experiment["features"])
+
+    @property
+    def classifier(self) -> str:
+        return str(self.record.experiment["clf"][0])
+
+    @property
+    def protocol(self) -> str:
+        return str(self.record.experiment["protocol"][0])
+
+    @property
+    def marks(self) -> list[str]:
+        return self.record.marks
+
+    @property
+    def symbols(self) -> str:
+        """The footnote symbols of its marks."""
+        return "".join(dict.fromkeys(MARKS[mark].symbol for mark in self.marks))
+
+    @property
+    def name(self) -> str:
+        """A readable line that carries the marks."""
+        marks = f" [{', '.join(self.marks)}]" if self.marks else ""
+        return f"{self.dataset} | {self.features} | {self.classifier} | {self.protocol}{marks}"
+
+    @property
+    def subject_wise(self) -> bool:
+        """Whether no test person's label had any part in the model."""
+        return not any(MARKS[mark].leaks for mark in self.marks)
+
+    @property
+    def cohort_rows(self) -> pd.DataFrame:
+        """The rows of the tested dataset; all of them unless datasets were pooled."""
+        return self.rows[self.rows["dataset"] == self.dataset]
+
+    @property
+    def n_subjects(self) -> int:
+        return int(self.cohort_rows["person"].nunique())
+
+    @property
+    def n_epochs(self) -> int:
+        return len(self.cohort_rows)
+
+    @property
+    def exclusions(self) -> list[Exclusion]:
+        return self.record.exclusions
+
+    @cached_property
+    def columns(self) -> tuple[Column, ...]:
+        fields = self.column_frame[["measure", "band", "channels", "feature"]].to_numpy()
+        return tuple(
+            Column(m, b if isinstance(b, str) else None, tuple(c), f) for m, b, c, f in fields
+        )
+
+    @cached_property
+    def epoch(self) -> dict[str, Any]:
+        """Metrics per epoch, with `sd`, `ci` and `confusion`."""
+        return self.measure("epoch")
+
+    @cached_property
+    def subject(self) -> dict[str, Any]:
+        """Metrics per person, with `sd`, `ci` and `confusion`."""
+        return self.measure("subject")
+
+    def scored(self, level: str, part: str = "test") -> Scored:
+        """Return the predictions as arrays. `part` is `test`, `validation` or `overall`."""
+        scores = self.scores if part == "overall" else self.scores[self.scores["part"] == part]
+        rows = scores["row"].to_numpy()
+        people = pd.factorize(self.rows["person"], sort=True)[0]
+        labels = self.rows["label"].to_numpy()
+        scored = Scored(
+            labels[rows], scores["score"].to_numpy(), people[rows], scores["repeat"].to_numpy()
+        )
+        return scored.per_person() if level == "subject" else scored
+
+    def measure(self, level: str, part: str = "test") -> dict[str, Any]:
+        """Return the metrics of one level (`subject` or `epoch`) and one part."""
+        return summarise(self.scored(level, part))
+
+    @property
+    def parts(self) -> list[str]:
+        """The parts that can be measured."""
+        validated = any(fold.part == "validation" for fold in self.record.folds)
+        return ["validation", "test", "overall"] if validated else ["test"]
+
+    @property
+    def metrics(self) -> pd.DataFrame:
+        """A row for each level and metric: `value`, `sd`, `low` and `high`."""
+        rows = [
+            (level, name, values[name], values["sd"][name], *(values["ci"][name] or (None, None)))
+            for level, values in (("subject", self.subject), ("epoch", self.epoch))
+            for name in METRICS
+        ]
+        frame = pd.DataFrame(rows, columns=["level", "metric", "value", "sd", "low", "high"])
+        return frame.set_index(["level", "metric"]).astype(float)
+
+    @property
+    def predictions(self) -> pd.DataFrame:
+        """A row for each out-of-fold prediction, with its person, label and score."""
+        frame = self.scores.join(self.rows, on="row")
+        return frame.assign(predicted=predict(frame["score"].to_numpy()))
+
+    @property
+    def subject_predictions(self) -> pd.DataFrame:
+        """A row for each tested person in each repeat, with their mean score."""
+        tested = self.predictions.query("part == 'test'")
+        keys = ["repeat", "person", "subject", "label"]
+        frame = tested.groupby(keys, as_index=False).agg(score=("score", "mean"))
+        return frame.assign(predicted=predict(frame["score"].to_numpy()))
+
+    @property
+    def recordings(self) -> pd.DataFrame:
+        """A row for each recording used, with its fingerprint."""
+        return pd.DataFrame(self.record.recordings)
+
+    @property
+    def trials(self) -> pd.DataFrame:
+        """A row for each tuning trial. `fold` is empty for tuning on all data."""
+        fits = [(f.repeat, f.fold, f.trials) for f in self.record.folds]
+        on_all = [(None, None, self.record.on_all.trials)] if self.record.on_all else []
+        return pd.DataFrame(
+            {"repeat": repeat, "fold": fold, "trial": t.number, "value": t.value, **t.parameters}
+            for repeat, fold, trials in [*on_all, *fits]
+            for t in trials
+        )
+
+    def splits(self) -> Iterator[Split]:
+        """Yield the outer splits as they ran."""
+        tested: dict[Any, Array] = {
+            key: group.to_numpy() for key, group in self.scores.groupby(["repeat", "fold"])["row"]
+        }
+        for fold in self.record.folds:
+            train = np.ones(len(self.rows), dtype=bool)
+            train[tested[fold.repeat, fold.fold]] = False
+            for start, stop in fold.unused:
+                train[start:stop] = False
+            yield Split(
+                np.flatnonzero(train), tested[fold.repeat, fold.fold], fold.repeat, fold.part
+            )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--format json` prints."""
+        others = [part for part in self.parts if part != "test"]
+        return {
+            "id": self.id,
+            "dataset": self.dataset,
+            "features": self.features,
+            "classifier": self.classifier,
+            "protocol": self.protocol,
+            "subject_wise": self.subject_wise,
+            "marks": self.marks,
+            "n_subjects": self.n_subjects,
+            "n_epochs": self.n_epochs,
+            "n_features": len(self.column_frame),
+            "n_repeats": len({fold.repeat for fold in self.record.folds}),
+            "epoch": self.epoch,
+            "subject": self.subject,
+            "parts": {p: {level: self.measure(level, p) for level in LEVELS} for p in others},
+            "chosen": [fold.chosen for fold in self.record.folds if fold.chosen],
+            "exclusions": [dataclasses.asdict(exclusion) for exclusion in self.exclusions],
+            "notes": self.record.notes,
+            "experiment": self.record.experiment,
+        }
+
+
+class Results(Sequence[Result]):
+    """The results of a run: one for each dataset, classifier and protocol."""
+
+    def __init__(self, results: Sequence[Result]) -> None:
+        self._results = list(results)
+
+    @overload
+    def __getitem__(self, index: int) -> Result: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Result]: ...
+    def __getitem__(self, index: int | slice) -> Result | Sequence[Result]:
+        return Results(self._results[index]) if isinstance(index, slice) else self._results[index]
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def __repr__(self) -> str:
+        return "\n".join(map(repr, self)) or "<no results>"
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each result, with columns such as `subject_balanced_accuracy`."""
+        return pd.DataFrame([_flat(result) for result in self])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--format json` prints."""
+        return {"results": [result.to_dict() for result in self]}
+
+
+def _flat(result: Result) -> dict[str, Any]:
+    names = ("id", "dataset", "features", "classifier", "protocol", "subject_wise")
+    row = {name: getattr(result, name) for name in (*names, "n_subjects", "n_epochs")}
+    row["marks"] = " ".join(result.marks)
+    for level, values in (("subject", result.subject), ("epoch", result.epoch)):
+        for name in METRICS:
+            low, high = values["ci"][name] or (None, None)
+            key = f"{level}_{name}"
+            row |= {key: values[name], f"{key}_low": low, f"{key}_high": high}
+            row[f"{key}_sd"] = values["sd"][name]
+        row |= {f"{level}_{cell}": count for cell, count in values["confusion"].items()}
+    return row

@@ -1,0 +1,1 @@
+"""MLflow: a view of the stored results, never their only copy."""

@@ -1,0 +1,95 @@
+"""Reaching MLflow: where it is, with telemetry off, and one writer at a time."""
+
+import logging
+import os
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlsplit
+
+import filelock
+
+from bench.plugin.code_digest import digest
+from bench.store.workdir import Workdir
+
+NO_TELEMETRY = {"MLFLOW_DISABLE_TELEMETRY": "true", "DO_NOT_TRACK": "true"}
+# MLflow's own defaults keep retrying a dead server for minutes.
+_PATIENCE = {
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",
+    "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "1",
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+    "MLFLOW_LOGGING_LEVEL": "ERROR",
+}
+WRITER_TAG = "bench.writer"
+
+
+def tracking_uri(workdir: Workdir) -> str:
+    """Return `$MLFLOW_TRACKING_URI`, else the workdir's SQLite file."""
+    if given := os.environ.get("MLFLOW_TRACKING_URI"):
+        return given
+    from sqlalchemy import URL
+
+    return str(URL.create("sqlite", database=(workdir.path / "mlflow.db").as_posix()))
+
+
+def is_server(uri: str) -> bool:
+    return urlsplit(uri).scheme in ("http", "https", "databricks") or uri == "databricks"
+
+
+def without_password(text: str, uri: str) -> str:
+    """Keep a URI's password out of a message."""
+    password = urlsplit(uri).password
+    return text.replace(password, "***") if password else text
+
+
+@dataclass(frozen=True)
+class Connection:
+    """An MLflow client, the experiment that it writes to, and this workdir's tag."""
+
+    client: Any
+    experiment_id: str
+    writer: str
+
+    def find(self, tags: dict[str, str], status: str = "FINISHED") -> list[Any]:
+        """Return the runs that have these tags, whose values hold no quotes."""
+        terms = [f"tags.`{key}` = '{value}'" for key, value in tags.items()]
+        query = " and ".join([*terms, f"attributes.status = '{status}'"])
+        return list(self.client.search_runs([self.experiment_id], query, max_results=10_000))
+
+
+@contextmanager
+def connect(workdir: Workdir) -> Iterator[Connection]:
+    """Open MLflow under the workdir's lock, since processes race on SQLite's first migration."""
+    os.environ.update(NO_TELEMETRY)
+    for name, value in _PATIENCE.items():
+        os.environ.setdefault(name, value)
+    from mlflow import MlflowClient
+
+    for chatty in ("alembic", "urllib3"):
+        logging.getLogger(chatty).setLevel(logging.ERROR)
+    uri = tracking_uri(workdir)
+    workdir.path.mkdir(parents=True, exist_ok=True)
+    with filelock.FileLock(workdir.path / ".mlflow.lock"):
+        client = MlflowClient(uri, registry_uri=uri)
+        writer = digest(socket.gethostname(), str(workdir.path))[:12]
+        connection = Connection(client, _experiment_id(client, workdir, uri), writer)
+        # We hold the lock, so a run of ours that looks alive belongs to a process that died.
+        for run in connection.find({WRITER_TAG: writer}, "RUNNING"):
+            client.set_terminated(run.info.run_id, "KILLED")
+            client.delete_run(run.info.run_id)
+        yield connection
+
+
+def _experiment_id(client: Any, workdir: Workdir, uri: str) -> str:
+    name = os.environ.get("MLFLOW_EXPERIMENT_NAME") or "bench"
+    if found := client.get_experiment_by_name(name):
+        if found.lifecycle_stage == "deleted":
+            client.restore_experiment(found.experiment_id)
+        return str(found.experiment_id)
+    artifacts = None if is_server(uri) else (workdir.path / "mlartifacts").as_uri()
+    # The tag makes the UI open on the table of runs rather than on its pages for language models.
+    tags = {"mlflow.experimentKind": "custom_model_development"}
+    return str(client.create_experiment(name, artifacts, tags))

@@ -1,0 +1,88 @@
+"""What an MLflow run shows of a result."""
+
+import re
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from bench.metrics.scores import METRICS
+from bench.plugin.spec import as_text
+from bench.reporting.render import render, render_frame_csv, render_json
+from bench.reporting.run_tables import run_tables
+from bench.store.result import Result
+
+_LONGEST_PARAMETER = 6_000
+_LONGEST_NOTE = 5_000
+_MOST_CURVES = 50  # folds; leave-one-out would bury the page
+
+
+def safe_key(key: str) -> str:
+    """MLflow takes no brackets, commas, colons or `@` in a key."""
+    return re.sub(r"[^\w./ -]|\.\.+", "_", key, flags=re.ASCII).strip("./")[:250]
+
+
+def parameters(result: Result) -> dict[str, str]:
+    """Return the experiment's settings, and every plugin's parameters with their defaults."""
+    values = {
+        name: ",".join(value) or "none" if isinstance(value, list) else as_text(value)
+        for name, value in result.record.experiment.items()
+        if name != "data"
+    }
+    values["channels"] = ",".join(result.record.experiment["channels"]) or "all"
+    tuned = {name for fold in result.record.folds for name in fold.chosen}
+    for plugin in result.record.plugins:
+        for name, value in plugin.parameters.items():
+            was_tuned = plugin.kind == "classifier" and name in tuned
+            values.setdefault(f"{plugin.name}.{name}", "tuned" if was_tuned else value)
+    if result.record.on_all:
+        classifier = result.experiment.clf[0].name
+        values |= {f"{classifier}.{k}": as_text(v) for k, v in result.record.on_all.chosen.items()}
+    return {safe_key(name): value[:_LONGEST_PARAMETER] for name, value in values.items()}
+
+
+def tags(result: Result) -> dict[str, str]:
+    return {
+        "bench.result_id": result.id,
+        "subject_wise": as_text(result.subject_wise),
+        "marks": ", ".join(result.marks) or "none",
+        "mlflow.source.name": "bench",
+        "mlflow.note.content": render(run_tables([result])[:1], "markdown")[:_LONGEST_NOTE],
+    }
+
+
+def metrics(result: Result) -> Iterator[tuple[str, float, int]]:
+    """Yield key, value and step. An undefined metric is left out, never logged as 0."""
+    yield "n_subjects", result.n_subjects, 0
+    yield "n_epochs", result.n_epochs, 0
+    for level, values in (("subject", result.subject), ("epoch", result.epoch)):
+        named = {name: values[name] for name in METRICS}
+        named["balanced_accuracy_sd"] = values["sd"]["balanced_accuracy"]
+        low, high = values["ci"]["balanced_accuracy"] or (None, None)
+        named |= {"balanced_accuracy_low": low, "balanced_accuracy_high": high}
+        yield from ((f"{level}_{name}", v, 0) for name, v in named.items() if v is not None)
+    on_all = {"all_data": result.record.on_all} if result.record.on_all else {}
+    folds = {f"repeat{f.repeat}_fold{f.fold}": f for f in result.record.folds[:_MOST_CURVES]}
+    for where, fit in {**on_all, **folds}.items():
+        yield from (
+            (f"tuning/{where}", t.value, t.number) for t in fit.trials if t.value is not None
+        )
+        for name, curve in fit.curves.items():
+            yield from (
+                (safe_key(f"{name}/{where}"), value, step) for step, value in enumerate(curve)
+            )
+
+
+def write_artifacts(result: Result, stored: Path, folder: Path) -> None:
+    """Fill a folder with the stored result and with views of it that the UI can show."""
+    shutil.copytree(stored, folder / "result")
+    files = {
+        "summary.txt": render(run_tables([result])),
+        "metrics.json": render_json(result.to_dict()),
+        "experiment.yaml": result.experiment.to_yaml(),
+        "subjects.csv": render_frame_csv(result.subject_predictions),
+        "exclusions.txt": "\n".join(map(str, [*result.exclusions, *result.record.notes])),
+        "tuning.csv": render_frame_csv(result.trials),
+    }
+    for name, text in files.items():
+        if text:
+            (folder / name).write_text(text + "\n", encoding="utf-8")

@@ -1,0 +1,104 @@
+"""Logging stored results to MLflow. A failure here is a warning: the results are already safe."""
+
+import logging
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from bench.errors import BenchError, describe
+from bench.store.result import Result
+from bench.store.workdir import Workdir
+from bench.tracking import contents
+from bench.tracking.connection import (
+    WRITER_TAG,
+    Connection,
+    connect,
+    tracking_uri,
+    without_password,
+)
+
+log = logging.getLogger("bench")
+_BATCH = 1_000
+_PARAMETER_BATCH = 100
+
+
+@contextmanager
+def tracking(workdir: Workdir) -> Iterator[Connection]:
+    """Connect, and turn any failure inside into one plain error."""
+    try:
+        with connect(workdir) as connection:
+            yield connection
+    except Exception as error:
+        uri = tracking_uri(workdir)
+        message = f"could not log to MLflow at {uri} ({describe(error).splitlines()[0][:200]})"
+        raise BenchError(without_password(message, uri)) from error
+
+
+def try_tracking(workdir: Workdir, write: Callable[[Connection], object]) -> None:
+    """Write to MLflow, and only warn if that fails."""
+    try:
+        with tracking(workdir) as connection:
+            write(connection)
+    except BenchError as error:
+        log.warning("%s. The results are stored; `bench track` logs them later.", error)
+
+
+def log_results(connection: Connection, workdir: Workdir, results: Sequence[Result]) -> int:
+    """Log the results that MLflow lacks, and return how many those were."""
+    missing = [result for result in results if not connection.find({"bench.result_id": result.id})]
+    for result in missing:
+        log_result(connection, workdir, result, result.name)
+    return len(missing)
+
+
+def log_result(
+    connection: Connection,
+    workdir: Workdir,
+    result: Result,
+    name: str,
+    tags: Mapping[str, str] | None = None,
+) -> None:
+    """Log one result as one run."""
+    with open_run(connection, name, {**contents.tags(result), **(tags or {})}) as run_id:
+        log_values(connection, run_id, contents.parameters(result), contents.metrics(result))
+        with tempfile.TemporaryDirectory() as folder:
+            contents.write_artifacts(result, workdir.folder(result.id), Path(folder))
+            connection.client.log_artifacts(run_id, folder)
+
+
+@contextmanager
+def open_run(connection: Connection, name: str, tags: Mapping[str, str]) -> Iterator[str]:
+    """Yield a new run's id. It counts as finished only once all of it is written."""
+    client = connection.client
+    all_tags = {**tags, WRITER_TAG: connection.writer}
+    run_id = client.create_run(
+        connection.experiment_id, tags=all_tags, run_name=name[:250]
+    ).info.run_id
+    try:
+        yield run_id
+    except BaseException:
+        with suppress(Exception):  # if this fails too, the next connection tidies up
+            client.set_terminated(run_id, "KILLED")
+            client.delete_run(run_id)
+        raise
+    client.set_terminated(run_id)
+
+
+def log_values(
+    connection: Connection,
+    run_id: str,
+    parameters: Mapping[str, str],
+    metrics: Iterable[tuple[str, float, int]],
+) -> None:
+    """Log parameters and metrics in batches of the size that MLflow allows."""
+    from mlflow.entities import Metric, Param
+
+    now = int(time.time() * 1000)
+    settings = [Param(key, value) for key, value in parameters.items()]
+    values = [Metric(key, float(value), now, step) for key, value, step in metrics]
+    for first in range(0, len(settings), _PARAMETER_BATCH):
+        connection.client.log_batch(run_id, params=settings[first : first + _PARAMETER_BATCH])
+    for first in range(0, len(values), _BATCH):
+        connection.client.log_batch(run_id, metrics=values[first : first + _BATCH])

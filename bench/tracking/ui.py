@@ -1,0 +1,75 @@
+"""Starting the MLflow UI, on loopback only."""
+
+import logging
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+from bench.errors import BenchError
+from bench.store.workdir import Workdir
+from bench.tracking.connection import NO_TELEMETRY, is_server, tracking_uri, without_password
+from bench.tracking.runs import tracking
+
+log = logging.getLogger("bench")
+HOST = "127.0.0.1"
+
+
+def serve(workdir: Workdir, port: int) -> None:
+    """Run the UI until it is interrupted, printing its address once it answers."""
+    uri = tracking_uri(workdir)
+    if is_server(uri):
+        print(
+            without_password(
+                f"MLFLOW_TRACKING_URI names a server, which has its own UI: {uri}", uri
+            )
+        )
+        return
+    if not workdir.ids() and "MLFLOW_TRACKING_URI" not in os.environ:
+        raise BenchError(
+            f"there are no results in {workdir.path}. Use `bench run` first, or --workdir."
+        )
+    if _answers(port):
+        raise BenchError(f"--port {port} is in use. Choose another.")
+    with tracking(workdir) as connection:
+        address = f"http://{HOST}:{port}/#/experiments/{connection.experiment_id}/runs"
+    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", uri]
+    command += ["--host", HOST, "--port", str(port), "--workers", "1"]
+    settings = {**os.environ, **NO_TELEMETRY, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    server_log = workdir.path / "mlflow-ui.log"
+    log.info("Starting the MLflow UI")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with server_log.open("wb") as output:
+        server = subprocess.Popen(
+            command, env=settings, cwd=workdir.path, stdout=output, stderr=output
+        )
+    try:
+        while server.poll() is None and not _answers(port):
+            time.sleep(0.2)
+        if server.poll() is None:
+            print(f"MLflow UI: {address}  (Ctrl-C stops it)", flush=True)
+        server.wait()
+        raise BenchError(f"the MLflow UI stopped by itself. Its log is {server_log}")
+    except KeyboardInterrupt:
+        pass
+    finally:
+        _stop(server)
+
+
+def _answers(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
+
+
+def _stop(server: "subprocess.Popen[bytes]") -> None:
+    """Stop MLflow and the web server that it started."""
+    import psutil
+
+    with suppress(psutil.Error):
+        for process in [*psutil.Process(server.pid).children(recursive=True), server]:
+            with suppress(psutil.Error):
+                process.terminate()
+    server.wait()

@@ -1,0 +1,1 @@
+"""Built-in classifiers, a file a plugin."""

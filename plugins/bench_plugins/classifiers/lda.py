@@ -1,0 +1,22 @@
+"""Linear discriminant analysis."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+import bench
+
+
+def lda(shrinkage: Annotated[float, Field(ge=0, le=1)] | Literal["auto"] | None = None) -> Any:
+    """Linear discriminant analysis.
+
+    Args:
+        shrinkage: How far to shrink the covariance, from 0 to 1; `auto` is Ledoit and Wolf's.
+    """
+    return LinearDiscriminantAnalysis("svd" if shrinkage is None else "lsqr", shrinkage)
+
+
+@bench.hookimpl
+def register_classifiers(register: bench.Register) -> None:
+    register("lda", lda, space={"shrinkage": bench.Range(0.001, 1.0, log=True)})

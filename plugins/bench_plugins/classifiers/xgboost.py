@@ -1,0 +1,51 @@
+"""Gradient-boosted trees."""
+
+from typing import Annotated, Any
+
+from pydantic import Field, PositiveFloat, PositiveInt
+
+import bench
+
+Share = Annotated[float, Field(gt=0, le=1)]
+
+
+def xgboost(
+    seed: int,
+    trees: PositiveInt = 100,
+    depth: PositiveInt = 6,
+    rate: PositiveFloat = 0.1,
+    subsample: Share = 1.0,
+    share: Share = 1.0,
+) -> Any:
+    """Gradient-boosted trees (XGBoost).
+
+    Args:
+        trees: How many rounds of boosting.
+        depth: The greatest depth of a tree.
+        rate: The learning rate.
+        subsample: The share of the rows that each tree sees.
+        share: The share of the columns that each tree sees.
+    """
+    from xgboost import XGBClassifier
+
+    return XGBClassifier(
+        n_estimators=trees,
+        max_depth=depth,
+        learning_rate=rate,
+        subsample=subsample,
+        colsample_bytree=share,
+        random_state=seed,
+        n_jobs=1,
+    )
+
+
+@bench.hookimpl
+def register_classifiers(register: bench.Register) -> None:
+    space = {
+        "trees": bench.Range(30, 300, log=True),
+        "depth": bench.Range(1, 8),
+        "rate": bench.Range(0.01, 0.3, log=True),
+        "subsample": bench.Range(0.5, 1.0),
+        "share": bench.Range(0.1, 1.0),
+    }
+    register("xgboost", xgboost, space=space)

@@ -1,0 +1,52 @@
+"""Mumtaz's recordings from Hospital Universiti Sains Malaysia."""
+
+import re
+from functools import partial
+from pathlib import Path
+from typing import Literal
+
+import bench
+from bench_plugins.readers.edf import read_edf
+from bench_plugins.readers.files import find_files
+
+Condition = Literal["EC", "EO", "TASK"]
+# Copies have doubled, lost or underscored spaces, and sometimes a numeric prefix.
+FILE_NAME = re.compile(r"(?:\d+[ _]*)?(H|MDD)[ _]*S(\d+)[ _]*(EC|EO|TASK)[ _]*\.edf", re.IGNORECASE)
+_EXPECTED = {"EC": (28, 30), "EO": (29, 32)}
+
+
+def mumtaz(root: Path, condition: tuple[Condition, ...] = ("EC",)) -> bench.Cohort:
+    """Mumtaz: up to 34 depressed and 30 healthy people, 19 channels.
+
+    The number of channels in a file and its date both follow the label, so a score on this cohort
+    may partly reflect the recording set-up.
+
+    Args:
+        condition: Eyes closed, eyes open or the task; join several with `+`.
+    """
+    sources, exclusions = [], []
+    for path in find_files(root, ".edf"):
+        name = path.relative_to(root).as_posix()
+        if not (parts := FILE_NAME.fullmatch(path.name)):
+            exclusions.append(bench.Exclusion("recording", name, "not named like `H S1 EC.edf`"))
+        elif parts[3].upper() in condition:
+            group = parts[1].upper()
+            label = bench.DEPRESSED if group == "MDD" else bench.HEALTHY
+            load = partial(read_edf, path, bench.is_scalp_site)
+            sources.append(bench.Source(f"{group} S{int(parts[2])}", name, label, load, [path]))
+    sources.sort(key=lambda source: bench.natural_order(source.subject))
+    expected = _EXPECTED.get(condition[0]) if len(condition) == 1 else None
+    return bench.Cohort(sources, exclusions, population="mumtaz", expected=expected, mains=50)
+
+
+@bench.hookimpl
+def register_datasets(register: bench.Register) -> None:
+    register(
+        "mumtaz",
+        mumtaz,
+        obtain="Download it from https://doi.org/10.6084/m9.figshare.4244171.v2 (CC BY 4.0).",
+        references=[
+            "Mumtaz W, et al. (2017). A wavelet-based technique to predict treatment outcome for "
+            "major depressive disorder. PLoS ONE 12, e0171409. doi:10.1371/journal.pone.0171409"
+        ],
+    )

@@ -1,0 +1,1 @@
+"""Built-in features, a file a plugin."""

@@ -1,0 +1,41 @@
+"""Power in frequency bands."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import PositiveFloat
+
+import bench
+from bench_plugins.features.spectrum import CLASSIC_BANDS, band_bins, welch
+
+
+def bandpower(
+    x: bench.Floats,
+    sfreq: float,
+    bands: bench.Bands = CLASSIC_BANDS,
+    kind: tuple[Literal["absolute", "relative", "log"], ...] = ("log",),
+    window: PositiveFloat = 2.0,
+) -> dict[bench.Column, bench.Floats]:
+    """Power in each band, from Welch's spectrum.
+
+    Args:
+        bands: Names or ranges, such as `theta+alpha+30-40`.
+        kind: `absolute` in µV², `relative` to the power in all the bands together, or `log`,
+            the base-10 logarithm of absolute power. Join several with `+`.
+        window: Seconds in each Hann window; a shorter epoch is one window.
+    """
+    frequencies, density = welch(x, sfreq, window)
+    bins = {band.name: band_bins(frequencies, band, sfreq) for band in bands}
+    power = {name: density[..., mask].sum(axis=-1) * frequencies[1] for name, mask in bins.items()}
+    total = density[..., np.any(list(bins.values()), axis=0)].sum(axis=-1) * frequencies[1]
+    scales = {"absolute": lambda p: p, "relative": lambda p: p / total, "log": np.log10}
+    return {
+        bench.Column(f"{scale}_power", name): scales[scale](values)  # type: ignore[operator]
+        for scale in kind
+        for name, values in power.items()
+    }
+
+
+@bench.hookimpl
+def register_features(register: bench.Register) -> None:
+    register("bandpower", bandpower)

@@ -1,0 +1,52 @@
+"""Hjorth's parameters."""
+
+import numpy as np
+
+import bench
+from bench_plugins import citations
+from bench_plugins.features.by_row import by_row
+
+
+def hjorth(x: bench.Floats) -> dict[str, bench.Floats]:
+    """Hjorth's activity, mobility and complexity.
+
+    Activity is var(x), mobility is sqrt(var(dx) / var(x)), and complexity is the mobility of dx
+    over that of x. Differences are plain and variances are the population's, so a DC offset
+    changes none of them.
+    """
+    return by_row(_hjorth, x, ("activity", "mobility", "complexity"))
+
+
+@bench.kernel(fastmath={"reassoc", "contract"})
+def _hjorth(signals: bench.Floats) -> bench.Floats:
+    n = signals.shape[1]
+    out = np.empty((len(signals), 3))
+    for row in range(len(signals)):
+        x = signals[row]
+        # The means of the differences telescope. Measuring from x[0] keeps an offset from
+        # swamping the variance, so one pass is enough.
+        slope = (x[n - 1] - x[0]) / (n - 1)
+        bend = (x[n - 1] - x[n - 2] - x[1] + x[0]) / (n - 2)
+        origin = x[0]
+        total = x[1] - origin
+        squares = total**2
+        first = (total - slope) ** 2
+        second = 0.0
+        for i in range(n - 2):
+            step = x[i + 2] - x[i + 1]
+            level = x[i + 2] - origin
+            total += level
+            squares += level**2
+            first += (step - slope) ** 2
+            second += (step - (x[i + 1] - x[i]) - bend) ** 2
+        activity = squares / n - (total / n) ** 2
+        mobility = np.sqrt(first / (n - 1) / activity)
+        out[row, 0] = activity
+        out[row, 1] = mobility
+        out[row, 2] = np.sqrt(second / (n - 2) / (first / (n - 1))) / mobility
+    return out
+
+
+@bench.hookimpl
+def register_features(register: bench.Register) -> None:
+    register("hjorth", hjorth, references=[citations.SAKIB_2023])

@@ -1,0 +1,37 @@
+"""Moments of the samples' distribution."""
+
+import numpy as np
+
+import bench
+from bench_plugins import citations
+from bench_plugins.features.by_row import by_row
+
+
+def moments(x: bench.Floats) -> dict[str, bench.Floats]:
+    """Variance, skewness and excess kurtosis, all of the population."""
+    return by_row(_moments, x, ("variance", "skewness", "kurtosis"))
+
+
+@bench.kernel(fastmath={"reassoc", "contract"})
+def _moments(signals: bench.Floats) -> bench.Floats:
+    n = signals.shape[1]
+    out = np.empty((len(signals), 3))
+    for row in range(len(signals)):
+        x = signals[row]
+        mean = x.sum() / n
+        second = third = fourth = 0.0
+        for i in range(n):
+            deviation = x[i] - mean
+            second += deviation**2
+            third += deviation**3
+            fourth += deviation**4
+        variance = second / n
+        out[row, 0] = variance
+        out[row, 1] = third / n / variance**1.5
+        out[row, 2] = fourth / n / variance**2 - 3
+    return out
+
+
+@bench.hookimpl
+def register_features(register: bench.Register) -> None:
+    register("moments", moments, references=[citations.SAKIB_2023])

@@ -1,0 +1,1 @@
+"""Built-in preprocessors, a file a plugin."""

@@ -1,0 +1,28 @@
+"""Keeping a part of each recording."""
+
+from pydantic import NonNegativeFloat, PositiveFloat
+
+import bench
+
+
+def crop(
+    recording: bench.Recording, start: NonNegativeFloat = 0.0, stop: PositiveFloat | None = None
+) -> bench.Recording:
+    """Keep the signal from `start` to `stop`. A shorter recording is kept to its end.
+
+    Args:
+        start: Seconds from the beginning.
+        stop: Seconds from the beginning; `none` for the end.
+    """
+    if stop is not None and stop <= start:
+        raise bench.BenchError(f"stop={stop:g} must be after start={start:g}")
+    first = round(start * recording.sfreq)
+    data = recording.data[:, first : None if stop is None else round(stop * recording.sfreq)]
+    if data.size == 0:
+        raise bench.RecordingError(f"nothing is left of its {recording.duration:g} s")
+    return recording.replace(data=data, start=recording.start + first / recording.sfreq)
+
+
+@bench.hookimpl
+def register_preprocessors(register: bench.Register) -> None:
+    register("crop", crop)

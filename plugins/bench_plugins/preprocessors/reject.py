@@ -1,0 +1,33 @@
+"""Leaving out flat and oversized epochs."""
+
+import numpy as np
+from pydantic import PositiveFloat
+
+import bench
+
+
+def reject(
+    x: bench.Floats, unit: str, max: PositiveFloat | None = 300.0, min: PositiveFloat | None = 1.0
+) -> dict[str, bench.Array]:
+    """Leave out epochs in which any chosen channel's peak-to-peak range is too large or too small.
+
+    It looks at the epochs, so it acts after the other preprocessors wherever it stands.
+
+    Args:
+        max: The largest range allowed, in microvolts; `none` for no limit.
+        min: The smallest range allowed, in microvolts; `none` for no limit.
+    """
+    if unit != "uV":
+        raise bench.BenchError(f"its limits are in microvolts, and this signal is in {unit}")
+    ranges = np.ptp(x, axis=-1)
+    verdicts = {}
+    if min is not None:
+        verdicts[f"under {min:g} µV peak to peak"] = np.asarray((ranges < min).any(axis=1))
+    if max is not None:
+        verdicts[f"over {max:g} µV peak to peak"] = np.asarray((ranges > max).any(axis=1))
+    return verdicts
+
+
+@bench.hookimpl
+def register_preprocessors(register: bench.Register) -> None:
+    register("reject", reject, screens_epochs=True)

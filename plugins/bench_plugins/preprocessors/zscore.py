@@ -1,0 +1,19 @@
+"""Standardising each channel."""
+
+import numpy as np
+
+import bench
+
+
+def zscore(recording: bench.Recording) -> bench.Recording:
+    """Give each channel of each recording a mean of 0 and an SD of 1."""
+    data = recording.data - recording.data.mean(axis=1, keepdims=True)
+    spread = data.std(axis=1, keepdims=True)
+    # A flat channel must stay flat, not become amplified rounding noise.
+    data /= np.where(spread > 1e-10 * spread.max(), spread, np.inf)
+    return recording.replace(data=data, unit="z")
+
+
+@bench.hookimpl
+def register_preprocessors(register: bench.Register) -> None:
+    register("zscore", zscore)

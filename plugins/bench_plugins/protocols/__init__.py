@@ -1,0 +1,1 @@
+"""Built-in protocols, a file a plugin."""

@@ -1,0 +1,32 @@
+"""A hold-out by epoch, as Li 2023 and Sakib 2023 use."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import bench
+from bench_plugins import citations
+from bench_plugins.protocols.dealing import Folds, Repeats, Share, holdout
+
+
+def epoch_holdout(
+    y: bench.Array, seed: int, test: Share = 0.2, folds: Folds | None = None, repeats: Repeats = 1
+) -> Iterator[bench.Split]:
+    """Hold out a share of the epochs of each class, whoever they belong to.
+
+    Args:
+        test: The share to hold out.
+        folds: Also cross-validate inside the training epochs, as the `validation` part.
+        repeats: How many times to draw the epochs anew.
+    """
+    return holdout(y, np.arange(len(y)), test, folds, repeats, seed, "epochs")
+
+
+@bench.hookimpl
+def register_protocols(register: bench.Register) -> None:
+    register(
+        "epoch-holdout",
+        epoch_holdout,
+        mixes_people=True,
+        references=[citations.LI_2023, citations.SAKIB_2023],
+    )

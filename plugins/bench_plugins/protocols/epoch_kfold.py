@@ -1,0 +1,26 @@
+"""K-fold cross-validation by epoch, as Sakib 2023 uses."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import bench
+from bench_plugins import citations
+from bench_plugins.protocols.dealing import Folds, Repeats, kfold
+
+
+def epoch_kfold(
+    y: bench.Array, seed: int, folds: Folds = 5, repeats: Repeats = 1
+) -> Iterator[bench.Split]:
+    """Stratified k-fold cross-validation over epochs, whoever they belong to.
+
+    Args:
+        folds: How many folds.
+        repeats: How many times to deal the epochs anew.
+    """
+    return kfold(y, np.arange(len(y)), folds, repeats, seed, "epochs")
+
+
+@bench.hookimpl
+def register_protocols(register: bench.Register) -> None:
+    register("epoch-kfold", epoch_kfold, mixes_people=True, references=[citations.SAKIB_2023])

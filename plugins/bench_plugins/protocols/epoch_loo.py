@@ -1,0 +1,19 @@
+"""Leave one epoch out, as Zhu 2022 uses."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import bench
+from bench_plugins import citations
+from bench_plugins.protocols.dealing import leave_one_out
+
+
+def epoch_loo(y: bench.Array) -> Iterator[bench.Split]:
+    """Leave one epoch out; the same person's other epochs stay in training."""
+    return leave_one_out(np.arange(len(y)))
+
+
+@bench.hookimpl
+def register_protocols(register: bench.Register) -> None:
+    register("epoch-loo", epoch_loo, mixes_people=True, references=[citations.ZHU_2022])

@@ -1,0 +1,1 @@
+"""File readers that the dataset plugins share."""

@@ -1,0 +1,1 @@
+"""Built-in selectors, a file a plugin."""

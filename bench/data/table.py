@@ -53,13 +53,18 @@ class FeatureTable:
         """A whole number for each row's person."""
         return np.asarray(pd.factorize(self.rows["person"], sort=True)[0], dtype=np.int64)
 
+    @property
+    def matrix(self) -> Array:
+        """The values, which must be measures and not raw epochs."""
+        if isinstance(self.values, MappedEpochs):
+            raise BenchError("raw epochs are signals, not a table. Choose other --features.")
+        return self.values
+
     def relabelled(self, labels: Array) -> Self:
         """Return the table with other labels, as a permutation test needs."""
         return dataclasses.replace(self, rows=self.rows.assign(label=labels))
 
     def to_frame(self) -> pd.DataFrame:
         """Return `subject`, `recording`, `epoch`, `label`, then the features by name."""
-        if isinstance(self.values, MappedEpochs):
-            raise BenchError("raw epochs are signals, not a table. Choose other --features.")
-        features = pd.DataFrame(self.values, columns=[column.name for column in self.columns])
+        features = pd.DataFrame(self.matrix, columns=[column.name for column in self.columns])
         return pd.concat([self.rows[ROW_FIELDS], features], axis=1)

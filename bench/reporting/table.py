@@ -1,8 +1,8 @@
 """A table as content, apart from any format."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -36,8 +36,27 @@ class Table:
             "columns": list(self.headers),
             "rows": [[c if isinstance(c, str) else c.text for c in row] for row in self.rows],
             "values": [[c if isinstance(c, str) else c.value for c in row] for row in self.rows],
+            "bold": [
+                [r, c]
+                for r, row in enumerate(self.rows)
+                for c, cell in enumerate(row)
+                if isinstance(cell, Cell) and cell.bold
+            ],
             "notes": list(self.notes),
         }
+
+    @classmethod
+    def from_dict(cls, content: Mapping[str, Any]) -> Self:
+        """Rebuild a table from `to_dict`."""
+        bold = set(map(tuple, content["bold"]))
+        rows = [
+            [
+                text if isinstance(value, str) else Cell(text, value, (r, c) in bold)
+                for c, (text, value) in enumerate(zip(texts, content["values"][r], strict=True))
+            ]
+            for r, texts in enumerate(content["rows"])
+        ]
+        return cls(content["title"], content["columns"], rows, content["notes"])
 
     def to_frame(self) -> pd.DataFrame:
         """Return the table with numbers in place of their text."""

@@ -1,0 +1,1 @@
+"""Statistics on features and on results."""

@@ -1,0 +1,69 @@
+"""A finished study: its tables as they were shown, and the results behind them."""
+
+from typing import Any
+
+import pydantic
+
+from bench.errors import BenchError, suggest
+from bench.store.atomic import replacing, write_whole
+from bench.store.workdir import Workdir
+
+FORMAT_VERSION = 1
+
+
+class GridResult(pydantic.BaseModel):
+    """One result of a grid, and its label on each axis."""
+
+    id: str
+    labels: dict[str, str]
+
+
+class StudyRecord(pydantic.BaseModel):
+    """The schema of `studies/ID.json`. Each of `tables` is a `Table.to_dict()`."""
+
+    model_config = pydantic.ConfigDict(frozen=True)
+
+    format_version: int = FORMAT_VERSION
+    id: str
+    created: str
+    name: str
+    title: str
+    dataset: str
+    quick: bool
+    variables: dict[str, str]
+    notes: list[str]
+    grids: dict[str, list[GridResult]]
+    tables: list[dict[str, Any]]
+
+    @property
+    def result_ids(self) -> list[str]:
+        return list(dict.fromkeys(each.id for grid in self.grids.values() for each in grid))
+
+
+def save_study(workdir: Workdir, record: StudyRecord) -> None:
+    with replacing(workdir.path / "studies" / f"{record.id}.json") as draft:
+        write_whole(draft, record.model_dump_json(indent=1).encode())
+
+
+def load_studies(workdir: Workdir) -> list[StudyRecord]:
+    """Open every stored study, oldest first."""
+    records = []
+    for path in (workdir.path / "studies").glob("*.json"):
+        try:
+            records.append(StudyRecord.model_validate_json(path.read_bytes()))
+        except pydantic.ValidationError as error:
+            raise BenchError(
+                f"{path} is damaged, or from a later bench. Remove it and run the study again; "
+                "its results are stored apart and will be reused."
+            ) from error
+    return sorted(records, key=lambda record: record.created)
+
+
+def load_study(workdir: Workdir, name: str) -> StudyRecord:
+    """Open a study by its id, or the latest one of that name."""
+    records = load_studies(workdir)
+    for record in reversed(records):
+        if name.lower() in (record.id, record.name.lower()):
+            return record
+    known = suggest(name, (record.name for record in records))
+    raise BenchError(f"no study '{name}' has been run in {workdir.path}. {known}")

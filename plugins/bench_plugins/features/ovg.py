@@ -1,0 +1,95 @@
+"""The degrees of the oblique visibility graph."""
+
+import numpy as np
+
+import bench
+from bench_plugins import citations
+from bench_plugins.features.by_row import by_row
+
+# Heights this close are equal: far above rounding error, and far below a converter's step.
+_SHARE_OF_RANGE = 1e-10
+_SHARE_OF_LEVEL = 4e-15
+
+
+def ovg(x: bench.Floats) -> dict[str, bench.Floats]:
+    """Mean degree, degree entropy and shares of degrees 2 and 3 in the oblique visibility graph.
+
+    Each sample is a node. The graph is the natural visibility graph less the edges of the
+    horizontal one. Visibility is strict in both: a sample on the line of sight blocks it.
+    """
+    return by_row(_measures, x, ("mean_degree", "graph_entropy", "degree2", "degree3"))
+
+
+@bench.kernel()
+def _measures(signals: bench.Floats) -> bench.Floats:
+    n = signals.shape[1]
+    out = np.full((len(signals), 4), np.nan)
+    for row in range(len(signals)):
+        x = signals[row]
+        if n < 3 or not (x != x[0]).any():
+            continue
+        counts = np.zeros(n + 1)
+        for degree in degrees(x):
+            counts[degree] += 1
+        mean = entropy = 0.0
+        for degree in range(n):
+            if counts[degree]:
+                share = counts[degree] / n
+                mean += degree * share
+                entropy -= share * np.log(share)
+        out[row] = mean, entropy, counts[2] / n, counts[3] / n
+    return out
+
+
+@bench.kernel()
+def degrees(x: bench.Floats) -> bench.Array:
+    """Return each sample's degree. An oblique edge's ends differ in height; the lower finds it."""
+    low = high = x[0]
+    for sample in x:
+        low, high = min(low, sample), max(high, sample)
+    tolerance = _SHARE_OF_RANGE * (high - low) + _SHARE_OF_LEVEL * max(high, -low)
+    rightwards = _rising_degrees(x, tolerance)
+    leftwards = _rising_degrees(x[::-1].copy(), tolerance)
+    for i in range(len(x)):
+        rightwards[i] += leftwards[len(x) - 1 - i]
+    return rightwards
+
+
+@bench.kernel()
+def _rising_degrees(x: bench.Floats, tolerance: float) -> bench.Array:
+    """Count the oblique edges that rise to the right, at both their ends.
+
+    Looking up from a sample, only one that tops all before it can be seen, so the search hops from
+    each to the next higher. It ends at the horizon, which keeps a drift from costing n² steps.
+    """
+    n = len(x)
+    degree = np.zeros(n, np.int64)
+    higher = np.full(n, n)  # the first later sample that is higher
+    horizon = np.full(n, n)  # the last higher sample in sight
+    for i in range(n - 2, -1, -1):
+        seen, blocked = i + 1, False
+        while seen < n and x[seen] <= x[i] + tolerance:
+            blocked |= x[seen] >= x[i] - tolerance
+            seen = higher[seen]
+        if seen == n:
+            continue
+        higher[i] = seen
+        degree[i] += blocked  # this first edge is horizontal unless an equal sample lies between
+        degree[seen] += blocked
+        while horizon[seen] < n:
+            last = horizon[seen]
+            slope = (x[seen] - x[i] + tolerance) / (seen - i)
+            if x[last] - x[i] <= slope * (last - i):
+                break
+            seen = higher[seen]
+            while seen < last and x[seen] - x[i] <= slope * (seen - i):
+                seen = higher[seen]
+            degree[i] += 1
+            degree[seen] += 1
+        horizon[i] = seen
+    return degree
+
+
+@bench.hookimpl
+def register_features(register: bench.Register) -> None:
+    register("ovg", ovg, references=[citations.ZHU_2022])

@@ -23,3 +23,11 @@ MODMA = (
     "Cai H, et al. (2020). MODMA dataset: a multi-modal open dataset for mental-disorder "
     "analysis. arXiv:2002.09283"
 )
+CAI_2018 = (
+    "Cai H, et al. (2018). A pervasive approach to EEG-based depression detection. "
+    "Complexity 2018, 5238028."
+)
+CAI_2020 = (
+    "Cai H, et al. (2020). Feature-level fusion approaches based on multimodal EEG data for "
+    "depression recognition. Information Fusion 59, 127-138."
+)

@@ -1,0 +1,41 @@
+"""Mean spectral density in bands, as MATLAB's `pwelch` gives it."""
+
+from scipy import signal
+
+import bench
+from bench_plugins import citations
+from bench_plugins.features.rhythms import LI_RHYTHMS
+from bench_plugins.features.spectrum import band_bins
+
+_DEFAULT_BANDS = bench.bands(LI_RHYTHMS)
+_WINDOWS_IN_EPOCH = 4.5  # eight windows that overlap by half
+
+
+def psd(
+    x: bench.Floats, sfreq: float, bands: bench.Bands = _DEFAULT_BANDS
+) -> dict[bench.Column, bench.Floats]:
+    """Mean power spectral density in each band, in µV²/Hz.
+
+    Welch's method with the defaults of MATLAB's `pwelch`: symmetric Hamming windows of
+    floor(N / 4.5) samples that overlap by half, padded to a power of two of 256 or more, and no
+    detrending.
+
+    Args:
+        bands: Names or ranges, such as `theta+alpha+30-40`.
+    """
+    length = int(x.shape[-1] / _WINDOWS_IN_EPOCH)
+    if length < 2:
+        raise bench.BenchError(f"it needs 9 or more samples, not {x.shape[-1]}. Lengthen --epoch.")
+    padded = max(256, 1 << (length - 1).bit_length())
+    frequencies, density = signal.welch(
+        x, sfreq, signal.windows.hamming(length), nfft=padded, detrend=False
+    )
+    return {
+        bench.Column("psd", band.name): density[..., band_bins(frequencies, band, sfreq)].mean(-1)
+        for band in bands
+    }
+
+
+@bench.hookimpl
+def register_features(register: bench.Register) -> None:
+    register("psd", psd, references=[citations.LI_2023])

@@ -1,0 +1,27 @@
+"""One-way analysis of variance."""
+
+from pydantic import PositiveInt
+
+import bench
+from bench_plugins import citations
+from bench_plugins.selectors.significance import Threshold, significant
+
+
+def anova(
+    x: bench.Floats, y: bench.Array, p: Threshold = 0.05, k: PositiveInt | None = None
+) -> bench.Selection:
+    """Keep the columns that differ between the classes by one-way ANOVA, best first.
+
+    If none passes, the best one is kept. The fold's details say how many `passed`.
+
+    Args:
+        p: Keep columns whose uncorrected p-value is below this.
+        k: Keep the best k instead, whatever their p-values.
+    """
+    # With two classes, F is the square of Student's t.
+    return significant(x, y, p, k, equal_variances=True)
+
+
+@bench.hookimpl
+def register_selectors(register: bench.Register) -> None:
+    register("anova", anova, references=[citations.LI_2023])

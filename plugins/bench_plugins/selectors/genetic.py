@@ -1,0 +1,65 @@
+"""Weighting columns with a genetic algorithm."""
+
+from functools import partial
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, PositiveInt
+
+import bench
+from bench_plugins import citations
+
+_TOURNAMENT = 3
+_MUTATION_SD = 0.25
+
+
+def genetic(
+    x: bench.Floats,
+    score: bench.Score,
+    seed: int,
+    parallel: bench.Parallel,
+    population: Annotated[int, Field(ge=2)] = 20,
+    generations: PositiveInt = 10,
+    mutation: Annotated[float, Field(ge=0, le=1)] = 0.1,
+) -> bench.Selection:
+    """Give each column a weight between 0 and 1, bred for the best score on the inner folds.
+
+    Weights matter to classifiers that measure distances, such as `knn` and `svm`, and not to trees.
+    The fold's details hold each generation's best, as `scores`.
+
+    Args:
+        population: How many sets of weights in a generation.
+        generations: How many generations, the first and random one included.
+        mutation: The chance that a child's weight is nudged.
+    """
+    rng = np.random.default_rng(seed)
+    rate = partial(score, np.arange(x.shape[1]))
+    weights = rng.random((population, x.shape[1]))
+    weights[0] = 1  # the result is never rated below no weighting
+    fitness = np.array(parallel(rate, weights))
+    history = [fitness.max()]
+    for _ in range(generations - 1):
+        children = _breed(weights, fitness, mutation, rng)
+        weights = np.vstack([weights[fitness.argmax()], children])
+        fitness = np.array([fitness.max(), *parallel(rate, children)])
+        history.append(fitness.max())
+    best = weights[fitness.argmax()]
+    order = np.argsort(-best, kind="stable")
+    return bench.Selection(order, best[order], {"scores": history})
+
+
+def _breed(
+    weights: bench.Floats, fitness: bench.Floats, mutation: float, rng: np.random.Generator
+) -> bench.Floats:
+    """Return one child fewer than there are parents: tournaments, uniform crossover, mutation."""
+    shape = (len(weights) - 1, weights.shape[1])
+    entrants = rng.integers(len(weights), size=(2, shape[0], _TOURNAMENT))
+    mothers, fathers = weights[np.argsort(fitness, kind="stable")[entrants.max(axis=-1)]]
+    children = np.where(rng.random(shape) < 0.5, mothers, fathers)
+    children += rng.normal(0, _MUTATION_SD, shape) * (rng.random(shape) < mutation)
+    return np.asarray(children.clip(0, 1))
+
+
+@bench.hookimpl
+def register_selectors(register: bench.Register) -> None:
+    register("genetic", genetic, references=[citations.CAI_2020])

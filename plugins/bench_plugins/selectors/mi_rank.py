@@ -1,0 +1,26 @@
+"""Ranking by mutual information with the label."""
+
+import numpy as np
+from pydantic import PositiveInt
+from sklearn.feature_selection import mutual_info_classif
+
+import bench
+from bench_plugins import citations
+
+
+def mi_rank(
+    x: bench.Floats, y: bench.Array, seed: int, k: PositiveInt | None = None
+) -> bench.Array:
+    """Rank the columns by mutual information with the label, estimated from 3 nearest neighbours.
+
+    Args:
+        k: Keep only the best k.
+    """
+    information = mutual_info_classif(x, y, discrete_features=False, random_state=seed)
+    information[np.ptp(x, axis=0) == 0] = -1  # the estimator's jitter would give them some
+    return np.argsort(-information, kind="stable")[:k]
+
+
+@bench.hookimpl
+def register_selectors(register: bench.Register) -> None:
+    register("mi-rank", mi_rank, references=[citations.LI_2023])

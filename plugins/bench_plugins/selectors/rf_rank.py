@@ -1,0 +1,52 @@
+"""Ranking by a random forest's Gini importance."""
+
+from functools import partial
+
+import numpy as np
+from pydantic import PositiveInt
+from sklearn.ensemble import RandomForestClassifier
+
+import bench
+from bench_plugins import citations
+
+
+def rf_rank(
+    x: bench.Floats,
+    y: bench.Array,
+    seed: int,
+    parallel: bench.Parallel,
+    trees: PositiveInt = 500,
+    repeats: PositiveInt = 1,
+    k: PositiveInt | None = None,
+) -> bench.Array:
+    """Rank the columns by a random forest's mean decrease in Gini impurity.
+
+    Args:
+        trees: How many trees in a forest.
+        repeats: How many forests; Li 2023 has 100. Place n goes to the column, not yet placed,
+            that is most often among a forest's first n.
+        k: Keep only the best k.
+    """
+    seeds = np.random.SeedSequence(seed).generate_state(repeats).tolist()
+    return consensus(np.array(parallel(partial(_importances, x, y, trees), seeds)))[:k]
+
+
+def _importances(x: bench.Floats, y: bench.Array, trees: int, seed: int) -> bench.Floats:
+    forest = RandomForestClassifier(trees, random_state=seed).fit(x, y)
+    return np.asarray(forest.feature_importances_)
+
+
+def consensus(importances: bench.Floats) -> bench.Array:
+    """Merge forests x columns of importances into one order; mean importance settles ties."""
+    votes = importances.mean(axis=0) / 2  # less than one vote, since a forest's sum to 1
+    order = []
+    for at_this_place in np.argsort(-importances, axis=1, kind="stable").T:
+        votes += np.bincount(at_this_place, minlength=len(votes))
+        order.append(votes.argmax())
+        votes[order[-1]] = -np.inf
+    return np.array(order)
+
+
+@bench.hookimpl
+def register_selectors(register: bench.Register) -> None:
+    register("rf-rank", rf_rank, references=[citations.LI_2023])

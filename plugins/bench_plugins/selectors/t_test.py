@@ -1,0 +1,27 @@
+"""Welch's t-test."""
+
+from pydantic import PositiveInt
+
+import bench
+from bench_plugins import citations
+from bench_plugins.selectors.significance import Threshold, significant
+
+
+def t_test(
+    x: bench.Floats, y: bench.Array, p: Threshold = 0.05, k: PositiveInt | None = None
+) -> bench.Selection:
+    """Keep the columns that differ between the classes by Welch's t-test, best first.
+
+    For Student's test, which assumes equal variances, use `anova`. If no column passes, the best
+    one is kept. The fold's details say how many `passed`.
+
+    Args:
+        p: Keep columns whose uncorrected, two-sided p-value is below this.
+        k: Keep the best k instead, whatever their p-values.
+    """
+    return significant(x, y, p, k, equal_variances=False)
+
+
+@bench.hookimpl
+def register_selectors(register: bench.Register) -> None:
+    register("t-test", t_test, references=[citations.CAI_2020])

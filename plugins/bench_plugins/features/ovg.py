@@ -64,28 +64,29 @@ def _rising_degrees(x: bench.Floats, tolerance: float) -> bench.Array:
     """
     n = len(x)
     degree = np.zeros(n, np.int64)
-    higher = np.full(n, n)  # the first later sample that is higher
-    horizon = np.full(n, n)  # the last higher sample in sight
+    # Unsigned, so that Numba need not allow for negative indices.
+    higher = np.full(n, n, np.uint32)  # the first later sample that is higher
+    horizon = np.full(n, n, np.uint32)  # the last higher sample in sight
     for i in range(n - 2, -1, -1):
-        seen, blocked = i + 1, False
-        while seen < n and x[seen] <= x[i] + tolerance:
-            blocked |= x[seen] >= x[i] - tolerance
+        eye, seen, blocked = x[i], np.uint32(i + 1), False
+        while seen < n and x[seen] <= eye + tolerance:
+            blocked |= x[seen] >= eye - tolerance
             seen = higher[seen]
         if seen == n:
             continue
         higher[i] = seen
-        degree[i] += blocked  # this first edge is horizontal unless an equal sample lies between
-        degree[seen] += blocked
+        found = int(blocked)  # this first edge is horizontal unless an equal sample lies between
+        degree[seen] += found
         while horizon[seen] < n:
-            last = horizon[seen]
-            slope = (x[seen] - x[i] + tolerance) / (seen - i)
-            if x[last] - x[i] <= slope * (last - i):
+            last, rise, run = horizon[seen], x[seen] - eye + tolerance, seen - i
+            if (x[last] - eye) * run <= rise * (last - i):
                 break
             seen = higher[seen]
-            while seen < last and x[seen] - x[i] <= slope * (seen - i):
+            while seen < last and (x[seen] - eye) * run <= rise * (seen - i):
                 seen = higher[seen]
-            degree[i] += 1
+            found += 1
             degree[seen] += 1
+        degree[i] = found
         horizon[i] = seen
     return degree
 

@@ -70,6 +70,11 @@ def number(value: float | None, pattern: str = ".3f") -> Cell:
     return Cell(format(value, pattern), float(value))
 
 
+def p_value(value: float | None) -> Cell:
+    """Show a p-value; a small one is never shown as 0."""
+    return Cell("<0.001", value) if value is not None and value < 0.001 else number(value)
+
+
 def with_sd(value: float | None, sd: float | None, pattern: str = ".3f") -> Cell:
     """Show a mean, and its SD where there were repeats."""
     cell = number(value, pattern)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+import numpy as np
 import sklearn  # noqa: F401  # its threads can be capped only once it is loaded
 
 from bench.data.arrays import Floats
@@ -61,14 +62,22 @@ class Outcome:
 def run_folds(job: Job, folds: Sequence[Fold]) -> list[list[Outcome]]:
     """Return the outcomes by learner, then by fold."""
     outcomes: list[list[Outcome]] = [[] for _ in job.learners]
+    people = job.training.people
+    solutions = np.zeros((len(job.learners), len(people)))
     for fold in folds:
-        train = fold.train(len(job.training.labels))
+        train = fold.train(len(people))
         training = job.training.subset(train, fold.repeat, fold.number)
         views = [view.split(train, fold.test) for view in job.views]
-        for own, fitted in zip(
-            outcomes, prepare(job.replace(views=views, training=training)), strict=True
-        ):
-            prediction = fit_predict(fitted.classifier, fitted.views, training)
+        # Leave-one-epoch-out folds are nearly alike, so each starts from the last one's solution.
+        # That one saw this test row, and a solver forgets its start only to within its tolerance,
+        # so a split that keeps people apart never does this.
+        warm = len(fold.test) == 1 and people[fold.test[0]] in training.people
+        prepared = prepare(job.replace(views=views, training=training))
+        for own, fitted, solution in zip(outcomes, prepared, solutions, strict=True):
+            start = solution[train] if warm and solution.any() else None
+            prediction = fit_predict(fitted.classifier, fitted.views, training, start)
+            if prediction.solution is not None:
+                solution[train] = prediction.solution
             told = {"curves": prediction.curves, "details": prediction.details}
             own.append(Outcome(prediction.scores, fitted.record.model_copy(update=told)))
     return outcomes

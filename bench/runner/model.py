@@ -23,12 +23,18 @@ class Prediction:
     scores: Floats
     curves: dict[str, list[float]] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
+    solution: Floats | None = None
 
 
-def fit_predict(classifier: Step, views: Sequence[View], training: Training) -> Prediction:
-    """Fit a model for each view. Under decision fusion the score is the share of their votes."""
+def fit_predict(
+    classifier: Step, views: Sequence[View], training: Training, start: Floats | None = None
+) -> Prediction:
+    """Fit a model for each view. Under decision fusion the score is the share of their votes.
+
+    A model that leaves `solution_`, a number for each training row, may get a guess as `start`.
+    """
     if views[0].channel is None:
-        return _fit_one(classifier, views[0], training)
+        return _fit_one(classifier, views[0], training, start)
     each = {view.channel: _fit_one(classifier, view, training) for view in views}
     return Prediction(
         np.mean([predict(prediction.scores) for prediction in each.values()], axis=0),
@@ -37,7 +43,9 @@ def fit_predict(classifier: Step, views: Sequence[View], training: Training) -> 
     )
 
 
-def _fit_one(classifier: Step, view: View, training: Training) -> Prediction:
+def _fit_one(
+    classifier: Step, view: View, training: Training, start: Floats | None = None
+) -> Prediction:
     view = view.standardised()
     model = classifier.call(columns=view.columns, sfreq=training.sfreq, seed=training.seed)
     with blame(str(classifier)):
@@ -46,12 +54,15 @@ def _fit_one(classifier: Step, view: View, training: Training) -> Prediction:
         extras: dict[str, Any] = {"groups": training.people} if "groups" in wanted else {}
         if "folds" in wanted:
             extras["folds"] = training.inner_folds
+        if "start" in wanted and start is not None:
+            extras["start"] = start
         model.fit(view.train, training.labels, **extras)
         scores = _scores(model, view.test)
         if scores.shape != (len(view.test),) or not np.isfinite(scores).all():
             raise BenchError("it must give one finite score for each test row")
         curves = {name: list(map(float, c)) for name, c in getattr(model, "curves_", {}).items()}
-        return Prediction(scores, curves, as_json(getattr(model, "details_", {})))
+        solution = getattr(model, "solution_", None) if "start" in wanted else None
+        return Prediction(scores, curves, as_json(getattr(model, "details_", {})), solution)
 
 
 def seed_estimator(estimator: Any, step: Step, seed: int) -> None:

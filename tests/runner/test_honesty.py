@@ -91,7 +91,7 @@ def test_nothing_fitted_ever_sees_a_test_person(monkeypatch):
     fits = []
     original = model._fit_one
     monkeypatch.setattr(
-        model, "_fit_one", lambda c, v, t: fits.append(set(t.people)) or original(c, v, t)
+        model, "_fit_one", lambda c, v, t, s: fits.append(set(t.people)) or original(c, v, t, s)
     )
     bench.register("selector", "spy", spy)
     (result,) = run(select="spy", tune=2, protocol="subject-holdout:test=0.34")

@@ -1,12 +1,16 @@
 """Support vector machines."""
 
-from typing import Any, Literal
+from dataclasses import dataclass
+from typing import Literal, Self
 
+import numpy as np
 from pydantic import PositiveFloat, PositiveInt
-from sklearn.svm import SVC
 
 import bench
 from bench_plugins import citations
+from bench_plugins.classifiers.svm_dual import solve_dual
+from bench_plugins.classifiers.svm_kernels import Kernel
+from bench_plugins.classifiers.svm_linear import approach_optimum
 
 _MATLAB = {"C": 1.0, "gamma": "auto"}
 PRESETS = {
@@ -23,7 +27,7 @@ def svm(
     gamma: PositiveFloat | Literal["auto"] = "auto",
     degree: PositiveInt = 3,
     balanced: bool = False,
-) -> Any:
+) -> "SupportVectors":
     """Support vector machine. The presets follow MATLAB's.
 
     Its score is the logistic function of the margin. Calibrated probabilities would need a hidden
@@ -36,8 +40,43 @@ def svm(
         degree: The polynomial's degree.
         balanced: Weight the classes equally, whatever their sizes.
     """
-    weights = "balanced" if balanced else None
-    return SVC(kernel=kernel, C=C, gamma=gamma, degree=degree, coef0=1.0, class_weight=weights)
+    return SupportVectors(kernel, C, None if gamma == "auto" else gamma, degree, balanced)
+
+
+@dataclass
+class SupportVectors:
+    """Solves libsvm's problem to libsvm's tolerance, with the kernel from matrix products."""
+
+    kernel: str
+    cost: float
+    gamma: float | None
+    degree: int
+    balanced: bool
+
+    def fit(self, x: bench.Floats, y: bench.Array, start: bench.Floats | None = None) -> Self:
+        """`start` is a guess at `solution_`. It changes only the time taken."""
+        x, y = np.asarray(x, dtype=np.float64), np.asarray(y, dtype=np.int64)
+        counts = np.bincount(y, minlength=2)
+        if len(counts) > 2 or not counts.all():
+            raise bench.BenchError("it needs training rows of both classes, labelled 0 and 1")
+        costs = self.cost * (len(y) / (2 * counts[y]) if self.balanced else np.ones(len(y)))
+        signs = 2.0 * y - 1
+        self._kernel = Kernel(self.kernel, self.gamma or 1 / x.shape[1], self.degree)
+        if self.kernel == "linear" and 2 * x.shape[1] < len(x):
+            start = approach_optimum(x, signs, costs)
+        elif start is None:
+            start = np.zeros(len(x))
+        weights, self._bias = solve_dual(self._kernel, x, signs, costs, start)
+        self._vectors, self._weights = x[weights != 0], weights[weights != 0]
+        self.solution_ = weights
+        return self
+
+    def decision_function(self, x: bench.Floats) -> bench.Floats:
+        x = np.asarray(x, dtype=np.float64)
+        return self._kernel.weighted_sum(x, self._vectors, self._weights) + self._bias
+
+    def predict(self, x: bench.Floats) -> bench.Array:
+        return np.asarray(self.decision_function(x) > 0, dtype=np.int64)
 
 
 @bench.hookimpl

@@ -5,7 +5,9 @@ from .api import features as features
 from .api import load_result as load_result
 from .api import load_results as load_results
 from .api import run as run
+from .auditing import audit as audit
 from .experiment import Experiment as Experiment
+from .store.audit import Audit as Audit
 from .store.result import Result as Result
 from .store.result import Results as Results
 

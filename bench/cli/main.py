@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from bench.cli import features, listing, run, show, track, ui
+from bench.cli import audit, features, listing, run, show, track, ui
 from bench.cli.flags import expand_flags
 from bench.errors import BenchError, describe
 
@@ -22,6 +22,7 @@ app = typer.Typer(
 )
 COMMANDS: dict[str, Callable[..., None]] = {
     "run": run.run,
+    "audit": audit.audit,
     "features": features.features,
     "list": listing.list_plugins,
     "show": show.show,

@@ -29,6 +29,7 @@ class Traits:
         trials: Classifier: it is always tuned, with this many trials unless `--tune` says.
         mixes_people: Protocol: one person may be on both sides of a split.
         pools_datasets: Protocol: it splits the rows of all the datasets together.
+        leak_advice: Protocol: the mend to offer when the guard finds a person on both sides.
     """
 
     references: Sequence[str] = ()
@@ -47,6 +48,7 @@ class Traits:
     trials: int = 0
     mixes_people: bool = False
     pools_datasets: bool = False
+    leak_advice: str = ""
 
 
 COMMON_TRAITS = ("references", "presets", "requires", "install")
@@ -98,7 +100,7 @@ KINDS = {
             "--protocol",
             False,
             ("y", "groups", "datasets", "target", "seed"),
-            ("mixes_people", "pools_datasets"),
+            ("mixes_people", "pools_datasets", "leak_advice"),
         ),
     )
 }

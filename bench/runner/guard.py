@@ -8,6 +8,11 @@ from bench.data.arrays import Array
 from bench.data.cohort import CLASS_NAMES
 from bench.errors import BenchError, LeakError, abridge
 
+_KEEP_APART = (
+    "Keep each person on one side; a protocol that mixes people on purpose must be registered "
+    "with mixes_people=True."
+)
+
 
 def check_split(
     train: Array,
@@ -17,6 +22,7 @@ def check_split(
     *,
     may_mix: bool,
     names: Sequence[str] = (),
+    advice: str = "",
 ) -> None:
     """Refuse a split that is malformed, or that leaks. `names` are the people's, by number."""
     sides = np.zeros((2, len(labels)), dtype=bool)
@@ -39,8 +45,7 @@ def check_split(
         who = abridge((names[i] if len(names) else str(i) for i in shared), 3)
         raise LeakError(
             f"a split puts {len(shared)} {'people' if len(shared) > 1 else 'person'} on both sides "
-            f"({who}), which would leak. Keep each person on one side; a protocol that mixes "
-            "people on purpose must be registered with mixes_people=True."
+            f"({who}), which would leak. {advice or _KEEP_APART}"
         )
     if (trained := labels[train]).min() == trained.max():
         raise BenchError(

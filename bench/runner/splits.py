@@ -51,8 +51,10 @@ def make_folds(protocol: Step, rows: pd.DataFrame, target: str, seed: int) -> li
     with blame(str(protocol)):
         for split in _as_splits(made, labels, people):
             train, test = np.asarray(split.train), np.asarray(split.test)
-            mixes = protocol.traits.mixes_people
-            check_split(train, test, labels, people, may_mix=mixes, names=list(names))
+            mixes, advice = protocol.traits.mixes_people, protocol.traits.leak_advice
+            check_split(
+                train, test, labels, people, may_mix=mixes, names=list(names), advice=advice
+            )
             repeat = _place(split, test, tested, len(rows))
             unused = np.delete(np.arange(len(rows)), np.concatenate([train, test]))
             folds.append(Fold(repeat, count[repeat], split.part, np.sort(test), unused))

@@ -1,0 +1,100 @@
+"""Whether a fact that is not EEG predicts the label alone."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bench.analysis.audit.rules import Predictor, rule_p, rule_score
+from bench.analysis.audit.verdicts import ALPHA
+from bench.analysis.paired import holm
+from bench.store.audit import Check
+
+_ATTRIBUTES = {"age": ("age",), "sex": ("sex", "gender")}
+_MOST_CATEGORIES = 4  # so few numbers, such as rates, name set-ups and have no order
+_FEWEST = 2  # people of each class
+
+
+def person_facts(
+    recordings: pd.DataFrame,
+    attributes: Mapping[str, Mapping[str, Any]],
+    noise: Mapping[str, pd.DataFrame],
+) -> dict[str, pd.DataFrame]:
+    """Return each possible confound as a row a person. `noise` has a row a recording."""
+    people = recordings["person"].to_numpy()
+    days = pd.to_datetime(recordings["date"], errors="coerce", format="ISO8601", utc=True)
+    measured = {
+        "channel_count": recordings[["file_channels"]],
+        "rate": recordings[["sfreq"]],
+        "duration": recordings[["duration"]],
+        "date": (days - pd.Timestamp(0, tz="UTC")).dt.days.to_frame(),
+        **noise,
+    }
+    return {
+        **{name: _attribute(attributes, keys) for name, keys in _ATTRIBUTES.items()},
+        **{
+            name: frame.groupby(people).mean() if frame.size else frame
+            for name, frame in measured.items()
+        },
+    }
+
+
+def confound_checks(facts: Mapping[str, pd.DataFrame], labels: pd.Series, seed: int) -> list[Check]:
+    """Judge each fact, allowing for how many were tried. `labels` has an item a person."""
+    checks = [_measure(name, frame, labels, seed) for name, frame in facts.items()]
+    adjusted = holm([check.p for check in checks])
+    return [c if p is None else _judge(c, p) for c, p in zip(checks, adjusted, strict=True)]
+
+
+def _attribute(attributes: Mapping[str, Mapping[str, Any]], keys: tuple[str, ...]) -> pd.DataFrame:
+    texts = pd.Series(
+        {
+            person: str(value).strip().lower()
+            for person, own in attributes.items()
+            for key, value in own.items()
+            if key.strip().lower() in keys and value is not None
+        }
+    )
+    texts = texts[~texts.isin(["", "n/a", "na", "nan"])]
+    numbers = pd.to_numeric(texts, errors="coerce").dropna()
+    # A stray word among ages is a missing age.
+    return (numbers if len(numbers) > len(texts) / 2 else texts).to_frame()
+
+
+def _measure(name: str, frame: pd.DataFrame, labels: pd.Series, seed: int) -> Check:
+    if not frame.shape[1]:
+        return Check(name=name, value=None, verdict="unchecked", reason="The rate is too low")
+    known = frame.reindex(labels.index).dropna()
+    own = labels[known.index].to_numpy(dtype=np.int64)
+    if np.bincount(own, minlength=2).min() < _FEWEST:
+        reason = "Known for too few people of one class" if len(known) else "Not recorded"
+        return Check(name=name, value=None, verdict="unchecked", reason=reason)
+    kinds = len(known.drop_duplicates())
+    if kinds == 1:
+        return Check(name=name, value=None, verdict="ok", reason="The same for everyone")
+    first = known.iloc[:, 0]
+    if known.shape[1] == 1 and (kinds <= _MOST_CATEGORIES or first.dtype.kind not in "iuf"):
+        predictor = Predictor(pd.factorize(first)[0][:, None], categorical=True)
+    else:
+        predictor = Predictor(known.to_numpy(dtype=np.float64))
+    rng = np.random.default_rng([seed, 3])
+    return Check(
+        name=name,
+        value=rule_score(predictor, own, rng),
+        verdict="ok",
+        reason=f", in {len(known)} people" * (len(known) < len(labels)),
+        p=rule_p(predictor, own, rng),
+    )
+
+
+def _judge(check: Check, p: float) -> Check:
+    found = p <= ALPHA
+    claim = "Predicts the diagnosis" if found else "Within chance"
+    return check.model_copy(
+        update={
+            "p": p,
+            "verdict": "warning" if found else "ok",
+            "reason": f"{claim} (p = {p:.3f}{check.reason})",
+        }
+    )

@@ -1,0 +1,128 @@
+"""Auditing one result: finding its data again, and taking each measurement."""
+
+import functools
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bench.analysis.audit import verdicts
+from bench.analysis.audit.confounds import confound_checks, person_facts
+from bench.analysis.audit.identity import identification
+from bench.analysis.audit.noise_power import noise_power
+from bench.analysis.audit.refitting import Design, measure, refit, shuffled_scores
+from bench.errors import BenchError, abridge
+from bench.experiment import Experiment
+from bench.metrics.scores import Scored
+from bench.plugin.code_digest import digest, framework_digest
+from bench.runner.engine import Runner
+from bench.runner.listing import Listing
+from bench.runner.plan import make_plan
+from bench.store.audit import Audit, Check, load_audit
+from bench.store.result import Result
+
+_SHUFFLES = 5  # of the epoch-wise score; they differ little
+_ONE_ROW = "There is one row a person"
+
+
+def examine(
+    runner: Runner, result: Result, experiment: Experiment, permutations: int, *, fresh: bool
+) -> Audit:
+    """Return the audit of a result, whose `experiment` may name other folders.
+
+    Unless the result is `fresh` from the runner, today's data and code must still give it.
+    """
+    plan = make_plan(experiment)
+    case = next(case for case in runner.cases(plan) if case.target.name == result.dataset)
+    design = Design(runner.assemble(case.request), plan, case.protocol, result.dataset)
+    if not fresh:
+        _check_data(result, design.table.recordings)
+        _check_scores(result, refit(design, runner.executor.map))
+    code = digest(_own_code(), [step.key() for step in case.steps(plan.classifiers[0])])
+    code = digest(code, design.table.attributes)
+    known = load_audit(runner.workdir, result.id)
+    if known and (known.code, len(known.null_scores)) == (code, permutations):
+        return known
+
+    def predictions(other: Design) -> Scored:
+        return result.scored("epoch") if other is design else refit(other, runner.executor.map)
+
+    honest = design.by_person()
+    by_epoch = predictions(honest)
+    per_epoch, per_person = measure(by_epoch), measure(by_epoch.per_person())
+    several_rows = result.n_epochs > result.n_subjects
+    mixes = design.protocol.traits.mixes_people
+    checks = []
+    if several_rows:
+        leaky = measure(predictions(design.by_epoch()))
+        scores = shuffled_scores(design.by_epoch(), _SHUFFLES, runner.executor, per_person=False)
+        checks.append(verdicts.inflation("epoch_wise", leaky, per_epoch, applies=mixes))
+        checks.append(verdicts.shuffled(scores, applies=mixes))
+    else:
+        checks += [verdicts.unchecked(name, _ONE_ROW) for name in ("epoch_wise", "shuffled")]
+    if traced := runner.executor.here(lambda: identification(design.table, design.target)):
+        checks.append(verdicts.identity(*traced, applies=mixes))
+    else:
+        checks.append(verdicts.unchecked("identity", _ONE_ROW))
+    if not result.subject_wise and not (mixes and several_rows):
+        checks.append(verdicts.inflation("as_run", result.subject, per_person, applies=True))
+    null_scores = shuffled_scores(honest, permutations, runner.executor, per_person=True)
+    checks += [
+        verdicts.new_people("person_wise_epochs", per_epoch, "Split by person"),
+        verdicts.new_people("person_wise", per_person, "The score to report"),
+        verdicts.precision(per_person, len(np.unique(by_epoch.people))),
+        verdicts.permutation(per_person["balanced_accuracy"], null_scores),
+        verdicts.duplicates(design.table.exclusions),
+        *_confounds(runner, design, case.target),
+    ]
+    return Audit(
+        id=result.id, name=result.name, marks=result.marks, code=code, checks=checks,
+        null_scores=null_scores,
+    )  # fmt: skip
+
+
+def _confounds(runner: Runner, design: Design, listing: Listing) -> list[Check]:
+    table = design.table
+    recordings = table.recordings[table.recordings["dataset"] == design.target]
+    noise = noise_power(runner, listing, list(recordings["recording"]))
+    facts = person_facts(recordings, table.attributes, noise)
+    labels = recordings.groupby("person")["label"].first()
+    return confound_checks(facts, labels, design.plan.experiment.seed)
+
+
+def _check_data(result: Result, recordings: pd.DataFrame) -> None:
+    if changes := list(_changes(result.recordings, recordings)):
+        raise BenchError(
+            f"the data of result {result.id} has changed since it ran: {abridge(changes, 3)}. "
+            "Name a folder with the old files in --data, or audit today's data by giving the "
+            "experiment's flags in place of the id."
+        )
+
+
+def _changes(then: pd.DataFrame, now: pd.DataFrame) -> Iterator[str]:
+    aspects = {"fingerprint": "signal", "label": "label", "subject": "subject", "sfreq": "rate"}
+    old, new = (frame.set_index(["dataset", "recording"]).to_dict("index") for frame in (then, now))
+    for key in {**old, **new}:
+        if key not in old or key not in new:
+            yield f"{key[1]} is {'new' if key in new else 'gone'}"
+        elif changed := [word for f, word in aspects.items() if old[key][f] != new[key][f]]:
+            yield f"{key[1]} has another {changed[0]}"
+
+
+def _check_scores(result: Result, today: Scored) -> None:
+    stored = result.scored("epoch").scores
+    if stored.shape != today.scores.shape or not np.allclose(stored, today.scores, atol=1e-6):
+        raise BenchError(
+            f"the experiment of result {result.id} gives other scores today, on the same signals: "
+            "bench, a plugin or a library has changed. Audit today's result by giving the "
+            "experiment's flags in place of the id."
+        )
+
+
+@functools.cache
+def _own_code() -> str:
+    here = Path(__file__).parent
+    folders = (here, here.parent, here.parents[1] / "metrics")
+    files = [file for folder in folders for file in sorted(folder.glob("*.py"))]
+    return digest(framework_digest(), *(file.read_bytes() for file in files))

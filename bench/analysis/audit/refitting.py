@@ -1,0 +1,136 @@
+"""Fitting a result's method again: under another kind of split, or with shuffled labels."""
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from bench.data.arrays import Array
+from bench.data.folding import stratified_folds
+from bench.data.table import FeatureTable
+from bench.errors import BenchError
+from bench.metrics.scores import Scored, summarise
+from bench.plugin.definition import define
+from bench.plugin.kinds import KINDS
+from bench.plugin.outputs import Parallel, Split
+from bench.plugin.spec import Spec
+from bench.plugin.step import Step, bind
+from bench.runner.executors import Executor
+from bench.runner.fitting import run_folds
+from bench.runner.jobs import assign
+from bench.runner.plan import Plan
+from bench.runner.progress import progress_bar
+from bench.runner.selection import in_turn
+from bench.runner.splits import make_folds
+
+FOLDS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A method, the table that it is fitted on, and how that is split."""
+
+    table: FeatureTable
+    plan: Plan
+    protocol: Step
+    target: str
+
+    def by_epoch(self) -> Self:
+        """Return the design itself if it mixes people, or else one that does."""
+        if self.protocol.traits.mixes_people:
+            return self
+        return dataclasses.replace(self, protocol=_protocol(_split_epochs, mixes_people=True))
+
+    def by_person(self) -> Self:
+        """Return the design itself if no test person has a part in it, or else one like that."""
+        experiment = self.plan.experiment.replace(select_on="fold", tune_on="fold")
+        mixes = self.protocol.traits.mixes_people
+        if not mixes and experiment == self.plan.experiment:
+            return self
+        return dataclasses.replace(
+            self,
+            plan=dataclasses.replace(self.plan, experiment=experiment),
+            protocol=_protocol(_split_people, mixes_people=False) if mixes else self.protocol,
+        )
+
+
+def refit(design: Design, parallel: Parallel = in_turn) -> Scored:
+    """Split, select, tune and classify as a run does, and return the test predictions."""
+    table, plan = design.table, design.plan
+    folds = make_folds(design.protocol, table.rows, design.target, plan.experiment.seed)
+    folds = [fold for fold in folds if fold.part == "test"]
+    (assignment,) = assign(table, plan, plan.classifiers, design.protocol, parallel)
+    outcomes = parallel(partial(run_folds, assignment.job), [[fold] for fold in folds])
+    rows = np.concatenate([fold.test for fold in folds])
+    return Scored(
+        table.labels[rows],
+        np.concatenate([outcome.scores for ((outcome,),) in outcomes]),
+        table.people[rows],
+        np.repeat([fold.repeat for fold in folds], [len(fold.test) for fold in folds]),
+    )
+
+
+def shuffled_scores(
+    design: Design, count: int, executor: Executor, *, per_person: bool
+) -> list[float]:
+    """Return the balanced accuracy of each of `count` refits with labels shuffled."""
+    tasks = ((n, partial(_shuffled_score, design, n, per_person)) for n in range(count))
+    scores = [0.0] * count
+    with progress_bar(f"Refitting {count} times with shuffled diagnoses", count) as advance:
+        for number, score in executor.completed(tasks):
+            scores[number] = score
+            advance(1)
+    return scores
+
+
+def shuffle_between_people(rows: pd.DataFrame, rng: np.random.Generator) -> Array:
+    """Return each row's label after people in the same datasets have swapped labels."""
+    people = rows.drop_duplicates(["person", "dataset"]).groupby("person")
+    labels, cohorts = people["label"].first(), people["dataset"].sum()
+    shuffled = labels.groupby(cohorts).transform(lambda own: rng.permutation(own.to_numpy()))
+    return np.asarray(shuffled.loc[rows["person"]], dtype=np.int64)
+
+
+def permutation_p(score: float, null_scores: list[float]) -> float:
+    """The share of labellings, the true one among them, that score at least as well."""
+    return (1 + sum(null >= score - 1e-12 for null in null_scores)) / (1 + len(null_scores))
+
+
+def measure(scored: Scored) -> dict[str, Any]:
+    """Return the metrics of predictions that hold both classes."""
+    metrics = summarise(scored)
+    if metrics["balanced_accuracy"] is None:
+        raise BenchError("an audit needs test people of both classes, and this protocol gave one")
+    return metrics
+
+
+def _shuffled_score(design: Design, number: int, per_person: bool) -> float:
+    rng = np.random.default_rng([design.plan.experiment.seed, number, 2])
+    table = design.table.relabelled(shuffle_between_people(design.table.rows, rng))
+    scored = refit(dataclasses.replace(design, table=table))
+    return float(measure(scored.per_person() if per_person else scored)["balanced_accuracy"])
+
+
+def _protocol(function: Callable[..., Iterator[Split]], mixes_people: bool) -> Step:
+    """Make the audit's own splits a step, so that they pass the guard like any other."""
+    name = "audit-by-epoch" if mixes_people else "audit-by-person"
+    plugin = define(KINDS["protocol"], name, function, {"mixes_people": mixes_people}, "bench")
+    return bind(plugin, Spec(name))
+
+
+def _split_people(
+    y: Array, groups: Array, datasets: Array, target: str, seed: int
+) -> Iterator[Split]:
+    rows = np.flatnonzero(datasets == target)
+    folds = min(FOLDS, len(np.unique(groups[rows])))
+    rng = np.random.default_rng([seed, 0])
+    for train, test in stratified_folds(y[rows], groups[rows], folds, rng):
+        yield Split(rows[train], rows[test], 0)
+
+
+def _split_epochs(y: Array, datasets: Array, target: str, seed: int) -> Iterator[Split]:
+    return _split_people(y, np.arange(len(y)), datasets, target, seed)

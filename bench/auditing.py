@@ -1,0 +1,119 @@
+"""Auditing results from Python."""
+
+import logging
+import re
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from bench import api
+from bench.analysis.audit.examination import examine
+from bench.analysis.audit.refitting import FOLDS
+from bench.errors import BenchError
+from bench.experiment import Experiment, as_experiment
+from bench.runner.engine import Runner
+from bench.store.audit import Audit, CurvePoint, save_audit
+from bench.store.result import Result
+from bench.store.workdir import Workdir
+from bench.tracking.runs import log_results, try_tracking
+
+log = logging.getLogger("bench")
+MOST_PERMUTATIONS = 100_000
+_CURVE_PROTOCOL = "learning-curve:people={}:repeats=5"
+_CURVE_SHARES = (1 / 8, 1 / 4, 1 / 2, 3 / 4, 1)
+_FEWEST_TRAINED = 4
+
+
+def audit(
+    subject: Result | Experiment | str | Path | None = None,
+    /,
+    *,
+    permutations: int = 99,
+    curve: bool = False,
+    workdir: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    track: bool = True,
+    **settings: Any,
+) -> list[Audit]:
+    """Check whether scores can be believed. Each result gets an audit, which is stored beside it.
+
+    Args:
+        subject: A result or its id; or what `run` takes, which is then run first.
+        permutations: How many times to refit with the labels shuffled between people.
+        curve: Also train on several numbers of people, and store each as a result.
+        workdir: Where results, audits, the cache and `mlflow.db` go.
+        jobs: How many processes; all cores by default.
+        scheduler: The address of a Dask scheduler.
+        track: Whether to log new results to MLflow.
+        settings: Fields of `Experiment`. A stored result takes only `data`, if its files moved.
+    """
+    if not isinstance(permutations, int) or not 0 <= permutations <= MOST_PERMUTATIONS:
+        raise BenchError(
+            f"--permutations {permutations}: give a whole number from 0 to {MOST_PERMUTATIONS:,}"
+        )
+    if isinstance(subject, str | Path) and _is_id(subject):
+        subject = Workdir.locate(workdir).load(str(subject))
+    if isinstance(subject, Result):
+        for name in settings.keys() - {"data"}:
+            raise BenchError(
+                f"--{name.replace('_', '-')} would change result {subject.id}. Give either its "
+                "id or an experiment's flags; only --data goes with an id."
+            )
+        wanted = [(subject, subject.experiment.replace(**settings))]
+    else:
+        results = api.run(
+            subject, workdir=workdir, jobs=jobs, scheduler=scheduler, track=track, **settings
+        )
+        wanted = [(result, _with_folders(result, subject, settings)) for result in results]
+    audits = []
+    with Runner(workdir, jobs, scheduler) as runner:
+        for result, experiment in wanted:
+            found = examine(runner, result, experiment, permutations, fresh=result is not subject)
+            save_audit(runner.workdir, found)
+            points = list(_curve(runner, result, experiment, track)) if curve else []
+            audits.append(found.model_copy(update={"curve": points}))
+            if points:
+                save_audit(runner.workdir, audits[-1])
+    return audits
+
+
+def _is_id(subject: str | Path) -> bool:
+    return bool(re.fullmatch(r"[0-9A-Za-z]+", str(subject))) and not Path(subject).is_file()
+
+
+def _with_folders(
+    result: Result, base: Experiment | str | Path | None, settings: dict[str, Any]
+) -> Experiment:
+    """Return a result's experiment with today's folders; a reused result names its old ones."""
+    names = {"", *(spec.name for spec in result.experiment.dataset)}
+    folders = as_experiment(base, settings).data
+    return result.experiment.replace(data={n: path for n, path in folders.items() if n in names})
+
+
+def _curve(
+    runner: Runner, result: Result, experiment: Experiment, track: bool
+) -> Iterator[CurvePoint]:
+    (tested,) = (spec for spec in experiment.dataset if str(spec) == result.dataset)
+    folders = {name: path for name, path in experiment.data.items() if name in ("", tested.name)}
+    honest = experiment.replace(dataset=[tested], data=folders, select_on="fold", tune_on="fold")
+    most = result.n_subjects * (FOLDS - 1) // FOLDS
+    for people in sorted({max(_FEWEST_TRAINED, round(share * most)) for share in _CURVE_SHARES}):
+        try:
+            (results,) = runner.run([honest.replace(protocol=_CURVE_PROTOCOL.format(people))])
+        except BenchError as error:  # a method may need more people than the smallest sizes
+            log.warning("The curve has no point at %d people: %s", people, error)
+            continue
+        if track:
+            try_tracking(
+                runner.workdir, partial(log_results, workdir=runner.workdir, results=results)
+            )
+        metrics = results[0].subject
+        yield CurvePoint(
+            people=people,
+            id=results[0].id,
+            balanced_accuracy=metrics["balanced_accuracy"],
+            ci=metrics["ci"]["balanced_accuracy"],
+            auc=metrics["auc"],
+        )

@@ -1,0 +1,38 @@
+"""`bench audit`."""
+
+from typing import Annotated
+
+import typer
+
+from bench.cli.flags import FeatureFlags, Format, FormatFlag, ModelFlags, RunningFlags, TrackFlag
+
+
+def audit(
+    feature_flags: FeatureFlags,
+    model_flags: ModelFlags,
+    running: RunningFlags,
+    subject: Annotated[
+        str | None,
+        typer.Argument(metavar="[ID|FILE]", help="A stored result's id, or an experiment in YAML."),
+    ] = None,
+    permutations: Annotated[
+        int, typer.Option(metavar="N", help="Refits with shuffled diagnoses; 0 for none.")
+    ] = 99,
+    curve: Annotated[
+        bool, typer.Option("--curve", help="Add a learning curve over the training people.")
+    ] = False,
+    track: TrackFlag = True,
+    format: FormatFlag = Format.TABLE,
+) -> None:
+    """Check whether a score can be believed: leakage, chance, confounds and duplicates.
+
+    Give the flags of `bench run`, an experiment's file, or the id of a stored result.
+    """
+    from bench import auditing
+    from bench.reporting.audit_table import render_audits
+
+    settings = feature_flags.settings() | model_flags.settings()
+    audits = auditing.audit(
+        subject, permutations=permutations, curve=curve, track=track, **running.start(), **settings
+    )
+    print(render_audits(audits, format))

@@ -1,0 +1,123 @@
+"""The forest plot: each result's balanced accuracy with its interval."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bench.reporting.figures import style
+from bench.reporting.figures.picture import Picture, marks_of
+from bench.reporting.settings import common_label, validation_label
+from bench.reporting.shortlist import by_method, shortlist, shortlist_note
+from bench.reporting.table import interval, number
+from bench.store.result import Result
+
+_MOST_RESULTS = 30
+_LINE = 0.17  # inches
+_LETTERS = 40
+
+
+@dataclass(frozen=True)
+class _Row:
+    """A result, or with none the heading of a method."""
+
+    label: str
+    result: Result | None = None
+
+    @property
+    def height(self) -> float:
+        return 1 + 0.65 * self.label.count("\n") + 0.25 * (self.result is None)
+
+
+def forest(results: Sequence[Result]) -> Picture:
+    shown = shortlist(results, _MOST_RESULTS)
+    rows = _rows(shown)
+    return Picture(
+        "forest",
+        "Balanced accuracy with 95% intervals",
+        common_label(shown),
+        "The intervals count people, not epochs. A filled circle is a score on unseen people, and "
+        "an open diamond is not. The dashed line is chance.",
+        partial(_draw, rows, style.levels_of(shown)),
+        0.62 + _LINE * sum(row.height for row in rows),
+        marks_of(shown),
+        shortlist_note(len(shown), len(results)),
+    )
+
+
+def _rows(results: Sequence[Result]) -> list[_Row]:
+    methods = by_method(results)
+    if len(methods) in (1, len(results)):
+        named = zip(style.marked_labels(results, _LETTERS), results, strict=True)
+        return [_Row(label, result) for label, result in named]
+    rows = []
+    for method, own in methods.items():
+        rows.append(_Row(style.fitted(method, 105, 2)))
+        count = Counter(map(validation_label, own))
+        for result in own:
+            label = validation_label(result)
+            label += f" {result.id}" * (count[label] > 1)
+            rows.append(_Row(style.marked(label, result, _LETTERS), result))
+    return rows
+
+
+def _draw(rows: Sequence[_Row], levels: Sequence[str], figure: Figure) -> None:
+    edges = np.cumsum([0, *(row.height for row in rows)])
+    middles = (edges[:-1] + edges[1:]) / 2
+    longest = max(len(line) for row in rows if row.result for line in row.label.split("\n"))
+    names_width = 0.2 + 0.058 * longest
+    plot_width = (style.WIDTH - names_width) / len(levels) - 1.05
+    widths = [names_width, *[plot_width, 1.05] * len(levels)]
+    names, *others = style.panels(figure, len(widths), len(widths), width_ratios=widths, wspace=0)
+    for axes in (names, *others):
+        axes.set_ylim(edges[-1] + 0.2, -0.1)
+    names.set_axis_off()
+    names.set_zorder(2)  # a heading may run over the panels
+    indent = 0.08 / names_width * any(row.result is None for row in rows)
+    for row, y in zip(rows, middles, strict=True):
+        if row.result:
+            names.text(indent, y, row.label, va="center", size=7, in_layout=False)
+        else:
+            backing = {"facecolor": "white", "linewidth": 0, "pad": 1}
+            names.text(
+                0, y + 0.15, row.label, va="center", size=7, weight="bold", bbox=backing,
+                in_layout=False,
+            )  # fmt: skip
+    placed = [(y, row.result) for y, row in zip(middles, rows, strict=True) if row.result]
+    lows = [
+        ends[0]
+        for _, result in placed
+        for level in levels
+        if (ends := getattr(result, level)["ci"]["balanced_accuracy"])
+    ]
+    lowest = math.floor(min([0.45, *lows]) * 10) / 10
+    for level, plot, figures in zip(levels, others[::2], others[1::2], strict=True):
+        _draw_level(plot, figures, placed, level, lowest)
+
+
+def _draw_level(
+    plot: Axes, figures: Axes, placed: Sequence[tuple[float, Result]], level: str, lowest: float
+) -> None:
+    figures.set_axis_off()
+    plot.set(xlim=(lowest, 1.02), yticks=[], xlabel="Balanced accuracy")
+    plot.set_xticks([tick for tick in (0, 0.25, 0.5, 0.75, 1) if tick >= lowest])
+    plot.set_title(style.LEVEL_NAMES[level])
+    plot.spines["left"].set_visible(False)
+    plot.grid(axis="x")
+    style.chance_line(plot, vertical=True)
+    for y, result in placed:
+        measured = getattr(result, level)
+        value, ends = measured["balanced_accuracy"], measured["ci"]["balanced_accuracy"]
+        text = number(value, ".2f").text + f" {interval(ends).text}" * bool(ends)
+        figures.text(0, y, text, va="center", size=6.8, in_layout=False)
+        if value is None:
+            continue
+        colour = style.BLUE if result.subject_wise else style.VERMILION
+        marker, face = ("o", colour) if result.subject_wise else ("D", "white")
+        plot.plot(ends, [y, y], color=colour, solid_capstyle="butt")
+        plot.plot(value, y, marker, color=colour, markerfacecolor=face, clip_on=False)

@@ -1,0 +1,78 @@
+"""ROC curves of the pooled out-of-fold scores."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from bench.data.arrays import Array, Floats
+from bench.metrics.scores import Scored
+from bench.reporting.figures import style
+from bench.reporting.figures.picture import Picture, marks_of
+from bench.reporting.settings import common_label
+from bench.reporting.shortlist import shortlist, shortlist_note
+from bench.reporting.table import number
+from bench.store.result import Result
+
+_STEPS = 1_001
+_DASHES = ("-", (0, (5, 1.2)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2.5, 1.2)), (0, (8, 2)))
+
+
+def roc(results: Sequence[Result]) -> Picture:
+    shown = shortlist(results, len(style.SERIES))
+    levels = style.levels_of(shown)
+    labels = [
+        f"AUC {' / '.join(number(getattr(r, level)['auc'], '.2f').text for level in levels)}   "
+        + label
+        for label, r in zip(style.marked_labels(shown, 75), shown, strict=True)
+    ]
+    return Picture(
+        "roc",
+        "ROC curves",
+        common_label(shown),
+        "Out-of-fold scores, pooled over the folds; with repeats, the mean of their curves. "
+        "Depressed is the positive class." + " AUC is per person / per epoch." * (len(levels) > 1),
+        partial(_draw, shown, levels, labels),
+        3.05 + style.key_height(labels),
+        marks_of(shown),
+        shortlist_note(len(shown), len(results)),
+        width=6.0,
+    )
+
+
+def roc_curve(scored: Scored) -> tuple[Floats, Floats] | None:
+    """Return false and true positive rates whose area is the AUC; `None` with one class."""
+    masks = (scored.repeats == repeat for repeat in np.unique(scored.repeats))
+    curves = [
+        _corners(scored.labels[mask], scored.scores[mask])
+        for mask in masks
+        if np.ptp(scored.labels[mask])
+    ]
+    if len(curves) < 2:
+        return curves[0] if curves else None
+    grid = np.linspace(0, 1, _STEPS)
+    mean = np.mean([np.interp(grid, *curve) for curve in curves], axis=0)
+    return np.append(0, grid), np.append(0, mean)
+
+
+def _corners(labels: Array, scores: Floats) -> tuple[Floats, Floats]:
+    _, rank = np.unique(-np.round(scores, 12), return_inverse=True)  # ties as in `auc`
+    false, true = (np.append(0, np.bincount(rank, labels == label).cumsum()) for label in (0, 1))
+    return false / false[-1], true / true[-1]
+
+
+def _draw(
+    results: Sequence[Result], levels: Sequence[str], labels: Sequence[str], figure: Figure
+) -> None:
+    plots, key = style.key_below(figure, len(levels), labels)
+    looks = list(zip(style.SERIES, _DASHES, strict=True))[: len(results)]
+    for level, axes in zip(levels, plots, strict=True):
+        axes.plot([0, 1], [0, 1], color=style.FAINT, lw=0.9)
+        for result, (colour, dashes) in zip(results, looks, strict=True):
+            if curve := roc_curve(result.scored(level)):
+                axes.plot(*curve, color=colour, ls=dashes)
+        axes.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02), title=style.LEVEL_NAMES[level])
+        axes.set(xlabel="False positive rate", ylabel="True positive rate", aspect="equal")
+    style.draw_key(key, [Line2D([], [], color=c, ls=dashes) for c, dashes in looks], labels)

@@ -1,0 +1,129 @@
+"""What sets results apart: short labels, and families that differ in one setting."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from bench.plugin.kinds import KINDS
+from bench.plugin.spec import Spec, as_text, normal_name
+from bench.store.result import Result
+
+VALIDATION = ("protocol", "select_on", "tune_on")
+_FIELD_OF_KIND = {name: kind.flag.lstrip("-") for name, kind in KINDS.items()}
+_PHRASES = {
+    "dataset": "{}", "features": "{}", "clf": "{}", "channels": "channels {}",
+    "preprocess": "preprocess {}", "epoch": "{} s epochs", "overlap": "overlap {}",
+    "select": "select {}", "fusion": "fusion {}", "tune": "{} trials", "search": "{} search",
+    "inner_folds": "{} inner folds", "seed": "seed {}", "skip_bad": "skip-bad {}",
+    "protocol": "{}", "select_on": "selected on {}", "tune_on": "tuned on {}",
+}  # fmt: skip
+_ALWAYS_NAMED = ("dataset", "features", "clf", "protocol")
+_UNSAID = {("select_on", "fold"), ("tune_on", "fold"), ("fusion", "none"), ("search", "tpe")}
+_JOINT = " · "
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A field of the experiment, or a parameter of the plugin at some position in a field."""
+
+    field: str
+    position: int = 0
+    plugin: str = ""
+    parameter: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.plugin}:{self.parameter}" if self.plugin else self.field
+
+
+def settings(result: Result) -> dict[Setting, str]:
+    """Return every setting as text. Defaults are spelt out, so `knn` is `knn:k=5`."""
+    values = {
+        Setting(field): as_text(getattr(result.experiment, field))
+        for field in _PHRASES
+        if field not in _FIELD_OF_KIND.values()
+    }
+    pooled = len(result.experiment.dataset) > 1
+    values[Setting("target")] = result.dataset * pooled
+    count: Counter[str] = Counter()
+    for plugin in result.record.plugins:
+        field = _FIELD_OF_KIND[plugin.kind]
+        values[Setting(field, count[field])] = plugin.name
+        for name, value in plugin.parameters.items():
+            values[Setting(field, count[field], plugin.name, name)] = value
+        count[field] += 1
+    return values
+
+
+def families(results: Sequence[Result], varied: Setting) -> list[dict[str, Result]]:
+    """Group the results that agree in all but one setting, each group by that setting's value."""
+    groups: dict[frozenset[tuple[Setting, str]], dict[str, Result]] = defaultdict(dict)
+    for result in results:
+        others = settings(result)
+        if (value := others.pop(varied, None)) is not None:
+            groups[frozenset(others.items())][value] = result
+    return list(groups.values())
+
+
+def labels(
+    results: Sequence[Result], ignoring: Collection[str] = (), without: Setting | None = None
+) -> list[str]:
+    """Name each result by the settings in which the results differ; empty if there are none."""
+    phrases = [_phrases(result, without) for result in results]
+    differing = [f for f in _PHRASES if f not in ignoring and len({p[f] for p in phrases}) > 1]
+    return [_JOINT.join(filter(None, (own[field] for field in differing))) for own in phrases]
+
+
+def distinct_labels(results: Sequence[Result], without: Setting | None = None) -> list[str]:
+    """Return a label for each result that is never empty and that no other has."""
+    names = labels(results, without=without)
+    count = Counter(names)
+    return [
+        (name or _phrases(result, without)['clf']) + f" {result.id}" * (count[name] > 1)
+        for name, result in zip(names, results, strict=True)
+    ]
+
+
+def validation_label(result: Result) -> str:
+    phrases = _phrases(result, None)
+    return _JOINT.join(filter(None, (phrases[field] for field in VALIDATION)))
+
+
+def common_label(results: Sequence[Result], without: Setting | None = None) -> str:
+    """Name the dataset, features, classifier and protocol, where all the results share them."""
+    phrases = [_phrases(result, without) for result in results]
+    shared = (field for field in _ALWAYS_NAMED if len({p[field] for p in phrases}) == 1)
+    return _JOINT.join(phrases[0][field] for field in shared)
+
+
+def full_labels(results: Sequence[Result], without: Setting | None = None) -> list[str]:
+    """Name each result so that it can stand alone, and apart from the others."""
+    rests = labels(results, ignoring=_ALWAYS_NAMED, without=without)
+    return [
+        _JOINT.join(filter(None, (common_label([result], without), rest)))
+        for result, rest in zip(results, rests, strict=True)
+    ]
+
+
+def _phrases(result: Result, without: Setting | None) -> dict[str, str]:
+    phrases = {}
+    for field, pattern in _PHRASES.items():
+        value = getattr(result.experiment, field)
+        if without and without.field == field and without.plugin:
+            value = [
+                _less(spec, without.parameter) if position == without.position else spec
+                for position, spec in enumerate(value)
+            ]
+        if isinstance(value, tuple | list):
+            text = ", ".join(map(str, value)) or ("all" if field == "channels" else "none")
+        else:
+            text = as_text(value)
+        unsaid = (field, text) in _UNSAID or without == Setting(field)
+        phrases[field] = "" if unsaid else pattern.format(text)
+    if len(result.experiment.dataset) > 1:
+        phrases["dataset"] = f"{result.dataset} (of {phrases['dataset']})"
+    return phrases
+
+
+def _less(spec: Spec, parameter: str) -> Spec:
+    kept = (pair for pair in spec.parameters if normal_name(pair[0]) != normal_name(parameter))
+    return Spec(spec.name, tuple(kept))

@@ -1,0 +1,40 @@
+"""Choosing which results to draw when there are too many."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from bench.reporting.settings import VALIDATION, labels
+from bench.store.result import Result
+
+
+def by_method(results: Sequence[Result]) -> dict[str, list[Result]]:
+    """Group the results that differ only in how they were validated, under the method's label."""
+    methods = defaultdict(list)
+    for label, result in zip(labels(results, ignoring=VALIDATION), results, strict=True):
+        methods[label].append(result)
+    return dict(methods)
+
+
+def shortlist(results: Sequence[Result], most: int) -> list[Result]:
+    """Keep the best methods in their given order, each with all its protocols where they fit.
+
+    A method ranks by its score on unseen people, so that a leak never wins it a place.
+    """
+    ranked = sorted(by_method(results).values(), key=lambda own: max(map(merit, own)), reverse=True)
+    kept = [result for own in ranked for result in sorted(own, key=merit, reverse=True)][:most]
+    return [result for result in results if result in kept]
+
+
+def shortlist_note(shown: int, total: int) -> str:
+    """Return the sentence that owns up to a cut."""
+    if shown == total:
+        return ""
+    return (
+        f"Drawn: {shown} of {total:,} results, from the methods that score best per person. "
+        "The best of many is an optimistic estimate."
+    )
+
+
+def merit(result: Result) -> tuple[bool, float]:
+    """Sort key: scores on unseen people before all others, then by the headline."""
+    return result.subject_wise, result.subject["balanced_accuracy"] or 0.0

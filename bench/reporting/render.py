@@ -53,12 +53,12 @@ def _grid(table: Table, escape: Callable[[str], str], bold: str) -> list[list[st
     return [[show(cell) for cell in row] for row in [table.headers, *table.rows]]
 
 
-def _is_figures(table: Table) -> list[bool]:
+def figure_columns(table: Table) -> list[bool]:
     return [any(isinstance(row[i], Cell) for row in table.rows) for i in range(len(table.headers))]
 
 
 def _tabulate(table: Table, grid: list[list[str]], style: str) -> str:
-    sides = ["right" if figures else "left" for figures in _is_figures(table)]
+    sides = ["right" if figures else "left" for figures in figure_columns(table)]
     return tabulate(
         grid[1:], grid[0], style, disable_numparse=True, colalign=sides if table.rows else None
     )
@@ -89,7 +89,7 @@ def _least_widths(table: Table) -> list[int]:
     """Return the width below which each column cannot go. Figures never wrap."""
     headers, *rows = _grid(table, escaping.plain, "*TEXT")
     least = []
-    for i, figures in enumerate(_is_figures(table)):
+    for i, figures in enumerate(figure_columns(table)):
         cells = max((len(row[i]) for row in rows), default=0)
         words = max((len(word) for row in rows for word in _pieces(row[i])), default=0)
         body = (
@@ -101,7 +101,7 @@ def _least_widths(table: Table) -> list[int]:
 
 def _side_by_side(table: Table) -> list[Table]:
     """Cut a table that cannot fit into several, each led by the same naming columns."""
-    least, figures = _least_widths(table), _is_figures(table)
+    least, figures = _least_widths(table), figure_columns(table)
     if sum(least) + _GAP * (len(least) - 1) <= WIDTH:
         return [table]
     lead = list(range(figures.index(True) if True in figures else 1))

@@ -1,0 +1,127 @@
+"""Connection maps: pairs of channels, by band and by the direction of the groups' difference."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bench.data.arrays import Floats
+from bench.reporting.figures import style
+from bench.reporting.figures.head import draw_head, flat_positions
+from bench.reporting.figures.picture import Picture
+from bench.reporting.profile import Profile
+from bench.reporting.settings import full_labels
+from bench.reporting.shortlist import shortlist
+from bench.store.result import Result
+
+_MOST_DIFFERENT = 30
+_MOST_SELECTIONS = 2
+_MOST_MEASURES = 2
+_MOST_BANDS = 6
+_MOST_NAMED = 21
+_DIRECTIONS = ((1, "Higher in depressed", style.VERMILION), (-1, "Lower in depressed", style.BLUE))
+
+
+def connections(profile: Profile) -> list[Picture]:
+    """Return maps of the pairs that selectors kept, then of those that differ most."""
+    channels = list({n: None for c in profile.columns if len(c.channels) == 2 for n in c.channels})
+    places = flat_positions(channels, profile.montage)
+    by_measure: dict[str, list[int]] = defaultdict(list)
+    for position in profile.measured:
+        column = profile.columns[position]
+        if len(column.channels) == 2 and all(name in places for name in column.channels):
+            by_measure[column.measure].append(position)
+    return [
+        picture
+        for measure, pairs in list(by_measure.items())[:_MOST_MEASURES]
+        for picture in _pictures(profile, measure, pairs, places)
+    ]
+
+
+def usually_selected(result: Result) -> set[str]:
+    """Return the columns that were left after selection in more than half of the folds."""
+    on_all = result.record.on_all
+    fits = [on_all] if on_all and on_all.selections else result.record.folds
+    count = Counter(name for fit in fits if fit.selections for name in fit.selections[-1].columns)
+    return {name for name, times in count.items() if times > len(fits) / 2}
+
+
+def _pictures(
+    profile: Profile, measure: str, pairs: Sequence[int], places: Mapping[str, Floats]
+) -> list[Picture]:
+    bands = list({profile.columns[position].band: None for position in pairs})
+    cut = f"Drawn: the first {_MOST_BANDS} of {len(bands)} bands." * (len(bands) > _MOST_BANDS)
+
+    def picture(
+        title: str, subject: str, which: str, drawn: Sequence[int], marks: Sequence[str]
+    ) -> Picture:
+        return Picture(
+            f"connections-{measure}",
+            title,
+            subject,
+            f"{which} The direction and width of a line are the sign and size of Hedges' g over "
+            "all the people. Nose up.",
+            partial(_draw, profile, drawn, bands[:_MOST_BANDS], places),
+            2 * min(1.85, 6.7 / len(bands[:_MOST_BANDS])) + 0.45,
+            marks,
+            cut,
+            width=min(style.WIDTH, max(4.2, 0.4 + 1.8 * len(bands))),
+        )
+
+    kept = {}
+    for result in profile.results:
+        names = usually_selected(result)
+        if own := [position for position in pairs if profile.columns[position].name in names]:
+            kept[result] = own
+    shown = shortlist(list(kept), _MOST_SELECTIONS)
+    selected = [
+        picture(
+            f"Selected {measure} connections {result.symbols}",
+            label,
+            f"The {len(kept[result])} pairs that were kept in more than half of the folds.",
+            kept[result],
+            result.marks,
+        )
+        for result, label in zip(shown, full_labels(shown), strict=True)
+    ]
+    largest = profile.most_different(pairs, _MOST_DIFFERENT)
+    passing = int((profile.differences["q"].iloc[largest] < 0.05).sum())
+    which = f"The {len(largest)} largest differences of {len(pairs):,}; {passing} have q < 0.05."
+    title = f"The {measure} connections that differ most"
+    return [*selected, picture(title, profile.name, which, largest, profile.marks)]
+
+
+def _draw(
+    profile: Profile,
+    drawn: Sequence[int],
+    bands: Sequence[str | None],
+    places: Mapping[str, Floats],
+    figure: Figure,
+) -> None:
+    effects = profile.differences["g"].to_numpy()
+    grid = figure.subplots(2, len(bands), squeeze=False)
+    for row, (sign, direction, colour) in zip(grid, _DIRECTIONS, strict=True):
+        row[0].set_ylabel(direction, color=colour)
+        for axes, band in zip(row, bands, strict=True):
+            own = [p for p in drawn if profile.columns[p].band == band and sign * effects[p] > 0]
+            for position in own:
+                ends = np.array([places[name] for name in profile.columns[position].channels])
+                width = 0.3 + min(2.2, abs(effects[position]))
+                axes.plot(*ends.T, color=colour, lw=width, alpha=0.8)
+            _sensors(axes, places)
+            count = f"{len(own)} pair{'s' * (len(own) != 1)}"
+            axes.set_title(style.fitted(f"{band}: {count}" if band else count, 24, 1), size=7.5)
+
+
+def _sensors(axes: Axes, places: Mapping[str, Floats]) -> None:
+    xy = np.array(list(places.values()))
+    if len(places) > _MOST_NAMED:
+        axes.plot(*xy.T, ".", color=style.MUTED, ms=2, mew=0)
+    else:
+        axes.plot(*xy.T, "o", mfc="white", mec=style.MUTED, mew=0.3, ms=10.5)
+        for name, (x, y) in places.items():
+            axes.text(x, y, style.fitted(name, 5, 1), ha="center", va="center_baseline", size=4.8)
+    draw_head(axes)

@@ -6,10 +6,14 @@ from .api import load_result as load_result
 from .api import load_results as load_results
 from .api import run as run
 from .auditing import audit as audit
+from .comparing import Comparison as Comparison
+from .comparing import compare as compare
 from .experiment import Experiment as Experiment
 from .store.audit import Audit as Audit
 from .store.result import Result as Result
 from .store.result import Results as Results
+from .studies.running import Study as Study
+from .studies.running import study as study
 
 # Errors
 from .errors import BenchError as BenchError

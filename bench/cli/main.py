@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from bench.cli import audit, features, listing, run, show, track, ui
+from bench.cli import audit, compare, features, listing, run, show, study, track, ui
 from bench.cli.flags import expand_flags
 from bench.errors import BenchError, describe
 
@@ -23,6 +23,8 @@ app = typer.Typer(
 COMMANDS: dict[str, Callable[..., None]] = {
     "run": run.run,
     "audit": audit.audit,
+    "study": study.study,
+    "compare": compare.compare,
     "features": features.features,
     "list": listing.list_plugins,
     "show": show.show,

@@ -6,8 +6,10 @@ from bench.errors import BenchError
 
 def track(workdir: WorkdirFlag = None) -> None:
     """Log the stored results that MLflow lacks, as after an outage or --no-track."""
+    from bench.store.study_record import load_studies
     from bench.store.workdir import Workdir
     from bench.tracking.runs import log_results, tracking
+    from bench.tracking.study_runs import log_study
 
     stored = Workdir.locate(workdir)
     if not (results := stored.load_all()):
@@ -15,5 +17,10 @@ def track(workdir: WorkdirFlag = None) -> None:
             f"there are no results in {stored.path}. Name their folder with --workdir."
         )
     with tracking(stored) as connection:
-        logged = log_results(connection, stored, results)
-    print(f"Logged {logged} of {len(results)} stored results; MLflow had the others.")
+        by_id = {result.id: result for result in results}
+        logged = sum(
+            log_study(connection, stored, study, [by_id[i] for i in study.result_ids if i in by_id])
+            for study in load_studies(stored)
+        )
+        logged += log_results(connection, stored, results)
+    print(f"Logged {logged} new runs. MLflow now has all {len(results)} stored results.")

@@ -85,7 +85,9 @@ class _Plugins:
         ]
         first = uses[0][1]
         self.references += [text for text in first.references if text not in self.references]
-        numbers = ", ".join(map(str, sorted(self.references.index(r) + 1 for r in first.references)))
+        numbers = ", ".join(
+            map(str, sorted(self.references.index(r) + 1 for r in first.references))
+        )
         about = "; ".join(filter(None, [first.summary.removesuffix("."), *_parameters(uses)]))
         return name + f" ({about})" * bool(about) + f" [{numbers}]" * bool(numbers)
 
@@ -98,7 +100,9 @@ def _parameters(uses: Sequence[tuple[Result, PluginRecord]]) -> list[str]:
         for name, value in plugin.parameters.items():
             taken.setdefault(name, []).append("tuned" if name in tuned else value)
     taken.pop("data", None)  # a folder on one machine
-    return [f"{name} = {_either(values)}" for name, values in taken.items() if {*values} != {"none"}]
+    return [
+        f"{name} = {_either(values)}" for name, values in taken.items() if {*values} != {"none"}
+    ]
 
 
 def _cohorts(results: Sequence[Result]) -> list[str]:

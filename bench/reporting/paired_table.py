@@ -1,25 +1,36 @@
 """The table of paired differences in `bench compare`."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from bench.analysis.comparison import Comparison, compare
 from bench.reporting.table import Cell, Table, interval, mark_notes, number, p_value
 from bench.store.result import Result
 
 
-def paired_table(results: Sequence[Result], baseline: Result | None = None) -> Table:
+def paired_table(
+    results: Sequence[Result],
+    baseline: Result | None = None,
+    names: Mapping[str, str] | None = None,
+) -> Table:
     """Return each result against the baseline, which is the first unless one is given."""
     baseline = baseline or results[0]
     by_id = {result.id: result for result in results}
     comparisons = compare(results, baseline)
     repeated = any(each.corrected_t_p is not None for each in comparisons)
-    headers = ["Result", "Differs in", "Bal. acc. gain", "95% CI", "McNemar p", "AUC gain"]
+    headers = [
+        "Result",
+        "Method" if names else "Differs in",
+        "Bal. acc. gain",
+        "95% CI",
+        "McNemar p",
+        "AUC gain",
+    ]
     headers += ["DeLong p", *["Corrected t p"] * repeated]
     rows: list[list[Cell | str]] = [
         [
             f"{each.id} {by_id[each.id].symbols}".strip(),
-            _differences(by_id[each.id], baseline),
+            names[each.id] if names else _differences(by_id[each.id], baseline),
             number(each.balanced_accuracy, "+.3f"),
             interval(each.ci, "+.2f"),
             p_value(each.mcnemar_p),
@@ -30,7 +41,9 @@ def paired_table(results: Sequence[Result], baseline: Result | None = None) -> T
         for each in comparisons
     ]
     marks = (mark for result in (baseline, *results) for mark in result.marks)
-    title = f"Paired by person against {baseline.id}: {baseline.name}"
+    title = (
+        f"Paired by person against {baseline.id}: {names[baseline.id] if names else baseline.name}"
+    )
     return Table(title, headers, rows, [*_notes(comparisons), *mark_notes(marks)])
 
 

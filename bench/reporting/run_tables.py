@@ -28,19 +28,21 @@ def run_tables(results: Sequence[Result]) -> list[Table]:
     return [_headline(results), _details(results)]
 
 
+def describe_people(result: Result) -> str:
+    """Return who was measured."""
+    people = result.cohort_rows.drop_duplicates("person")["label"]
+    classes = f"{(people == 0).sum()} healthy, {people.sum()} depressed"
+    return f"{result.dataset}: {len(people)} people ({classes})"
+
+
 def describe_cohort(result: Result) -> str:
     """Return a sentence on who was measured, and on how much was left out."""
-    people = result.cohort_rows.drop_duplicates("person")["label"]
     counts: Counter[str] = Counter()
     for exclusion in result.exclusions:
         counts[exclusion.kind.removesuffix("s")] += exclusion.count
     left_out = ", ".join(f"{n:,} {kind}{'s' * (n != 1)}" for kind, n in counts.items())
-    return (
-        f"{result.dataset}: {len(people)} people ({(people == 0).sum()} healthy, {people.sum()} "
-        f"depressed), {result.n_epochs:,} epochs, {len(result.column_frame):,} features."
-        + f" Left out: {left_out}."
-        * bool(left_out)
-    )
+    sizes = f"{result.n_epochs:,} epochs, {len(result.column_frame):,} features"
+    return f"{describe_people(result)}, {sizes}." + f" Left out: {left_out}." * bool(left_out)
 
 
 def _headline(results: Sequence[Result]) -> Table:

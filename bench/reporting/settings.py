@@ -78,7 +78,7 @@ def distinct_labels(results: Sequence[Result], without: Setting | None = None) -
     names = labels(results, without=without)
     count = Counter(names)
     return [
-        (name or _phrases(result, without)['clf']) + f" {result.id}" * (count[name] > 1)
+        (name or _phrases(result, without)["clf"]) + f" {result.id}" * (count[name] > 1)
         for name, result in zip(names, results, strict=True)
     ]
 

@@ -112,12 +112,19 @@ class Runner:
             for protocol in plan.protocols
         ]
 
-    def run(self, experiments: Sequence[Experiment]) -> list[Results]:
-        """Return each experiment's results. Those already stored are not computed again."""
+    def run(
+        self, experiments: Sequence[Experiment], also_extract: Sequence[Experiment] = ()
+    ) -> list[Results]:
+        """Return each experiment's results. Those already stored are not computed again.
+
+        The features of `also_extract` go to the cache in the same pass over the recordings.
+        """
         plans = [make_plan(experiment) for experiment in experiments]
+        extra = [make_plan(each, needs=("dataset", "features")) for each in also_extract]
         cases = [self.cases(plan) for plan in plans]
         every_case = [case for own in cases for case in own]
-        self._extractor.ensure(dict.fromkeys(case.request for case in every_case))
+        requests = [*dict.fromkeys(case.request for case in every_case)]
+        self._extractor.ensure(requests + [_request(plan, self.listings(plan)) for plan in extra])
         ids = {case: self._result_ids(case) for case in every_case}
         known = {i: self.workdir.reuse(i) for own in ids.values() for i in own.values()}
         results = {result_id: result for result_id, result in known.items() if result}

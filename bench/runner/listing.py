@@ -15,6 +15,10 @@ from bench.plugin.code_digest import digest, framework_digest
 from bench.plugin.step import Step
 
 
+class EmptyCohortError(BenchError):
+    """The dataset's recordings were not found."""
+
+
 @dataclass(frozen=True, eq=False)
 class Listing:
     """A dataset's cohort, as its plugin listed it."""
@@ -94,7 +98,7 @@ def list_cohort(step: Step, root: Path | None) -> Listing:
 def _missing(step: Step, root: Path | None, cause: str) -> BenchError:
     place = f"Put the files in {default_root(step.spec.name)}, or name their folder with --data."
     advice = (step.traits.obtain, place if root else "")
-    return BenchError(" ".join(filter(None, (f"{step}: {cause}.", *advice))))
+    return EmptyCohortError(" ".join(filter(None, (f"{step}: {cause}.", *advice))))
 
 
 def _check_sources(sources: Sequence[Source]) -> None:

@@ -69,7 +69,9 @@ def _draw(profile: Profile, maps: _Maps, places: Mapping[str, Floats], figure: F
         for axes, values in zip((healthy, depressed), means, strict=True):
             scale = draw_map(axes, xy, values, (means.min(), means.max()), style.SEQUENTIAL)
             _dots(axes, xy)
-        bar = figure.colorbar(scale, cax=depressed.inset_axes((0.12, -0.1, 0.76, 0.05)), location="bottom")
+        bar = figure.colorbar(
+            scale, cax=depressed.inset_axes((0.12, -0.1, 0.76, 0.05)), location="bottom"
+        )
         bar.locator, bar.formatter = MaxNLocator(2), StrMethodFormatter("{x:.3g}")
         bar.ax.tick_params(labelsize=6, length=1.5, pad=1.5)
         bar.outline.set_visible(False)  # type: ignore[operator]

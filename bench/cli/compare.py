@@ -1,0 +1,69 @@
+"""`bench compare`."""
+
+from typing import Annotated
+
+import typer
+
+from bench.cli.flags import Format, FormatFlag, WorkdirFlag, option
+
+_FILTERS, _TABLE = "Filters", "Table"
+
+
+def compare(
+    ids: Annotated[list[str] | None, typer.Argument(help="Results' ids; all by default.")] = None,
+    study: Annotated[
+        str | None, option(_FILTERS, "NAME", "The results of a finished study.")
+    ] = None,
+    dataset: Annotated[str | None, option(_FILTERS, "SPECS", "Any of these datasets.")] = None,
+    features: Annotated[str | None, option(_FILTERS, "SPECS", "Any of these features.")] = None,
+    clf: Annotated[str | None, option(_FILTERS, "SPECS", "Any of these, such as knn:k=1.")] = None,
+    protocol: Annotated[str | None, option(_FILTERS, "SPECS", "Any of these protocols.")] = None,
+    subject_wise: Annotated[
+        bool,
+        typer.Option(
+            "--subject-wise", help="Only scores on unseen people.", rich_help_panel=_FILTERS
+        ),
+    ] = False,
+    metrics: Annotated[
+        str | None,
+        option(_TABLE, "METRICS", "Columns to show.", "subject.balanced_accuracy,epoch.accuracy"),
+    ] = None,
+    sort: Annotated[
+        str | None, option(_TABLE, "METRIC", "Rank all rows together.", "within comparable groups")
+    ] = None,
+    top: Annotated[
+        int | None,
+        typer.Option(
+            min=1, metavar="N", help="The first N of each ranking.", rich_help_panel=_TABLE
+        ),
+    ] = None,
+    published: Annotated[
+        bool,
+        typer.Option(
+            "--published", help="Add the papers' comparison tables.", rich_help_panel=_TABLE
+        ),
+    ] = False,
+    paper: Annotated[
+        str | None, option(_TABLE, "NAME", "Add all of one paper's accuracies.")
+    ] = None,
+    paired: Annotated[
+        bool,
+        typer.Option(
+            "--paired", help="Test the differences on the same people.", rich_help_panel=_TABLE
+        ),
+    ] = False,
+    baseline: Annotated[
+        str | None, option(_TABLE, "ID", "What to test against.", "the first row")
+    ] = None,
+    workdir: WorkdirFlag = None,
+    format: FormatFlag = Format.TABLE,
+) -> None:
+    """Compare stored results with each other, and with the literature."""
+    from bench import comparing
+
+    comparison = comparing.compare(
+        ids or (), workdir=workdir, study=study, dataset=dataset or (), features=features or (),
+        clf=clf or (), protocol=protocol or (), subject_wise=subject_wise, metrics=metrics or (),
+        sort=sort, top=top, published=published, paper=paper, paired=paired, baseline=baseline,
+    )  # fmt: skip
+    print(comparison.render(format))

@@ -1,0 +1,59 @@
+"""`bench study`."""
+
+from typing import Annotated
+
+import typer
+
+from bench.cli.flags import DataFlag, Format, FormatFlag, RunningFlags, TrackFlag
+from bench.errors import BenchError
+
+
+def study(
+    running: RunningFlags,
+    name: Annotated[
+        str | None, typer.Argument(help="A study, or a recipe file. Leave it out for the list.")
+    ] = None,
+    dataset: Annotated[
+        str | None, typer.Option(metavar="SPEC", help="The cohort.", show_default="the study's own")
+    ] = None,
+    data: DataFlag = None,
+    table: Annotated[
+        list[str] | None, typer.Option(metavar="N", help="Only these tables, and only their work.")
+    ] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Cut the work, and say how.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Count the work, and do none.")
+    ] = False,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="Change a variable of the recipe."),
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="One seed gives one result.", show_default="0")
+    ] = None,
+    skip_bad: Annotated[
+        bool, typer.Option("--skip-bad", help="Go on without unreadable recordings.")
+    ] = False,
+    track: TrackFlag = True,
+    format: FormatFlag = Format.TABLE,
+) -> None:
+    """Rerun a paper: what it published, what its protocol gives, and what unseen people give.
+
+    An interrupted study goes on where it stopped.
+    """
+    from bench.reporting.render import render
+    from bench.studies import running as studies
+    from bench.studies.catalogue import study_list
+
+    if name is None:
+        print(render([study_list()], format))
+        return
+    pairs = [assignment.partition("=") for assignment in assignments or ()]
+    for text in (text for text, equals, _ in pairs if not equals):
+        raise BenchError(f"--set {text}: write NAME=VALUE")
+    outcome = studies.study(
+        name, dataset=dataset, data=data, table=table or (), quick=quick, dry_run=dry_run,
+        variables={key: value for key, _, value in pairs}, seed=seed, skip_bad=skip_bad,
+        track=track, **running.start(),
+    )  # fmt: skip
+    print(outcome.render(format))

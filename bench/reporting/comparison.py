@@ -1,0 +1,113 @@
+"""Stored results side by side, with the literature beside them if wanted."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+
+from bench.analysis.ranking import HEADLINE, Metric, best_ids, comparable_groups
+from bench.plugin.spec import as_text
+from bench.reporting.table import Cell, Table, interval, mark_notes, with_sd
+from bench.store.published import PublishedRow
+from bench.store.result import Result
+
+EPOCH_ACCURACY = Metric("epoch", "accuracy")
+DEFAULT_METRICS = (HEADLINE, EPOCH_ACCURACY)
+PUBLISHED_NOTE = "¶ Published: the figure as the paper prints it, not measured here."
+BEST_NOTE = "The best is marked only among rows with the same recordings, protocol and marks."
+SD_NOTE = "± is the SD over repeats."
+_ALWAYS_SHOWN = ("dataset", "data", "features", "clf", "protocol", "skip_bad")
+_SPLITS = {"yes": "by person", "no": "mixes people †", "not stated": "split not stated"}
+
+
+def method_names(results: Sequence[Result]) -> dict[str, str]:
+    """Name each result's method by its features, its classifier and the settings that differ."""
+    settings = [{k: as_text(v) for k, v in r.record.experiment.items()} for r in results]
+    fields = [f for f in (settings[0] if settings else ()) if f not in _ALWAYS_SHOWN]
+    usual = {f: max((values := [s.get(f) for s in settings]), key=values.count) for f in fields}
+    differing = [f for f in fields if any(s.get(f) != usual[f] for s in settings)]
+    names = {}
+    for result, own in zip(results, settings, strict=True):
+        # An unset field says nothing, unless its default is to do something.
+        shown = [
+            f
+            for f in differing
+            if own[f] not in ("none", "0", "fold") or f in ("preprocess", "seed")
+        ]
+        extras = ", ".join(f"{field.replace('_', '-')} {own[field]}" for field in shown)
+        names[result.id] = f"{result.features} + {result.classifier}" + f" ({extras})" * bool(
+            extras
+        )
+    return names
+
+
+def comparison_table(
+    results: Sequence[Result],
+    metrics: Sequence[Metric] = DEFAULT_METRICS,
+    published: Sequence[PublishedRow] = (),
+    names: Mapping[str, str] | None = None,
+    title: str = "Comparison",
+) -> Table:
+    """Return a row a result, in the order given. The first metric gets its interval."""
+    names = names or method_names(results)
+    first, *others = metrics
+    columns = [_metric_cells(results, metric) for metric in metrics]
+    rows: list[list[Cell | str]] = [
+        [
+            result.id[:8],
+            f"{result.dataset} ({result.n_subjects})",
+            names[result.id],
+            f"{result.protocol} {result.symbols}".strip(),
+            cells[0],
+            interval(getattr(result, first.level)["ci"][first.name]),
+            *cells[1:],
+        ]
+        for result, *cells in zip(results, *columns, strict=True)
+    ]
+    headers = [
+        "Source" if published else "Id",
+        "Cohort (people)",
+        "Method",
+        "Protocol",
+        first.header,
+        "95% CI",
+    ]
+    headers += [metric.header for metric in others]
+    notes = [SD_NOTE] * any(r.subject["sd"]["accuracy"] is not None for r in results)
+    notes += [BEST_NOTE] * (len(comparable_groups(results)) > 1 or bool(results and published))
+    marks = [mark for result in results for mark in result.marks]
+    if published:
+        rows = [[*row, Cell("")] for row in rows]
+        rows += [_published_row(row, len(metrics) + 1) for row in published]
+        headers.append("Published acc. ¶")
+        marks += ["mixes-people" for row in published if row.by_person == "no"]
+    table = Table(
+        title, headers, rows, [*notes, *mark_notes(marks), *[PUBLISHED_NOTE] * bool(published)]
+    )
+    return _without_blank_columns(table)
+
+
+def _metric_cells(results: Sequence[Result], metric: Metric) -> list[Cell]:
+    values = [metric.value(result) for result in results]
+    best = best_ids(results, values)
+    return [
+        dataclasses.replace(
+            with_sd(value, getattr(r, metric.level)["sd"][metric.name]), bold=r.id in best
+        )
+        for r, value in zip(results, values, strict=True)
+    ]
+
+
+def _published_row(row: PublishedRow, blanks: int) -> list[Cell | str]:
+    return [
+        f"{row.source} ¶",
+        f"{row.cohort} ({row.size})",
+        f"{row.method} ({row.channels}{' ch.' * row.channels.isdigit()})",
+        _SPLITS[row.by_person],
+        *[Cell("")] * blanks,
+        Cell(row.figures["accuracy"], row.value("accuracy")),
+    ]
+
+
+def _without_blank_columns(table: Table) -> Table:
+    kept = [i for i in range(len(table.headers)) if any(row[i] != Cell("") for row in table.rows)]
+    rows = [[row[i] for i in kept] for row in table.rows]
+    return dataclasses.replace(table, headers=[table.headers[i] for i in kept], rows=rows)

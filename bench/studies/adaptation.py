@@ -1,0 +1,197 @@
+"""Fitting a paper's experiments to the cohort at hand, and saying each thing that had to give."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from bench.data.channels import site
+from bench.data.regions import find_channels
+from bench.errors import BenchError
+from bench.experiment import Experiment
+from bench.plugin.discovery import catalogue, configure
+from bench.plugin.kinds import find_kind
+from bench.plugin.spec import Spec, parse_spec
+from bench.runner.engine import Runner
+from bench.runner.listing import EmptyCohortError, Listing
+from bench.runner.plan import make_plan
+from bench.runner.roster import distinct_entries
+from bench.studies.points import Point
+from bench.studies.recipe import Recipe
+
+_PLUGIN_FIELDS = ("preprocess", "features", "select", "clf", "protocol")
+_EYES = {"EC": "eyes closed", "EO": "eyes open"}
+
+
+class _SkippedError(Exception):
+    """A point cannot run on this cohort. The message is the reason."""
+
+
+@dataclass(frozen=True)
+class _Signals:
+    """What all the recordings of a cohort have in common."""
+
+    rates: Sequence[float]
+    channels: Sequence[str]
+    montage: str
+
+
+@dataclass
+class Adapter:
+    """Adapts points one by one, collecting notes. Unless it `reads`, it opens no recording."""
+
+    recipe: Recipe
+    runner: Runner
+    reads: bool = True
+    notes: dict[str, None] = field(default_factory=dict)
+    _lacking: dict[str, None] = field(default_factory=dict)
+    _signals: dict[Listing, _Signals | str] = field(default_factory=dict)
+    _listings: dict[tuple[Spec, str], Listing | EmptyCohortError] = field(default_factory=dict)
+
+    def adapt(self, points: Sequence[Point]) -> dict[Point, Experiment]:
+        """Return the experiment of each point that can run."""
+        first = next((point.condition for point in points if point.condition), None)
+        adapted = {}
+        for point in points:
+            try:
+                _check_installed(point.experiment)
+                experiment = self._condition(point, first)
+                listing = self._listing(experiment)
+                if self.reads:
+                    signals = self._survey(listing, experiment.skip_bad)
+                    experiment = self._rate(self._channels(experiment, signals), signals)
+                elif reason := self._too_few(
+                    listing, ((s.subject, s.label) for s in listing.cohort.sources)
+                ):
+                    raise _SkippedError(reason)
+                adapted[point] = experiment
+            except _SkippedError as skipped:
+                self._note(f"Skipped {skipped}." if str(skipped) else "")
+        if self._lacking:
+            self._note(
+                f"Left out, since the cohort has no signal there: {', '.join(self._lacking)}."
+            )
+        if not adapted:
+            empty = [e for e in self._listings.values() if isinstance(e, EmptyCohortError)]
+            if empty and len(empty) == len(self._listings):
+                raise empty[0]
+            raise BenchError(f"nothing of {self.recipe.name} can run here. {' '.join(self.notes)}")
+        return adapted
+
+    def _note(self, note: str) -> None:
+        if note:
+            self.notes[note] = None
+
+    def _condition(self, point: Point, first: str | None) -> Experiment:
+        experiment, wanted = point.experiment, point.condition
+        if wanted is None:
+            return experiment
+        (dataset,), state = experiment.dataset, _EYES.get(wanted, wanted)
+        if given := dataset.get("condition"):
+            if given.upper() == wanted.upper():
+                return experiment
+            if given.upper() in _EYES or wanted != first:
+                raise _SkippedError(f"{state}: --dataset asks for condition {given}")
+            self._note(f"Condition {given} stands in for {state}.")
+            return experiment
+        if "condition" in configure("dataset", dataset).plugin.parameters:
+            try:
+                configure("dataset", dataset.updated(condition=wanted))
+            except BenchError:
+                raise _SkippedError(f"{state}: {dataset.name} has no such condition") from None
+            return experiment.replace(dataset=dataset.updated(condition=wanted))
+        if wanted != first:
+            raise _SkippedError(f"{state}: {dataset.name} has one condition only")
+        self._note(f"{dataset.name} has one condition only; it is shown as {state}.")
+        return experiment
+
+    def _listing(self, experiment: Experiment) -> Listing:
+        key = experiment.dataset[0], repr(experiment.data)
+        if key not in self._listings:
+            alone = Experiment(dataset=experiment.dataset, data=experiment.data)
+            try:
+                (self._listings[key],) = self.runner.listings(make_plan(alone, needs=("dataset",)))
+            except EmptyCohortError as error:
+                self._listings[key] = error
+        if isinstance(listing := self._listings[key], EmptyCohortError):
+            raise _SkippedError(f"{key[0]}: it has no recordings")
+        return listing
+
+    def _too_few(self, listing: Listing, people: Iterable[tuple[str, int]]) -> str:
+        count = Counter(label for _, label in set(people))
+        if min(count[0], count[1]) >= self.recipe.fewest_people:
+            return ""
+        return (
+            f"{listing.name}: too few people ({count[0]} healthy and {count[1]} depressed; "
+            f"the study needs {self.recipe.fewest_people} of each)"
+        )
+
+    def _survey(self, listing: Listing, skip_bad: bool) -> _Signals:
+        if listing not in self._signals:
+            entries, _ = distinct_entries(self.runner.survey([listing], skip_bad))
+            surveys = [entry.survey for entry in entries if entry.survey]
+            live = [
+                {
+                    site(name, s.montage)
+                    for name in s.channels
+                    if name not in (*s.flat_channels, s.reference)
+                }
+                for s in surveys
+                if 2 * len(s.flat_channels) <= len(s.channels)  # the runner leaves the others out
+            ]
+            people = ((entry.source.subject, entry.source.label) for entry in entries)
+            self._signals[listing] = self._too_few(listing, people) or _Signals(
+                sorted({survey.sfreq for survey in surveys}),
+                sorted(set.intersection(*live or [set()])),
+                surveys[0].montage,
+            )
+        if isinstance(signals := self._signals[listing], str):
+            raise _SkippedError(signals)
+        return signals
+
+    def _channels(self, experiment: Experiment, signals: _Signals) -> Experiment:
+        present = []
+        for word in experiment.channels:
+            try:
+                find_channels([word], signals.channels, signals.montage)
+                present.append(word)
+            except BenchError:
+                self._lacking[word] = None
+        if experiment.channels and not present:
+            raise _SkippedError
+        steps = []
+        for step in experiment.preprocess:
+            if (needed := self.recipe.fewest_channels.get(step.name, 0)) > len(signals.channels):
+                self._note(
+                    f"Left out {step.name}: it needs {needed} channels, and the cohort has "
+                    f"{len(signals.channels)}."
+                )
+            else:
+                steps.append(step)
+        return experiment.replace(channels=present, preprocess=steps)
+
+    def _rate(self, experiment: Experiment, signals: _Signals) -> Experiment:
+        rate, steps = signals.rates[0], list(experiment.preprocess)
+        if not any(step.name == "resample" for step in steps):
+            if len(signals.rates) > 1:
+                steps.insert(0, parse_spec("resample").updated(sfreq=rate))
+                self._note(f"Resampled to {rate:g} Hz, the lowest of the recordings' rates.")
+            if self.recipe.sfreq not in (None, rate):
+                self._note(
+                    f"The cohort keeps its {rate:g} Hz; the paper had {self.recipe.sfreq:g} Hz."
+                )
+        for position, step in enumerate(steps):
+            values = configure("preprocessor", step).values
+            rate = values["sfreq"] if step.name == "resample" else rate
+            if step.name == "bandpass" and (values["high"] or 0) > rate / 2 > (values["low"] or 0):
+                steps[position] = step.updated(high=rate / 2)
+                self._note(
+                    f"Band edges above the Nyquist frequency were lowered to {rate / 2:g} Hz."
+                )
+        return experiment.replace(preprocess=steps)
+
+
+def _check_installed(experiment: Experiment) -> None:
+    for flag in _PLUGIN_FIELDS:
+        for spec in getattr(experiment, flag):
+            if reason := catalogue().find(find_kind(flag), spec.name).unavailable:
+                raise _SkippedError(f"{spec.name}: it {reason}")

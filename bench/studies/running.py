@@ -1,0 +1,168 @@
+"""Running a study from its recipe to its tables."""
+
+import dataclasses
+import datetime
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bench.api import report_changes
+from bench.errors import BenchError, suggest
+from bench.experiment import Experiment
+from bench.plugin.code_digest import digest
+from bench.reporting.render import render, render_json
+from bench.reporting.run_tables import describe_people
+from bench.reporting.table import Table
+from bench.runner.engine import Runner
+from bench.runner.listing import EmptyCohortError
+from bench.store.result import Results
+from bench.store.study_record import GridResult, StudyRecord, save_study
+from bench.studies.adaptation import Adapter
+from bench.studies.measurements import Measurements
+from bench.studies.points import Point, expand, settle_variables
+from bench.studies.recipe import Recipe, TableRecipe, load_recipe
+from bench.studies.tables import draw
+from bench.studies.workload import workload
+from bench.tracking.runs import try_tracking
+from bench.tracking.study_runs import log_study
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """A study's tables and results. `record.notes` says what was cut, adapted or skipped."""
+
+    record: StudyRecord
+    tables: Sequence[Table]
+    results: Results
+
+    def __repr__(self) -> str:
+        return self.render()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--format json` prints."""
+        return (
+            self.record.model_dump(exclude={"format_version", "created"}) | self.results.to_dict()
+        )
+
+    def render(self, format: str = "table") -> str:
+        """Return the study as `bench study` prints it."""
+        if format == "json":
+            return render_json(self.to_dict())
+        about = Table(self.record.title, ["About this run"], [[note] for note in self.record.notes])
+        return render([about, *self.tables], format)
+
+
+def study(
+    name: str | Path,
+    /,
+    *,
+    dataset: str | None = None,
+    data: Any = None,
+    table: str | int | Sequence[str | int] = (),
+    quick: bool = False,
+    dry_run: bool = False,
+    variables: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    skip_bad: bool = False,
+    workdir: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    track: bool = True,
+) -> Study:
+    """Run a built-in study by name, or a recipe file by path.
+
+    Each keyword is the flag of the same name, and `variables` is `--set`; see `bench study --help`.
+    """
+    recipe = load_recipe(name)
+    tables = _choose_tables(recipe, table)
+    settled = settle_variables(recipe, quick, variables or {})
+    given = {"dataset": dataset, "data": data, "seed": seed, "skip_bad": skip_bad or None}
+    overrides = {key: value for key, value in given.items() if value is not None}
+    points = [
+        _on_cohort(point, recipe, overrides) for point in expand(recipe, tables, settled, quick)
+    ]
+    notes = _cuts(recipe, quick, variables or {})
+    with Runner(workdir, jobs, scheduler) as runner:
+        adapter = Adapter(recipe, runner, reads=not dry_run)
+        if dry_run:
+            experiments, remark = _for_counting(adapter, points)
+            drawn, results = [workload("Work to do", experiments)], {}
+            notes += [remark, *adapter.notes]
+        else:
+            measured = Measurements(runner, adapter.adapt(points))
+            measured.run()
+            drawn = [each for wanted in tables for each in draw(wanted, measured, recipe.paper)]
+            results = measured.results
+            first_of_each = {r.dataset: r for r in reversed(results.values())}.values()
+            notes += [*(f"{describe_people(r)}." for r in first_of_each), *adapter.notes]
+    if quick and recipe.quick:
+        drawn = [dataclasses.replace(each, title=f"{each.title} (quick)") for each in drawn]
+    grids = defaultdict(list)
+    for point in (point for point in points if point in results):
+        grids[point.grid].append(GridResult(id=results[point].id, labels=dict(point.labels)))
+    cohort = ", ".join(dict.fromkeys(str(point.experiment.dataset[0]) for point in points))
+    record = StudyRecord(
+        id=digest(recipe.name, dict(grids), [each.to_dict() for each in drawn])[:12],
+        created=datetime.datetime.now(datetime.UTC).isoformat(timespec="microseconds"),
+        name=recipe.name,
+        title=f"{recipe.title or recipe.name}, on {cohort}",
+        dataset=cohort,
+        quick=quick,
+        variables=settled,
+        notes=notes,
+        grids=grids,
+        tables=[each.to_dict() for each in drawn],
+    )
+    distinct = Results(list({result.id: result for result in results.values()}.values()))
+    if not dry_run:
+        save_study(runner.workdir, record)
+        report_changes((e for r in distinct for e in r.exclusions if e.kind != "epochs"), ())
+        if track:
+            try_tracking(
+                runner.workdir, lambda mlflow: log_study(mlflow, runner.workdir, record, distinct)
+            )
+    return Study(record, drawn, distinct)
+
+
+def _choose_tables(recipe: Recipe, wanted: str | int | Sequence[str | int]) -> list[TableRecipe]:
+    items = [wanted] if isinstance(wanted, str | int) else wanted
+    numbers = {word.strip().lower() for item in items for word in str(item).split(",")}
+    known = dict.fromkeys(number.lower() for table in recipe.tables for number in table.number)
+    for number in numbers - known.keys():
+        raise BenchError(f"--table {number}: {recipe.name} has no such table. {suggest('', known)}")
+    return [t for t in recipe.tables if not numbers or numbers & set(map(str.lower, t.number))]
+
+
+def _on_cohort(point: Point, recipe: Recipe, overrides: Mapping[str, Any]) -> Point:
+    default = {} if point.experiment.dataset else {"dataset": recipe.dataset}
+    experiment = point.experiment.replace(**{**default, **overrides})
+    if len(experiment.dataset) != 1:
+        raise BenchError(f"{recipe.name} runs on one cohort at a time. Name it with --dataset.")
+    return dataclasses.replace(point, experiment=experiment)
+
+
+def _cuts(recipe: Recipe, quick: bool, variables: Mapping[str, Any]) -> list[str]:
+    notes = []
+    if quick:
+        notes.append(
+            f"Quick run: {recipe.quick.says}" if recipe.quick else "This study has no quick form."
+        )
+    if variables:
+        notes.append(
+            f"Set by hand: {', '.join(f'{name}={value}' for name, value in variables.items())}."
+        )
+    return notes
+
+
+def _for_counting(adapter: Adapter, points: Sequence[Point]) -> tuple[dict[Point, Experiment], str]:
+    try:
+        return adapter.adapt(
+            points
+        ), "Dry run: no recording was read, so channels and rate are not adapted yet."
+    except EmptyCohortError:
+        adapter.notes.clear()
+        return {
+            p: p.experiment for p in points
+        }, "Dry run: the data was not found, so all the work is counted."

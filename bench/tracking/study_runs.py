@@ -1,0 +1,84 @@
+"""A study in MLflow: a parent run that holds its tables, and a child for each result."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from bench.plugin.spec import as_text
+from bench.reporting.render import render
+from bench.reporting.table import Table
+from bench.runner.progress import progress_bar
+from bench.store.result import Result
+from bench.store.study_record import StudyRecord
+from bench.store.workdir import Workdir
+from bench.tracking.connection import Connection
+from bench.tracking.contents import safe_key
+from bench.tracking.runs import log_result, log_values, open_run
+
+_STUDY_TAG = "bench.study_id"
+_FILES = {
+    "table": "tables.txt",
+    "markdown": "tables.md",
+    "latex": "tables.tex",
+    "html": "tables.html",
+}
+
+
+def log_study(
+    connection: Connection, workdir: Workdir, study: StudyRecord, results: Sequence[Result]
+) -> int:
+    """Log a study unless MLflow has it, and return how many results were new.
+
+    Children that an interruption left are adopted.
+    """
+    if connection.find({_STUDY_TAG: study.id}):
+        return 0
+    tags = {
+        _STUDY_TAG: study.id,
+        "mlflow.source.name": "bench",
+        "mlflow.note.content": "\n\n".join(study.notes)[:5000],
+    }
+    name = f"{study.name} on {study.dataset}{' (quick)' * study.quick}"
+    left = {
+        run.data.tags["bench.result_id"]: run
+        for run in connection.find({"bench.child_of": study.id})
+    }
+    names = {
+        each.id: ", ".join([grid, *each.labels.values()])
+        for grid, own in study.grids.items()
+        for each in own
+    }
+    with open_run(connection, name, tags) as parent:
+        settings = {
+            "study": study.name,
+            "dataset": study.dataset,
+            "quick": as_text(study.quick),
+            **study.variables,
+        }
+        log_values(
+            connection,
+            parent,
+            {safe_key(k): v for k, v in settings.items()},
+            [("n_results", len(results), 0)],
+        )
+        _log_tables(connection, parent, study)
+        with progress_bar(f"Logging {len(results)} results to MLflow", len(results)) as advance:
+            for result in results:
+                if result.id in left:
+                    connection.client.set_tag(
+                        left[result.id].info.run_id, "mlflow.parentRunId", parent
+                    )
+                else:
+                    marks = f" [{', '.join(result.marks)}]" * bool(result.marks)
+                    family = {"mlflow.parentRunId": parent, "bench.child_of": study.id}
+                    log_result(connection, workdir, result, names[result.id] + marks, family)
+                advance(1)
+    return len(results) - len(left)
+
+
+def _log_tables(connection: Connection, run_id: str, study: StudyRecord) -> None:
+    tables = [Table.from_dict(table) for table in study.tables]
+    with tempfile.TemporaryDirectory() as folder:
+        for format, name in _FILES.items():
+            Path(folder, name).write_text(render(tables, format) + "\n", encoding="utf-8")
+        connection.client.log_artifacts(run_id, folder)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from bench.analysis.ranking import HEADLINE, Metric, best_ids, comparable_groups
 from bench.plugin.spec import as_text
+from bench.reporting.run_tables import describe_people
 from bench.reporting.table import Cell, Table, interval, mark_notes, with_sd
 from bench.store.published import PublishedRow
 from bench.store.result import Result
@@ -15,6 +16,7 @@ PUBLISHED_NOTE = "¶ Published: the figure as the paper prints it, not measured 
 BEST_NOTE = "The best is marked only among rows with the same recordings, protocol and marks."
 SD_NOTE = "± is the SD over repeats."
 _ALWAYS_SHOWN = ("dataset", "data", "features", "clf", "protocol", "skip_bad")
+_COHORT = 1  # its column, which becomes a note where all rows agree
 _SPLITS = {"yes": "by person", "no": "mixes people †", "not stated": "split not stated"}
 
 
@@ -82,7 +84,11 @@ def comparison_table(
     table = Table(
         title, headers, rows, [*notes, *mark_notes(marks), *[PUBLISHED_NOTE] * bool(published)]
     )
-    return _without_blank_columns(table)
+    blank = [i for i in range(len(headers)) if all(row[i] == Cell("") for row in rows)]
+    if len(rows) > 1 and len({row[_COHORT] for row in rows}) == 1 and results:
+        table = dataclasses.replace(table, notes=[f"{describe_people(results[0])}.", *table.notes])
+        blank.append(_COHORT)
+    return _without_columns(table, blank)
 
 
 def _metric_cells(results: Sequence[Result], metric: Metric) -> list[Cell]:
@@ -107,7 +113,7 @@ def _published_row(row: PublishedRow, blanks: int) -> list[Cell | str]:
     ]
 
 
-def _without_blank_columns(table: Table) -> Table:
-    kept = [i for i in range(len(table.headers)) if any(row[i] != Cell("") for row in table.rows)]
+def _without_columns(table: Table, dropped: Sequence[int]) -> Table:
+    kept = [i for i in range(len(table.headers)) if i not in dropped]
     rows = [[row[i] for i in kept] for row in table.rows]
     return dataclasses.replace(table, headers=[table.headers[i] for i in kept], rows=rows)

@@ -60,7 +60,7 @@ def figure_columns(table: Table) -> list[bool]:
 def _tabulate(table: Table, grid: list[list[str]], style: str) -> str:
     sides = ["right" if figures else "left" for figures in figure_columns(table)]
     return tabulate(
-        grid[1:], grid[0], style, disable_numparse=True, colalign=sides if table.rows else None
+        grid[1:], grid[0], style, disable_numparse=True, colalign=sides if grid[1:] else None
     )
 
 
@@ -73,7 +73,7 @@ def wrap(text: str, width: int = WIDTH, indent: str = "") -> str:
 def _terminal(table: Table) -> str:
     starred = any(isinstance(cell, Cell) and cell.bold for row in table.rows for cell in row)
     notes = [*table.notes, *["* marks what other formats set in bold."] * starred]
-    bodies = [_tabulate(part, _fit(part), "simple") for part in _side_by_side(table)]
+    bodies = [_ruled(part) for part in _side_by_side(table)]
     return "\n".join(
         [
             wrap(table.title),
@@ -83,6 +83,14 @@ def _terminal(table: Table) -> str:
             *(wrap(note, indent="  ") for note in notes),
         ]
     )
+
+
+def _ruled(table: Table) -> str:
+    """Lay headers out as a row, because tabulate would pad them, and move its top rule below."""
+    grid = _fit(table)
+    rule, *lines, _ = _tabulate(table, [[], *grid], "simple").split("\n")
+    height = max(header.count("\n") for header in grid[0]) + 1
+    return "\n".join([*lines[:height], rule, *lines[height:]])
 
 
 def _least_widths(table: Table) -> list[int]:
@@ -95,7 +103,7 @@ def _least_widths(table: Table) -> list[int]:
         body = (
             cells if figures else min(cells, max(_NARROWEST_TEXT, min(words, 3 * _NARROWEST_TEXT)))
         )
-        least.append(max(body, _GAP + max(map(len, headers[i].split() or [""]))))
+        least.append(max(body, 1, *map(len, headers[i].split())))
     return least
 
 
@@ -123,16 +131,13 @@ def _fit(table: Table) -> list[list[str]]:
     headers, *rows = _grid(table, escaping.plain, "*TEXT")
     least = _least_widths(table)
     bodies = [max([floor, *(len(row[i]) for row in rows)]) for i, floor in enumerate(least)]
-    widths = [max(body, len(header) + _GAP) for body, header in zip(bodies, headers, strict=True)]
+    widths = [max(body, len(header)) for body, header in zip(bodies, headers, strict=True)]
     for floors in (bodies, least):
         while sum(widths) + _GAP * (len(widths) - 1) > WIDTH and widths != floors:
             widths[max(range(len(widths)), key=lambda i: widths[i] - floors[i])] -= 1
     return [
-        [_wrap_cell(text, width - _GAP) for text, width in zip(headers, widths, strict=True)],
-        *(
-            [_wrap_cell(text, width) for text, width in zip(row, widths, strict=True)]
-            for row in rows
-        ),
+        [_wrap_cell(text, width) for text, width in zip(row, widths, strict=True)]
+        for row in (headers, *rows)
     ]
 
 

@@ -48,7 +48,7 @@ def describe_cohort(result: Result) -> str:
 def _headline(results: Sequence[Result]) -> Table:
     several = len({result.dataset for result in results}) > 1
     headers = ["#", *["Dataset"] * several, "Classifier", "Protocol"]
-    headers += ["Person bal. acc.", "95% CI", "Epoch acc.", "Epoch bal."]
+    headers += ["Person bal. acc.", "95% CI", "Epoch acc.", "Epoch bal. acc."]
     rows: list[list[Cell | str]] = [
         [
             str(position),

@@ -75,6 +75,11 @@ def p_value(value: float | None) -> Cell:
     return Cell("<0.001", value) if value is not None and value < 0.001 else number(value)
 
 
+def exact_p(value: float) -> Cell:
+    """Show a p-value however small it is, as the papers do."""
+    return number(value, ".1e" if value < 0.001 else ".3f")
+
+
 def with_sd(value: float | None, sd: float | None, pattern: str = ".3f") -> Cell:
     """Show a mean, and its SD where there were repeats."""
     cell = number(value, pattern)

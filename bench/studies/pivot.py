@@ -1,15 +1,18 @@
 """A pivot table: rows from axes, and columns of measured, published or statistical figures."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from bench.analysis.group_differences import false_discovery
 from bench.analysis.ranking import Metric, best_ids
 from bench.errors import BenchError, suggest
+from bench.plugin.discovery import configure
 from bench.reporting.comparison import PUBLISHED_NOTE, SD_NOTE
-from bench.reporting.table import UNDEFINED, Cell, Table, mark_notes, number
+from bench.reporting.table import UNDEFINED, Cell, Table, exact_p, mark_notes, number
+from bench.store.marks import MARKS, SIMULATED
 from bench.store.published import published
 from bench.store.result import Result
 from bench.studies.measurements import Measurements
@@ -20,141 +23,139 @@ _BLANK = Cell("")
 Labels = Mapping[str, str]
 
 
+@dataclass(frozen=True)
+class _Figures:
+    """One column's cells, with the marks of its results or the sources of its published figures."""
+
+    cells: Sequence[Cell]
+    marks: Sequence[str] = ()
+    sources: Sequence[str] = ()
+
+    @property
+    def symbols(self) -> str:
+        marked = dict.fromkeys(MARKS[mark].symbol for mark in self.marks)
+        return "¶" if self.sources else "".join(marked)
+
+
 def pivot(
-    recipe: TableRecipe,
-    title: str,
-    points: Sequence[Point],
-    measured: Measurements,
-    paper: str | None,
+    recipe: TableRecipe, title: str, points: Sequence[Point], measured: Measurements, paper: str
 ) -> Table:
     """Draw the table from the points that its `where` and `each` leave."""
-    keys = list(
-        dict.fromkeys(tuple(point.labels[axis] for axis in recipe.rows) for point in points)
-    )
-    shared = {
-        a: label
-        for a, label in points[0].labels.items()
-        if all(p.labels[a] == label for p in points)
-    }
-    spread = dict.fromkeys(p.labels[recipe.across] for p in points) if recipe.across else {"": None}
-    columns: dict[str, list[Cell]] = {}
-    headers, marks = [], []
-    for label in spread:
-        for column in recipe.columns:
-            places = [
-                {
-                    **dict(zip(recipe.rows, key, strict=True)),
-                    **({recipe.across: label} if recipe.across else {}),
-                }
-                for key in keys
-            ]
-            header = fill(column.header, shared | places[0])
-            if column.published:
-                cells = [
-                    _published(column.published, shared | place, paper or "") for place in places
-                ]
-                symbols = "¶"
-            else:
-                found = [_find(points, column, place) for place in places]
-                results = [measured.results.get(point) if point else None for point in found]
-                cells = (
-                    _metrics(column, results)
-                    if column.metric
-                    else _statistics(column, found, measured)
-                )
-                used = [result for result in results if result and column.metric]
-                symbols = "".join(dict.fromkeys("".join(result.symbols for result in used)))
-                marks += [mark for result in used for mark in result.marks]
-            if any(cell != _BLANK for cell in cells):
-                columns[f"{label}/{column.header}/{len(columns)}"] = cells
-                headers.append(f"{header} {symbols}".strip())
+    keys = list(dict.fromkeys(tuple(p.labels[axis] for axis in recipe.rows) for p in points))
+    drawn = list(_columns(recipe, keys, points, measured, paper))
+    columns = [figures for _, figures in drawn]
+    headers = [axis.replace("_", " ").capitalize() for axis in recipe.rows]
+    headers += [f"{header} {figures.symbols}".strip() for header, figures in drawn]
     rows: list[list[Cell | str]] = [
-        [*key, *cells] for key, *cells in zip(keys, *columns.values(), strict=True)
+        [*key, *(figures.cells[i] for figures in columns)] for i, key in enumerate(keys)
     ]
-    notes = [*recipe.notes, *_gap(recipe, columns)]
-    notes += ["Measured scores are percentages."] * any(c.metric for c in recipe.columns)
-    notes += [SD_NOTE] * any("±" in cell.text for cells in columns.values() for cell in cells)
-    notes += [*mark_notes(marks), *[PUBLISHED_NOTE] * any(h.endswith("¶") for h in headers)]
-    return Table(
-        title,
-        [*(axis.replace("_", " ").capitalize() for axis in recipe.rows), *headers],
-        rows,
-        notes,
-    )
+    notes = [*recipe.notes, *_gap(recipe, dict(drawn))]
+    if any(column.metric for column in recipe.columns):
+        has_sd = any("±" in cell.text for c in columns if not c.sources for cell in c.cells)
+        notes.append("Measured scores are percentages." + f" {SD_NOTE}" * has_sd)
+    notes += mark_notes(mark for figures in columns for mark in figures.marks)
+    if sources := dict.fromkeys(source for figures in columns for source in figures.sources):
+        notes.append(f"{PUBLISHED_NOTE} From {'; '.join(sources)}.")
+    return Table(title, headers, rows, notes)
+
+
+def _columns(
+    recipe: TableRecipe,
+    keys: Sequence[tuple[str, ...]],
+    points: Sequence[Point],
+    measured: Measurements,
+    paper: str,
+) -> Iterator[tuple[str, _Figures]]:
+    """Yield each header and its figures, less the columns that hold none."""
+    first = points[0].labels
+    shared = {
+        axis: first[axis] for axis in first if all(p.labels[axis] == first[axis] for p in points)
+    }
+    across = [recipe.across] if recipe.across else []
+    for spread in dict.fromkeys(tuple(point.labels[axis] for axis in across) for point in points):
+        places = [dict(zip([*recipe.rows, *across], key + spread, strict=True)) for key in keys]
+        for column in recipe.columns:
+            if column.published:
+                figures = _published(column.published, [shared | place for place in places], paper)
+            elif column.metric:
+                found = (_find(points, column, place) for place in places)
+                figures = _metrics(column, [measured.results.get(p) if p else None for p in found])
+            else:
+                figures = _statistics(column, [_find(points, column, p) for p in places], measured)
+            if any(cell != _BLANK for cell in figures.cells):
+                yield fill(column.header, shared | places[0]), figures
 
 
 def _find(points: Sequence[Point], column: ColumnRecipe, place: Labels) -> Point | None:
     where = {axis: [label] for axis, label in place.items()}
-    return next(
-        (point for point in points if point.is_in(where) and point.is_in(column.where)), None
-    )
+    return next((p for p in points if p.is_in(where) and p.is_in(column.where)), None)
 
 
-def _published(printed: Printed, labels: Labels, paper: str) -> Cell:
-    wanted = fill([printed.table, printed.row], labels)
-    for row in published(paper):
-        if [row.table, row.row] == wanted and printed.figure in row.figures:
-            return Cell(row.figures[printed.figure], row.value(printed.figure))
-    return _BLANK
+def _published(printed: Printed, places: Sequence[Labels], paper: str) -> _Figures:
+    rows = {(row.table, row.row): row for row in published(paper)}
+    cells, sources = [], []
+    for labels in places:
+        table, name, figure = (
+            fill(text, labels) for text in (printed.table, printed.row, printed.figure)
+        )
+        if (row := rows.get((table, name))) and figure in row.figures:
+            cells.append(Cell(row.figures[figure], row.value(figure)))
+            sources.append(f"Table {table}, on {row.cohort} ({row.size} people)")
+        else:
+            cells.append(_BLANK)
+    return _Figures(cells, sources=sources)
 
 
-def _metrics(column: ColumnRecipe, results: Sequence[Result | None]) -> list[Cell]:
+def _metrics(column: ColumnRecipe, results: Sequence[Result | None]) -> _Figures:
     metric = Metric.parse(column.metric or "")
-    cells = {result.id: _metric(column, metric, result) for result in results if result}
     present = [result for result in results if result]
-    ranks = column.show != "ci" and metric.name.endswith("accuracy")
+    cells = {result.id: _metric(column, metric, result) for result in present}
+    ranks = metric.name.endswith("accuracy")
     best = best_ids(present, [cells[result.id].value for result in present]) if ranks else set()
-    return [dataclasses.replace(cells[r.id], bold=r.id in best) if r else _BLANK for r in results]
+    return _Figures(
+        [dataclasses.replace(cells[r.id], bold=r.id in best) if r else _BLANK for r in results],
+        [mark for result in present for mark in result.marks],
+    )
 
 
 def _metric(column: ColumnRecipe, metric: Metric, result: Result) -> Cell:
     if column.part not in result.parts:
         return Cell(UNDEFINED)
-    values = (
-        getattr(result, metric.level)
-        if column.part == "test"
-        else result.measure(metric.level, column.part)
-    )
+    is_test = column.part == "test"
+    values = getattr(result, metric.level) if is_test else result.measure(metric.level, column.part)
     mean, sd, edges = values[metric.name], values["sd"][metric.name], values["ci"][metric.name]
     if mean is None:
         return Cell(UNDEFINED)
     around = f"[{100 * edges[0]:.0f}, {100 * edges[1]:.0f}]"
     if column.show == "ci":
         return Cell(around)
-    after = {
-        "mean": "",
-        "mean_ci": f" {around}",
-        "mean_sd": "" if sd is None else f" ± {100 * sd:.1f}",
-    }
+    spread = "" if sd is None else f" ± {100 * sd:.1f}"
+    after = {"mean": "", "mean_ci": f" {around}", "mean_sd": spread}
     return Cell(f"{100 * mean:.1f}{after[column.show]}", mean)
 
 
 def _statistics(
     column: ColumnRecipe, points: Sequence[Point | None], measured: Measurements
-) -> list[Cell]:
-    values = np.array(
-        [_statistic(column, point, measured) if point else np.nan for point in points]
-    )
+) -> _Figures:
+    values = np.array([_statistic(column, p, measured) if p else np.nan for p in points])
     if column.statistic == "q":  # over the rows of this table
         values = false_discovery(values)
-    pattern = "+.2f" if column.statistic == "g" else ".1e"
-    return [
-        number(value, pattern) if point else _BLANK
-        for point, value in zip(points, values, strict=True)
-    ]
+    cells = [number(v, "+.2f") if column.statistic == "g" else exact_p(v) for v in values]
+    datasets = {point.experiment.dataset[0] for point in points if point}
+    return _Figures(
+        [cell if point else _BLANK for point, cell in zip(points, cells, strict=True)],
+        [SIMULATED.name for spec in datasets if configure("dataset", spec).traits.simulated],
+    )
 
 
 def _statistic(column: ColumnRecipe, point: Point, measured: Measurements) -> float:
     differences = measured.differences(point, column.level)
     rows = differences[differences["measure"] == column.measure]
     if len(rows) != 1:
-        hint = (
-            "Choose one channel."
-            if len(rows)
-            else suggest(column.measure or "", differences["measure"])
-        )
+        known = suggest(column.measure or "", differences["measure"])
         raise BenchError(
-            f"{point.name} has {len(rows)} columns of the measure '{column.measure}'. {hint}"
+            f"{point.name} has {len(rows)} columns of the measure '{column.measure}'. "
+            + ("Choose one channel." if len(rows) else known)
         )
     row = rows.iloc[0]
     if column.statistic == "shapiro":
@@ -162,18 +163,11 @@ def _statistic(column: ColumnRecipe, point: Point, measured: Measurements) -> fl
     return float(row["g" if column.statistic == "g" else "p"])
 
 
-def _gap(recipe: TableRecipe, columns: Mapping[str, Sequence[Cell]]) -> list[str]:
+def _gap(recipe: TableRecipe, columns: Mapping[str, _Figures]) -> list[str]:
     """Say how far apart two columns are on average."""
-    pair = [
-        cells for name in recipe.gap or () for key, cells in columns.items() if f"/{name}/" in key
-    ]
-    if len(pair) != 2 or not recipe.gap:
+    if not recipe.gap or not columns.keys() >= set(recipe.gap):
         return []
-    gaps = [
-        abs(a.value - b.value)
-        for a, b in zip(*pair, strict=True)
-        if a.value is not None and b.value is not None
-    ]
-    if not gaps:
-        return []
-    return [f"{' and '.join(recipe.gap)} differ by {100 * np.mean(gaps):.1f} points on average."]
+    pairs = zip(*(columns[header].cells for header in recipe.gap), strict=True)
+    gaps = [abs(a.value - b.value) for a, b in pairs if a.value is not None and b.value is not None]
+    both = " and ".join(recipe.gap)
+    return [f"{both} differ by {100 * np.mean(gaps):.1f} points on average."] if gaps else []

@@ -27,7 +27,7 @@ def draw(recipe: TableRecipe, measured: Measurements, paper: str | None) -> Iter
     for labels, points in groups.items():
         title = lead + fill(recipe.title, dict(zip(recipe.each, labels, strict=True)))
         if recipe.kind == "pivot":
-            yield pivot(recipe, title, points, measured, paper)
+            yield pivot(recipe, title, points, measured, paper or "")
             continue
         if any(point not in measured.results for point in points):
             raise BenchError(f"table {recipe.number[0]} needs a `clf` in grid {recipe.grid}")

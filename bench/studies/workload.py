@@ -21,7 +21,7 @@ _STAND_IN_PEOPLE = 60
 
 def workload(title: str, experiments: Mapping[Point, Experiment]) -> Table:
     """Check every experiment, and count results, feature tables and model fits by grid."""
-    grids = defaultdict(dict[Point, Experiment])
+    grids: dict[str, dict[Point, Experiment]] = defaultdict(dict)
     for point, experiment in experiments.items():
         grids[point.grid][point] = experiment
     rows: list[list[Cell | str]] = []

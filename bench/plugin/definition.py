@@ -76,6 +76,8 @@ def define(
     axes = declared.space if isinstance(declared.space, Mapping) else {}
     for key in {key for values in (axes, *declared.presets.values()) for key in values} - set(own):
         raise BenchError(f"the space or presets of '{name}' name '{key}', which is no parameter")
+    if declared.calls and declared.calls not in own:
+        raise BenchError(f"'{name}' has calls='{declared.calls}', which is no parameter")
     return Plugin(kind, normal_name(name), function, declared, origin, own | shared, context)
 
 

@@ -175,7 +175,26 @@ def configure(kind: str, spec: Any) -> Step:
     with blame(its_kind.flag):
         parsed = parse_spec(spec)
         plugin = catalogue().find(its_kind, parsed.name)
-    return bind(plugin, parsed)
+    step = bind(plugin, parsed)
+    if not (calls := step.traits.calls):
+        return step
+    # Found here, because a worker's catalogue lacks the plugins of files and notebooks.
+    with blame(str(step)):
+        if not step.values[calls]:
+            raise BenchError(f"{calls}= must name a classifier")
+        return step.with_values({calls: tuple(_called(step, s) for s in step.values[calls])})
+
+
+def _called(caller: Step, spec: str) -> Step:
+    parsed = parse_spec(spec)
+    step = bind(catalogue().find(caller.plugin.kind, parsed.name), parsed)
+    if step.traits.calls:
+        raise BenchError(f"'{spec}' calls classifiers itself; name those instead")
+    if step.traits.raw != caller.traits.raw:
+        raise BenchError(
+            f"'{spec}' takes {'signals' if step.traits.raw else 'a table'}; leave it out"
+        )
+    return step
 
 
 def register(kind: str, name: str, function: Callable[..., Any], /, **traits: Any) -> None:

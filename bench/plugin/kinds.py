@@ -27,6 +27,8 @@ class Traits:
         unscaled: Selector: it needs the columns before they are standardised.
         space: Classifier: what `--tune` searches.
         trials: Classifier: it is always tuned, with this many trials unless `--tune` says.
+        calls: Classifier: its parameter that lists other classifiers. They reach it configured,
+            its space may narrow them, and their code counts as its own.
         mixes_people: Protocol: one person may be on both sides of a split.
         pools_datasets: Protocol: it splits the rows of all the datasets together.
         leak_advice: Protocol: the mend to offer when the guard finds a person on both sides.
@@ -46,6 +48,7 @@ class Traits:
     unscaled: bool = False
     space: Space | None = None
     trials: int = 0
+    calls: str = ""
     mixes_people: bool = False
     pools_datasets: bool = False
     leak_advice: str = ""
@@ -93,7 +96,11 @@ KINDS = {
             ("unscaled",),
         ),
         Kind(
-            "classifier", "--clf", False, ("columns", "sfreq", "seed"), ("space", "trials", "raw")
+            "classifier",
+            "--clf",
+            False,
+            ("columns", "sfreq", "seed"),
+            ("space", "trials", "calls", "raw"),
         ),
         Kind(
             "protocol",

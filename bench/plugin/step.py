@@ -38,6 +38,16 @@ class Step:
     def traits(self) -> Traits:
         return self.plugin.traits
 
+    @property
+    def called(self) -> tuple["Step", ...]:
+        """The classifiers that it calls, by its trait `calls`."""
+        return tuple(self.values[self.traits.calls]) if self.traits.calls else ()
+
+    @property
+    def code(self) -> str:
+        """A digest of the plugin's code, and of the classifiers that it calls."""
+        return digest(self.plugin.code, *(step.key() for step in self.called))
+
     def takes(self, context: str) -> bool:
         """Whether the function asks for this argument from the runner."""
         return context in self.plugin.context
@@ -62,7 +72,7 @@ class Step:
     def suggest(self, trial: Any, columns: Sequence[Column], prefix: str = "") -> dict[str, Any]:
         """Draw values from the search space. `prefix` keeps their names apart in one trial."""
         if callable(self.traits.space):
-            fixed = {name: self.values[name] for name in self.fixed}
+            fixed = {name: self.values[name] for name in self.fixed - {self.traits.calls}}
             return dict(self.traits.space(trial, columns, self.values)) | fixed
         return {name: draw(trial, prefix + name, axis) for name, axis in self.free_axes().items()}
 
@@ -74,11 +84,12 @@ class Step:
     def key(self, ignoring: Sequence[str] = ()) -> str:
         """Return a digest that changes with the parameters and with the plugin's code."""
         settings = sorted(pair for pair in self.settings().items() if pair[0] not in ignoring)
-        return digest(self.plugin.kind.name, self.plugin.name, self.plugin.code, settings)
+        return digest(self.plugin.kind.name, self.plugin.name, self.code, settings)
 
     def settings(self) -> dict[str, str]:
         """Return every parameter as it would be typed."""
-        return {name: as_text(value) for name, value in self.values.items()}
+        called = {self.traits.calls: [str(step.spec) for step in self.called]}
+        return {name: as_text(called.get(name, value)) for name, value in self.values.items()}
 
 
 def bind(plugin: Plugin, spec: Spec) -> Step:

@@ -152,7 +152,7 @@ def _describe(step: Step) -> PluginRecord:
         name=plugin.name,
         parameters=step.settings(),
         origin=plugin.origin,
-        code=plugin.code,
+        code=step.code,
         summary=plugin.summary,
         references=list(plugin.traits.references),
     )

@@ -67,7 +67,7 @@ def _fit_one(
 
 def seed_estimator(estimator: Any, step: Step, seed: int) -> None:
     """Seed a scikit-learn estimator whose plugin did not, so that one seed gives one result."""
-    if step.takes("seed") or not hasattr(estimator, "get_params"):
+    if (step.takes("seed") and not step.called) or not hasattr(estimator, "get_params"):
         return
     parameters = estimator.get_params()
     unset = [

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bench.data.arrays import Array
-from bench.errors import BenchError
+from bench.errors import BenchError, blame
 from bench.plugin.outputs import Parallel
 from bench.plugin.space import Range
 from bench.plugin.step import Step
@@ -52,8 +52,10 @@ def tune(
     outcomes: dict[str, float] = {}
     for number in range(len(planned) if search == "grid" else n_trials):
         trial = study.ask()
-        candidate = classifier.with_values(classifier.suggest(trial, inner[0].views[0].columns))
-        key = repr(sorted(trial.params.items()))
+        with blame(str(classifier)):
+            candidate = classifier.with_values(classifier.suggest(trial, inner[0].views[0].columns))
+        drawn = trial.user_attrs.get("chosen", trial.params)  # a space may say it more plainly
+        key = repr(sorted(drawn.items()))
         try:
             if key not in outcomes:
                 outcomes[key] = _rate(candidate, inner, training, parallel)
@@ -63,7 +65,7 @@ def tune(
             study.tell(trial, state=optuna.trial.TrialState.FAIL)
         candidates.append(candidate)
         records.append(
-            TrialRecord(number=number, value=outcomes.get(key), parameters=as_json(trial.params))
+            TrialRecord(number=number, value=outcomes.get(key), parameters=as_json(drawn))
         )
     if not outcomes:
         raise BenchError(f"--tune: every trial failed. The last: {failure}") from failure

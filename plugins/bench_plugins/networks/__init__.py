@@ -1,0 +1,1 @@
+"""The neural networks. Only `traits` can be imported without PyTorch."""

@@ -1,0 +1,37 @@
+import subprocess
+import sys
+
+SCRIPT = """
+import importlib.machinery
+import sys
+
+find = importlib.machinery.PathFinder.find_spec
+importlib.machinery.PathFinder.find_spec = lambda name, *rest: (
+    None if name in ("torch", "skorch") else find(name, *rest)
+)
+from bench.cli.main import main
+
+small = "run --dataset simulated:subjects=12:duration=10 --jobs 1 --no-track"
+for words in (
+    "list classifiers --format csv",
+    f"{small} --features raw --clf deprnet",
+    f"{small} --features bandpower --clf auto --tune 2",
+):
+    try:
+        main(words.split())
+    except SystemExit as stop:
+        print("status", stop.code or 0)
+assert "torch" not in sys.modules
+"""
+
+
+def test_networks_are_listed_with_the_install_command_and_all_else_works():
+    done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    lines = done.stdout.replace('""', '"').splitlines()
+    assert [line for line in lines if line.startswith("status")] == [
+        f"status {status}" for status in (0, 2, 0)
+    ]
+    for name in ("acharya-cnn", "ay-cnn-lstm", "dbn", "deprnet"):
+        assert any(name in line and 'pip install ".[deep]"' in line for line in lines)
+    assert 'needs torch and skorch: pip install ".[deep]"' in " ".join(done.stderr.split())

@@ -1,0 +1,40 @@
+"""The spectrum's centre of mass in each band."""
+
+import numpy as np
+from pydantic import PositiveFloat
+
+import bench
+from bench_plugins import citations
+from bench_plugins.features.centring import centred
+from bench_plugins.features.spectrum import CLASSIC_BANDS, band_bins, welch
+
+
+def centroid(
+    x: bench.Floats, sfreq: float, bands: bench.Bands = CLASSIC_BANDS, window: PositiveFloat = 2.0
+) -> dict[bench.Column, bench.Floats]:
+    """Absolute and relative centroid frequency of each band, from Welch's spectrum.
+
+    The absolute centroid is the band's mean frequency in Hz, weighted by power. The relative one
+    divides that by the centroid of all the bands together.
+
+    Args:
+        bands: Names or ranges, such as `theta+alpha+30-40`.
+        window: Seconds in each Hann window; a shorter epoch is one window.
+    """
+    frequencies, density = welch(centred(x), sfreq, window)
+
+    def centre(mask: bench.Array) -> bench.Floats:
+        return np.asarray(density[..., mask] @ frequencies[mask] / density[..., mask].sum(axis=-1))
+
+    bins = {band.name: band_bins(frequencies, band, sfreq) for band in bands}
+    overall = centre(np.any(list(bins.values()), axis=0))
+    return {
+        bench.Column(f"{kind}_centroid", name): centre(mask) / unit
+        for kind, unit in (("absolute", np.ones_like(overall)), ("relative", overall))
+        for name, mask in bins.items()
+    }
+
+
+@bench.hookimpl
+def register_features(register: bench.Register) -> None:
+    register("centroid", centroid, references=[citations.CAI_2018])

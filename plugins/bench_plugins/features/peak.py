@@ -1,0 +1,17 @@
+"""Peak amplitude."""
+
+import numpy as np
+
+import bench
+from bench_plugins import citations
+from bench_plugins.features.centring import centred
+
+
+def peak(x: bench.Floats) -> bench.Floats:
+    """The largest distance of a sample from the epoch's mean, in µV."""
+    return np.asarray(np.abs(centred(x)).max(axis=-1))
+
+
+@bench.hookimpl
+def register_features(register: bench.Register) -> None:
+    register("peak", peak, references=[citations.CAI_2018])

@@ -1,0 +1,41 @@
+"""Permutation entropy."""
+
+import itertools
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, PositiveInt
+from scipy.special import entr
+
+import bench
+from bench_plugins.features.epoch_length import require_samples
+
+
+def permutation_entropy(
+    x: bench.Floats, order: Annotated[int, Field(ge=2, le=7)] = 3, delay: PositiveInt = 1
+) -> bench.Floats:
+    """Shannon entropy of the samples' ordinal patterns, over its greatest possible value.
+
+    Of two equal samples, the earlier ranks lower.
+
+    Args:
+        order: Samples in a pattern.
+        delay: Samples between them.
+    """
+    kinds = math.factorial(order)
+    require_samples(x, (order - 1) * delay + kinds)
+    signals = x.reshape(-1, x.shape[-1])
+    count = x.shape[-1] - (order - 1) * delay
+    shifted = [signals[:, k * delay : k * delay + count] for k in range(order)]
+    patterns = np.zeros((len(signals), count), np.int16)
+    for a, b in itertools.combinations(range(order), 2):  # Lehmer's code
+        patterns += (shifted[a] > shifted[b]) * np.int16(math.factorial(order - 1 - a))
+    shares = np.array([np.bincount(row, minlength=kinds) for row in patterns]) / count
+    entropy = entr(shares).sum(axis=-1).reshape(x.shape[:-1]) / np.log(kinds)
+    return np.where(np.ptp(x, axis=-1) > 0, entropy, np.nan)
+
+
+@bench.hookimpl
+def register_features(register: bench.Register) -> None:
+    register("permutation-entropy", permutation_entropy)

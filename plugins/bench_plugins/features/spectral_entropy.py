@@ -1,0 +1,26 @@
+"""Spectral entropy."""
+
+import numpy as np
+from pydantic import PositiveFloat
+from scipy.special import entr
+
+import bench
+from bench_plugins import citations
+from bench_plugins.features.centring import centred
+from bench_plugins.features.spectrum import welch
+
+
+def spectral_entropy(x: bench.Floats, sfreq: float, window: PositiveFloat = 2.0) -> bench.Floats:
+    """Shannon entropy of Welch's spectrum, over its greatest possible value: 1 for a flat spectrum.
+
+    Args:
+        window: Seconds in each Hann window; a shorter epoch is one window.
+    """
+    frequencies, density = welch(centred(x), sfreq, window)
+    shares = density / density.sum(axis=-1, keepdims=True)
+    return np.asarray(entr(shares).sum(axis=-1) / np.log(len(frequencies)))
+
+
+@bench.hookimpl
+def register_features(register: bench.Register) -> None:
+    register("spectral-entropy", spectral_entropy, references=[citations.CAI_2018])

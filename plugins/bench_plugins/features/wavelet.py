@@ -1,0 +1,53 @@
+"""Energy at each level of a discrete wavelet transform."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+import pywt
+from pydantic import Field
+
+import bench
+from bench_plugins.features.centring import centred
+from bench_plugins.features.epoch_length import require_samples
+
+_TOP_OF_DELTA = 4.0
+
+
+def wavelet(
+    x: bench.Floats,
+    sfreq: float,
+    mother: str = "db4",
+    levels: Annotated[int, Field(ge=1, le=20)] | None = None,
+    kind: tuple[Literal["absolute", "relative", "log"], ...] = ("log",),
+) -> dict[str, bench.Floats]:
+    """Energy of each level's details (`d1` is the top octave) and of the last approximation.
+
+    The epoch loses its mean and is extended periodically.
+
+    Args:
+        mother: One of PyWavelets' discrete wavelets, such as `haar`, `sym8` or `coif3`.
+        levels: By default, as many as leave about 0-4 Hz in the approximation: 5 at 256 Hz.
+        kind: `absolute` is the sum of squared coefficients, `relative` its share of all the
+            levels', and `log` its base-10 logarithm. Join several with `+`.
+    """
+    if mother.lower() not in (known := pywt.wavelist(kind="discrete")):
+        raise bench.BenchError(
+            f"there is no discrete wavelet '{mother}'. {bench.suggest(mother, known)}"
+        )
+    filters = pywt.Wavelet(mother.lower())
+    levels = levels or max(1, round(np.log2(sfreq / 2 / _TOP_OF_DELTA)))
+    require_samples(x, (filters.dec_len - 1) * 2**levels)
+    parts = pywt.wavedec(centred(x), filters, "periodization", levels)[::-1]
+    names = [*(f"d{level + 1}" for level in range(levels)), f"a{levels}"]
+    energy = np.array([(part**2).sum(axis=-1) for part in parts])
+    scaled = {"absolute": energy, "relative": energy / energy.sum(axis=0), "log": np.log10(energy)}
+    return {
+        f"{scale}_energy_{name}": values
+        for scale in kind
+        for name, values in zip(names, scaled[scale], strict=True)
+    }
+
+
+@bench.hookimpl
+def register_features(register: bench.Register) -> None:
+    register("wavelet", wavelet)

@@ -1,0 +1,46 @@
+"""The weighted phase lag index."""
+
+import numpy as np
+from scipy import signal
+
+import bench
+from bench_plugins.features.centring import centred
+from bench_plugins.features.epoch_length import require_samples
+from bench_plugins.features.spectrum import CLASSIC_BANDS
+
+_ROUNDING = 1e-9
+
+
+def wpli(x: bench.Floats) -> bench.Floats:
+    """Weighted phase lag index of each pair of channels.
+
+    It is |mean Im(a conj(b))| / mean |Im(a conj(b))| of the analytic signals, which are taken
+    within the epoch: 1 when one channel always leads, and 0 when neither does or there is no lag.
+    """
+    require_samples(x, 3)
+    real = np.ascontiguousarray(centred(x))
+    real /= np.linalg.norm(real, axis=-1, keepdims=True)
+    return _weighted_lag(real, np.ascontiguousarray(signal.hilbert(real).imag))
+
+
+@bench.kernel(fastmath={"reassoc", "contract"})
+def _weighted_lag(real: bench.Floats, imaginary: bench.Floats) -> bench.Floats:
+    epochs, channels, samples = real.shape
+    out = np.zeros((epochs, channels, channels))
+    for epoch in range(epochs):
+        re, im = real[epoch], imaginary[epoch]
+        for a in range(channels):
+            for b in range(a):
+                net = gross = 0.0
+                for t in range(samples):
+                    cross = im[a, t] * re[b, t] - re[a, t] * im[b, t]
+                    net += cross
+                    gross += abs(cross)
+                # At zero lag both sums are rounding error, whose ratio must not count.
+                out[epoch, a, b] = out[epoch, b, a] = 0.0 if gross < _ROUNDING else abs(net) / gross
+    return out
+
+
+@bench.hookimpl
+def register_features(register: bench.Register) -> None:
+    register("wpli", wpli, bands="+".join(map(str, CLASSIC_BANDS)))

@@ -1,6 +1,7 @@
 """Channel names: decoration, old and new spellings, and their order on the head."""
 
 import re
+from functools import lru_cache
 
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 HYDROCEL_SITES = {
@@ -28,6 +29,7 @@ def undecorate(name: str) -> str:
     return unreferenced if _SITE.fullmatch(unreferenced) else bare
 
 
+@lru_cache(maxsize=4096)
 def site(name: str, montage: str = "10-20") -> str:
     """Return one spelling for all the names of a place: T4, t8 and HydroCel E108 are `T8`.
 

@@ -1,13 +1,12 @@
 """Filtering and resampling of continuous signals."""
 
-from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
-from scipy import signal
 
 from bench.data.arrays import Floats
 from bench.data.recording import Recording
+from bench.data.sections import butterworth_sections, filter_both_ways
 from bench.errors import BenchError, RecordingError
 
 _CHANNELS_AT_ONCE = 8  # SciPy holds several copies of whatever it is given
@@ -29,9 +28,7 @@ def butterworth(
         high = None
     if not low and not high:
         return recording
-    kind = "bandpass" if low and high else "highpass" if low else "lowpass"
-    edges = [low, high] if low and high else low or high
-    return zero_phase(recording, signal.butter(order, edges, kind, fs=2 * nyquist, output="sos"))
+    return zero_phase(recording, butterworth_sections(order, low, high, recording.sfreq))
 
 
 def zero_phase(recording: Recording, sections: Floats) -> Recording:
@@ -39,8 +36,7 @@ def zero_phase(recording: Recording, sections: Floats) -> Recording:
     length = recording.data.shape[1]
     if length <= 3 * (2 * len(sections) + 1):
         raise RecordingError(f"its {length} samples are too few to filter")
-    data = _by_channels(recording.data, length, lambda x: signal.sosfiltfilt(sections, x))
-    return recording.replace(data=data)
+    return recording.replace(data=filter_both_ways(np.asarray(sections), recording.data))
 
 
 def resample(recording: Recording, sfreq: float) -> Recording:
@@ -50,19 +46,13 @@ def resample(recording: Recording, sfreq: float) -> Recording:
     up, down = Fraction(sfreq / recording.sfreq).limit_denominator(20_000).as_integer_ratio()
     if up == 0:
         raise BenchError(f"{sfreq:g} Hz is too low a rate")
+    from scipy.signal import resample_poly
 
-    def convert(x: Floats) -> Floats:
+    data = np.empty((len(recording.data), -(-recording.data.shape[1] * up // down)))
+    for first in range(0, len(data), _CHANNELS_AT_ONCE):
+        x = recording.data[first : first + _CHANNELS_AT_ONCE]
         # A large offset would otherwise leave a ripple, and ring at both ends.
         level = x.mean(axis=1, keepdims=True)
-        return np.asarray(signal.resample_poly(x - level, up, down, axis=1, padtype="line") + level)
-
-    length = -(-recording.data.shape[1] * up // down)
-    return recording.replace(data=_by_channels(recording.data, length, convert), sfreq=sfreq)
-
-
-def _by_channels(data: Floats, length: int, transform: Callable[[Floats], Floats]) -> Floats:
-    out = np.empty((len(data), length))
-    for first in range(0, len(data), _CHANNELS_AT_ONCE):
-        rows = slice(first, first + _CHANNELS_AT_ONCE)
-        out[rows] = transform(data[rows])
-    return out
+        converted = resample_poly(x - level, up, down, axis=1, padtype="line")
+        data[first : first + len(x)] = converted + level
+    return recording.replace(data=data, sfreq=sfreq)

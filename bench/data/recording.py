@@ -69,9 +69,10 @@ class Recording:
 
     def pick(self, rows: Sequence[int]) -> Self:
         """Return the given channels, by row number, in that order."""
-        if list(rows) == list(range(len(self.channels))):
-            return self
-        return self.replace(data=self.data[list(rows)], channels=[self.channels[i] for i in rows])
+        rows = list(rows)
+        unbroken = rows and rows[0] >= 0 and rows == list(range(rows[0], rows[-1] + 1))
+        data = self.data[rows[0] : rows[-1] + 1] if unbroken else self.data[rows]  # spares a copy
+        return self.replace(data=data, channels=[self.channels[i] for i in rows])
 
     def spans(self) -> list[tuple[int, int]]:
         """Return the usable stretches as (start, stop) in samples of `data`."""

@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -31,10 +32,15 @@ def as_columns(
         column = dataclasses.replace(column, band=column.band or band, feature=name)
         part, places = _lay_out(np.asarray(values), column, feature, n_rows, channels)
         parts.append(part)
-        columns += [Column(column.measure, column.band, place, name) for place in places]
+        columns += _at_places(column, tuple(places))
     if feature.traits.raw:
         return np.concatenate(parts, axis=1, dtype=np.float32), columns
     return np.concatenate(parts, axis=1, dtype=np.float64), columns
+
+
+@lru_cache(maxsize=256)  # every batch of every recording asks for the same ones
+def _at_places(column: Column, places: tuple[tuple[str, ...], ...]) -> tuple[Column, ...]:
+    return tuple(Column(column.measure, column.band, place, column.feature) for place in places)
 
 
 def _lay_out(

@@ -7,7 +7,6 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import sklearn  # noqa: F401  # its threads can be capped only once it is loaded
 
 from bench.data.arrays import Floats
 from bench.plugin.outputs import Parallel

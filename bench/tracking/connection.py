@@ -13,6 +13,7 @@ import filelock
 
 from bench.plugin.code_digest import digest
 from bench.store.workdir import Workdir
+from bench.tracking.database import create_database, sqlite_uri
 
 NO_TELEMETRY = {"MLFLOW_DISABLE_TELEMETRY": "true", "DO_NOT_TRACK": "true"}
 # MLflow's own defaults keep retrying a dead server for minutes.
@@ -23,16 +24,13 @@ _PATIENCE = {
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
     "MLFLOW_LOGGING_LEVEL": "ERROR",
 }
+_DATABASE = "mlflow.db"
 WRITER_TAG = "bench.writer"
 
 
 def tracking_uri(workdir: Workdir) -> str:
     """Return `$MLFLOW_TRACKING_URI`, else the workdir's SQLite file."""
-    if given := os.environ.get("MLFLOW_TRACKING_URI"):
-        return given
-    from sqlalchemy import URL
-
-    return str(URL.create("sqlite", database=(workdir.path / "mlflow.db").as_posix()))
+    return os.environ.get("MLFLOW_TRACKING_URI") or sqlite_uri(workdir.path / _DATABASE)
 
 
 def is_server(uri: str) -> bool:
@@ -73,6 +71,9 @@ def connect(workdir: Workdir) -> Iterator[Connection]:
     uri = tracking_uri(workdir)
     workdir.path.mkdir(parents=True, exist_ok=True)
     with filelock.FileLock(workdir.path / ".mlflow.lock"):
+        own = workdir.path / _DATABASE
+        if uri == sqlite_uri(own) and not own.exists():
+            create_database(own)
         client = MlflowClient(uri, registry_uri=uri)
         writer = digest(socket.gethostname(), str(workdir.path))[:12]
         connection = Connection(client, _experiment_id(client, workdir, uri), writer)

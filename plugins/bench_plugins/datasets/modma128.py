@@ -6,6 +6,7 @@ import numpy as np
 
 import bench
 from bench_plugins import citations
+from bench_plugins.readers.mat_matrix import read_rows
 from bench_plugins.readers.modma import OBTAIN, modma_cohort
 
 FOLDER = "EEG_128channels_resting_lanzhou_2015"
@@ -22,28 +23,25 @@ def modma128(root: Path) -> bench.Cohort:
 
 
 def _load(path: Path) -> bench.Recording:
-    from scipy.io import loadmat
+    from scipy.io import loadmat, whosmat
 
     try:
-        variables = loadmat(path)
+        # The signal's variable has another name in each file; the impedances are 129 x 1.
+        names = [
+            name
+            for name, shape, _ in whosmat(path)
+            if len(shape) == 2 and shape[0] == len(CHANNELS) and shape[1] > 1
+        ]
+        signal = read_rows(path, names[0]) if len(names) == 1 else None
+        variables = loadmat(path, variable_names=None if signal is None else ["samplingRate"])
     except Exception as error:
         raise bench.RecordingError(f"it is truncated or no MAT file ({error})") from error
-    # The signal's variable has another name in each file; the impedances are 129 x 1.
-    signals = [
-        value
-        for value in variables.values()
-        if isinstance(value, np.ndarray)
-        and value.ndim == 2
-        and len(value) == len(CHANNELS)
-        and value.shape[1] > 1
-    ]
-    if len(signals) != 1:
-        raise bench.RecordingError(
-            f"it must hold one 129 x samples matrix, and holds {len(signals)}"
-        )
+    if len(names) != 1:
+        raise bench.RecordingError(f"it must hold one 129 x samples matrix, and holds {len(names)}")
+    signal = variables[names[0]] if signal is None else signal
     rate = float(np.ravel(variables.get("samplingRate", RATE))[0])
-    reference = None if signals[0][-1].any() else "Cz"
-    return bench.Recording(signals[0], rate, CHANNELS, montage="hydrocel", reference=reference)
+    reference = None if signal[-1].any() else "Cz"
+    return bench.Recording(signal, rate, CHANNELS, montage="hydrocel", reference=reference)
 
 
 @bench.hookimpl

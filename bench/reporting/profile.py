@@ -94,9 +94,7 @@ def rebuild(results: Sequence[Result], runner: Runner) -> Profile:
     table = runner.table(experiment)
     _check_same(table, first)
     means, labels = person_means(table.matrix, table.labels, table.people)
-    of_cohort = {
-        name for s in plan.features if s.traits.cohort for name in (s.spec.name, str(s.spec))
-    }
+    of_cohort = {step.spec.name for step in plan.features if step.traits.cohort}
     return Profile(
         results,
         table.columns,

@@ -25,7 +25,9 @@ def render_results(results: Results, format: str = "table") -> str:
 
 def run_tables(results: Sequence[Result]) -> list[Table]:
     """Return the headline table and the table of details."""
-    return [_headline(results), _details(results)]
+    positions = [str(position) for position in range(1, len(results) + 1)]
+    ids = ", ".join(f"{position}={result.id}" for position, result in enumerate(results, 1))
+    return [_headline(results), details_table(results, "#", positions, [f"Result ids: {ids}"])]
 
 
 def describe_people(result: Result) -> str:
@@ -75,19 +77,19 @@ def _mean(result: Result, level: str, metric: str) -> Cell:
     return with_sd(values[metric], values["sd"][metric])
 
 
-def _details(results: Sequence[Result]) -> Table:
+def details_table(
+    results: Sequence[Result], header: str, names: Sequence[str], notes: Sequence[str]
+) -> Table:
+    """Return every metric at both levels. `names` fill the first column, under `header`."""
     rows: list[list[Cell | str]] = [
         [
-            f"{position} {result.symbols}".strip(),
+            f"{name} {result.symbols}".strip(),
             level,
             *(number(values[metric]) for metric in _DETAILS),
             *(number(round(values["confusion"][cell], 1), ".10g") for cell in _CELLS),
         ]
-        for position, result in enumerate(results, 1)
+        for name, result in zip(names, results, strict=True)
         for level, values in (("person", result.subject), ("epoch", result.epoch))
     ]
-    ids = ", ".join(f"{position}={result.id}" for position, result in enumerate(results, 1))
-    headers = ["#", "Per", *_DETAILS.values(), *map(str.upper, _CELLS)]
-    return Table(
-        "In detail (depressed is the positive class)", headers, rows, [f"Result ids: {ids}"]
-    )
+    headers = [header, "Per", *_DETAILS.values(), *map(str.upper, _CELLS)]
+    return Table("In detail (depressed is the positive class)", headers, rows, notes)

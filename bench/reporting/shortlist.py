@@ -15,13 +15,18 @@ def by_method(results: Sequence[Result]) -> dict[str, list[Result]]:
     return dict(methods)
 
 
-def shortlist(results: Sequence[Result], most: int) -> list[Result]:
-    """Keep the best methods in their given order, each with all its protocols where they fit.
+def ranked_methods(results: Sequence[Result]) -> list[list[Result]]:
+    """Return each method's results, with the best first at both levels.
 
     A method ranks by its score on unseen people, so that a leak never wins it a place.
     """
-    ranked = sorted(by_method(results).values(), key=lambda own: max(map(merit, own)), reverse=True)
-    kept = [result for own in ranked for result in sorted(own, key=merit, reverse=True)][:most]
+    methods = (sorted(own, key=merit, reverse=True) for own in by_method(results).values())
+    return sorted(methods, key=lambda own: merit(own[0]), reverse=True)
+
+
+def shortlist(results: Sequence[Result], most: int) -> list[Result]:
+    """Keep the best methods in their given order, each with all its protocols where they fit."""
+    kept = [result for own in ranked_methods(results) for result in own][:most]
     return [result for result in results if result in kept]
 
 

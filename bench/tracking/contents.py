@@ -9,10 +9,12 @@ from bench.metrics.scores import METRICS
 from bench.plugin.spec import as_text
 from bench.reporting.render import render, render_frame_csv, render_json
 from bench.reporting.run_tables import run_tables
+from bench.reporting.settings import full_labels
 from bench.store.result import Result
 
 _LONGEST_PARAMETER = 6_000
 _LONGEST_NOTE = 5_000
+_DPI = 130
 _MOST_CURVES = 50  # folds; leave-one-out would bury the page
 
 
@@ -70,6 +72,16 @@ def metrics(result: Result) -> Iterator[tuple[str, float, int]]:
             yield from (
                 (safe_key(f"{name}/{where}"), value, step) for step, value in enumerate(curve)
             )
+
+
+def write_figures(result: Result, folder: Path) -> None:
+    """Add the result's main figures to a folder, as PNG."""
+    # Here, so that a run that logs nothing new never imports Matplotlib.
+    from bench.reporting.figures import confusion, people, picture, roc
+
+    (label,) = full_labels([result])
+    for each in (roc.roc([result]), confusion.confusion([result]), people.people(result, label)):
+        (folder / f"{each.name}.png").write_bytes(picture.export(each, ["png"], _DPI)["png"])
 
 
 def write_artifacts(result: Result, stored: Path, folder: Path) -> None:

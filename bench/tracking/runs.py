@@ -49,7 +49,7 @@ def log_results(connection: Connection, workdir: Workdir, results: Sequence[Resu
     """Log the results that MLflow lacks, and return how many those were."""
     missing = [result for result in results if not connection.find({"bench.result_id": result.id})]
     for result in missing:
-        log_result(connection, workdir, result, result.name)
+        log_result(connection, workdir, result, result.name, figures=True)
     return len(missing)
 
 
@@ -59,12 +59,15 @@ def log_result(
     result: Result,
     name: str,
     tags: Mapping[str, str] | None = None,
+    figures: bool = False,
 ) -> None:
-    """Log one result as one run."""
+    """Log one result as one run. Figures are left off the many children of a study."""
     with open_run(connection, name, {**contents.tags(result), **(tags or {})}) as run_id:
         log_values(connection, run_id, contents.parameters(result), contents.metrics(result))
         with tempfile.TemporaryDirectory() as folder:
             contents.write_artifacts(result, workdir.folder(result.id), Path(folder))
+            if figures:
+                contents.write_figures(result, Path(folder))
             connection.client.log_artifacts(run_id, folder)
 
 

@@ -1,0 +1,36 @@
+"""`bench report`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bench.cli.flags import RunningFlags
+
+
+def report(
+    running: RunningFlags,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The .html file to write.")],
+    ids: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[ID]...", help="Stored results.", show_default="all of them"),
+    ] = None,
+    study: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A study that has been run, by name or id.")
+    ] = None,
+    figures: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also save each figure as PDF, SVG and PNG.")
+    ] = None,
+    audit: Annotated[
+        bool, typer.Option("--audit", help="Audit the best methods that have no stored audit.")
+    ] = False,
+) -> None:
+    """Write tables, figures, audits and a methods paragraph to one HTML file that works offline."""
+    from bench import publishing
+
+    page = publishing.report(
+        ids or None, out=out, study=study, figures=figures, audit=audit, **running.start()
+    )
+    also = f", and its figures to {figures}" if figures else ""
+    logging.getLogger("bench").info("Wrote %s%s", page, also)

@@ -1,0 +1,123 @@
+"""Writing reports from Python."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from bench import auditing
+from bench.errors import BenchError, abridge
+from bench.reporting.outline import make_outline
+from bench.reporting.page import write_page
+from bench.reporting.shortlist import ranked_methods
+from bench.runner.engine import Runner
+from bench.store.audit import load_audit
+from bench.store.result import Result
+from bench.store.study_record import StudyRecord, load_study
+from bench.store.workdir import Workdir
+
+log = logging.getLogger("bench")
+_MOST_NEW_AUDITS = 6
+
+
+def report(
+    results: Result | str | Iterable[Result | str] | None = None,
+    /,
+    *,
+    out: str | Path,
+    study: str | None = None,
+    figures: str | Path | None = None,
+    audit: bool = False,
+    workdir: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Path:
+    """Write one HTML file that works offline, and return its path.
+
+    Args:
+        results: Results or their ids. With neither these nor `study`, all that are stored.
+        out: The file to write, ending in `.html`.
+        study: The name or id of a study that has been run.
+        figures: A folder in which to save each figure as PDF, SVG and PNG too.
+        audit: Whether to audit the best methods that have no stored audit.
+        workdir: Where the results and the cache are.
+        jobs: How many processes, for audits and for features that the cache lacks.
+        scheduler: The address of a Dask scheduler.
+    """
+    page, folder = _destinations(out, figures)
+    stored = Workdir.locate(workdir)
+    if study is not None and results is not None:
+        raise BenchError("give either ids or --study, not both")
+    record = None if study is None else load_study(stored, study)
+    chosen, gaps = _of_study(stored, record) if record else (_open(stored, results), [])
+    if not chosen:
+        raise BenchError(
+            f"there are no results to report in {stored.path}. `bench run` makes some; --workdir "
+            "names another folder."
+        )
+    if audit:
+        gaps += _audit_missing(chosen, stored, jobs, scheduler)
+    for gap in gaps:
+        log.warning("%s", gap)
+    audits = [found for result in chosen if (found := load_audit(stored, result.id))]
+    with Runner(stored.path, jobs, scheduler) as runner:
+        outline = make_outline(chosen, record, audits, gaps, runner)
+    write_page(outline, page, folder)
+    return page
+
+
+def _destinations(out: str | Path, figures: str | Path | None) -> tuple[Path, Path | None]:
+    page = Path(out).expanduser()
+    folder = None if figures is None else Path(figures).expanduser()
+    if page.suffix.lower() not in (".html", ".htm") or page.is_dir():
+        raise BenchError(f"--out {out}: name a file that ends in .html")
+    for flag, place in (("--out", page.parent), ("--figures", folder)):
+        for part in (place, *place.parents) if place else ():
+            if part.is_file() or part.resolve() == page.resolve():
+                raise BenchError(f"{flag}: {part} is a file, not a folder")
+    return page, folder
+
+
+def _open(stored: Workdir, given: Result | str | Iterable[Result | str] | None) -> list[Result]:
+    if given is None:
+        return list(stored.load_all())
+    items = [given] if isinstance(given, Result | str) else given
+    opened = (item if isinstance(item, Result) else stored.load(str(item)) for item in items)
+    return list({result.id: result for result in opened}.values())
+
+
+def _of_study(stored: Workdir, study: StudyRecord) -> tuple[list[Result], list[str]]:
+    """Return the study's results that still open, and a word on any that do not."""
+    results, lost = [], []
+    for result_id in study.result_ids:
+        try:
+            results.append(stored.load(result_id))
+        except BenchError:
+            lost.append(result_id)
+    gap = (
+        f"Missing or damaged, and so in no figure: {abridge(lost)}. Run the study again to "
+        "restore them."
+    )
+    return results, [gap] * bool(lost)
+
+
+def _audit_missing(
+    results: Sequence[Result], stored: Workdir, jobs: int | None, scheduler: str | None
+) -> list[str]:
+    """Audit each method once, since an audit tries both kinds of split. Return what fell short."""
+    methods = ranked_methods(results)
+    gaps = []
+    if len(methods) > _MOST_NEW_AUDITS:
+        gaps.append(
+            f"--audit covers the best {_MOST_NEW_AUDITS} of {len(methods):,} methods; "
+            "`bench audit ID` adds any other."
+        )
+    for own in methods[:_MOST_NEW_AUDITS]:
+        if not any(load_audit(stored, result.id) for result in own):
+            best = own[0]
+            try:
+                auditing.audit(
+                    best, workdir=stored.path, jobs=jobs, scheduler=scheduler, track=False
+                )
+            except BenchError as error:
+                gaps.append(f"Result {best.id} could not be audited: {error}")
+    return gaps

@@ -9,6 +9,7 @@ from .auditing import audit as audit
 from .comparing import Comparison as Comparison
 from .comparing import compare as compare
 from .experiment import Experiment as Experiment
+from .publishing import report as report
 from .store.audit import Audit as Audit
 from .store.result import Result as Result
 from .store.result import Results as Results

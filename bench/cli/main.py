@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from bench.cli import audit, compare, features, listing, run, show, study, track, ui
+from bench.cli import audit, compare, features, listing, report, run, show, study, track, ui
 from bench.cli.flags import expand_flags
 from bench.errors import BenchError, describe
 
@@ -25,6 +25,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "audit": audit.audit,
     "study": study.study,
     "compare": compare.compare,
+    "report": report.report,
     "features": features.features,
     "list": listing.list_plugins,
     "show": show.show,

@@ -31,7 +31,7 @@ def boxes(profile: Profile) -> list[Picture]:
             partial(_draw, profile, shown, across),
             1.8 * style.rows_for(len(shown), across),
             profile.marks,
-            f"The {len(shown)} largest of {len(profile.measured):,} effects, which picking inflates."
+            f"The largest of {len(profile.measured):,} effects, which picking them inflates."
             * picked,
             width=max(4.2, style.WIDTH * across / _ACROSS),
         )

@@ -23,7 +23,7 @@ from bench.reporting.figures.subset_size import subset_sizes
 from bench.reporting.figures.sweeps import sweeps
 from bench.reporting.methods import Methods, write_methods
 from bench.reporting.paired_table import paired_table
-from bench.reporting.profile import by_table, rebuild
+from bench.reporting.profile import by_table, rebuild, unlike
 from bench.reporting.record_tables import changes_table, people_table
 from bench.reporting.run_tables import details_table
 from bench.reporting.settings import VALIDATION, common_label, full_labels
@@ -38,7 +38,7 @@ log = logging.getLogger("bench")
 _MOST_BY_PERSON = 4
 _MOST_PAIRED = 30
 _MOST_OPEN = 3  # tables of one kind; the rest are folded
-_MOST_PROFILES = 3
+_MOST_PROFILES = 4
 
 
 @dataclass(frozen=True)
@@ -152,13 +152,13 @@ def _audit_section(audits: Sequence[Audit]) -> Section:
 
 def _feature_sections(results: Sequence[Result], runner: Runner) -> list[Section]:
     groups = by_table(results)
-    shown = groups[:_MOST_PROFILES]
+    shown = unlike(groups)[:_MOST_PROFILES]
     sections = []
     for number, own in enumerate(shown, 1):
         title = f"Features {number}" if len(shown) > 1 else "Features"
         cut = (
-            f"The results rest on {len(groups):,} feature tables. The {len(shown)} fullest are "
-            "drawn; a report on one result's id draws its own."
+            f"The results rest on {len(groups):,} feature tables, with pictures here of "
+            f"{len(shown)}. A report on one result's id draws its own."
         )
         notes = [cut] * (number == 1 and len(shown) < len(groups))
         try:

@@ -66,7 +66,7 @@ class Profile:
 
 
 def by_table(results: Sequence[Result]) -> list[list[Result]]:
-    """Group results by feature table: each dataset's fullest table first, then the others."""
+    """Group results by feature table, the table with the most channels and uses first."""
     groups: dict[str, list[Result]] = defaultdict(list)
     for result in results:
         fingerprints = [recording["fingerprint"] for recording in result.record.recordings]
@@ -76,9 +76,17 @@ def by_table(results: Sequence[Result]) -> list[list[Result]]:
         channels = {name for column in own[0].columns for name in column.channels}
         return len(own[0].experiment.dataset) == 1, len(channels), len(own), len(own[0].columns)
 
-    ranked = sorted(groups.values(), key=fullness, reverse=True)
-    fullest = list({own[0].dataset: own for own in reversed(ranked)}.values())
-    return sorted(ranked, key=lambda own: own not in fullest)
+    return sorted(groups.values(), key=fullness, reverse=True)
+
+
+def unlike(tables: Sequence[list[Result]]) -> list[list[Result]]:
+    """Keep the first table of each kind, and put one for each dataset before all others."""
+    kinds: dict[object, list[Result]] = {}
+    for own in tables:
+        made_of = frozenset((column.feature, len(column.channels)) for column in own[0].columns)
+        kinds.setdefault((own[0].dataset, made_of), own)
+    firsts = {own[0].dataset: own for own in reversed(kinds.values())}
+    return sorted(kinds.values(), key=lambda own: own is not firsts[own[0].dataset])
 
 
 def rebuild(results: Sequence[Result], runner: Runner) -> Profile:

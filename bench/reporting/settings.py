@@ -12,13 +12,17 @@ VALIDATION = ("protocol", "select_on", "tune_on")
 _FIELD_OF_KIND = {name: kind.flag.lstrip("-") for name, kind in KINDS.items()}
 _PHRASES = {
     "dataset": "{}", "features": "{}", "clf": "{}", "channels": "channels {}",
-    "preprocess": "preprocess {}", "epoch": "{} s epochs", "overlap": "overlap {}",
+    "preprocess": "{}", "epoch": "{} s epochs", "overlap": "overlap {}",
     "select": "select {}", "fusion": "fusion {}", "tune": "{} trials", "search": "{} search",
     "inner_folds": "{} inner folds", "seed": "seed {}", "skip_bad": "skip-bad {}",
     "protocol": "{}", "select_on": "selected on {}", "tune_on": "tuned on {}",
 }  # fmt: skip
 _ALWAYS_NAMED = ("dataset", "features", "clf", "protocol")
-_UNSAID = {("select_on", "fold"), ("tune_on", "fold"), ("fusion", "none"), ("search", "tpe")}
+# Defaults that do nothing, and so are said only when nothing else names a result.
+_QUIET = {
+    "channels all", "overlap 0", "select none", "fusion none", "0 trials", "tpe search",
+    "skip-bad false", "selected on fold", "tuned on fold",
+}  # fmt: skip
 _JOINT = " · "
 
 
@@ -70,7 +74,7 @@ def labels(
     """Name each result by the settings in which the results differ; empty if there are none."""
     phrases = [_phrases(result, without) for result in results]
     differing = [f for f in _PHRASES if f not in ignoring and len({p[f] for p in phrases}) > 1]
-    return [_JOINT.join(filter(None, (own[field] for field in differing))) for own in phrases]
+    return [_joined([own[field] for field in differing]) for own in phrases]
 
 
 def distinct_labels(results: Sequence[Result], without: Setting | None = None) -> list[str]:
@@ -85,7 +89,7 @@ def distinct_labels(results: Sequence[Result], without: Setting | None = None) -
 
 def validation_label(result: Result) -> str:
     phrases = _phrases(result, None)
-    return _JOINT.join(filter(None, (phrases[field] for field in VALIDATION)))
+    return _joined([phrases[field] for field in VALIDATION])
 
 
 def common_label(results: Sequence[Result], without: Setting | None = None) -> str:
@@ -99,9 +103,14 @@ def full_labels(results: Sequence[Result], without: Setting | None = None) -> li
     """Name each result so that it can stand alone, and apart from the others."""
     rests = labels(results, ignoring=_ALWAYS_NAMED, without=without)
     return [
-        _JOINT.join(filter(None, (common_label([result], without), rest)))
+        _joined([common_label([result], without), *rest.split(_JOINT)])
         for result, rest in zip(results, rests, strict=True)
     ]
+
+
+def _joined(phrases: Sequence[str]) -> str:
+    said = [phrase for phrase in phrases if phrase]
+    return _JOINT.join([phrase for phrase in said if phrase not in _QUIET] or said)
 
 
 def _phrases(result: Result, without: Setting | None) -> dict[str, str]:
@@ -117,8 +126,9 @@ def _phrases(result: Result, without: Setting | None) -> dict[str, str]:
             text = ", ".join(map(str, value)) or ("all" if field == "channels" else "none")
         else:
             text = as_text(value)
-        unsaid = (field, text) in _UNSAID or without == Setting(field)
-        phrases[field] = "" if unsaid else pattern.format(text)
+        phrases[field] = "" if without == Setting(field) else pattern.format(text)
+    if not result.experiment.preprocess:
+        phrases["preprocess"] = "no preprocessing"
     if len(result.experiment.dataset) > 1:
         phrases["dataset"] = f"{result.dataset} (of {phrases['dataset']})"
     return phrases

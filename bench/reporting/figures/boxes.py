@@ -31,7 +31,7 @@ def boxes(profile: Profile) -> list[Picture]:
             partial(_draw, profile, shown, across),
             1.8 * style.rows_for(len(shown), across),
             profile.marks,
-            f"The largest of {len(profile.measured):,} effects, which picking them inflates."
+            f"Picked as the largest of {len(profile.measured):,}, these effects are overstated."
             * picked,
             width=max(4.2, style.WIDTH * across / _ACROSS),
         )
@@ -57,5 +57,5 @@ def _draw(profile: Profile, shown: Sequence[int], across: int, figure: Figure) -
         axes.set_title(f"{name}\ng = {row['g']:.2f}, {q}", size=7)
         axes.set_xticks([0, 1], [group for group, _, _ in style.GROUPS])
         axes.set_xlim(-0.55, 1.55)
-        axes.yaxis.set_major_locator(MaxNLocator(4))
+        axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))

@@ -23,7 +23,8 @@ def confusion(results: Sequence[Result]) -> Picture:
     levels = style.levels_of(shown)
     named = list(zip(style.marked_labels(shown, 26), shown, strict=True))
     cells = [(label, result, level) for level in levels for label, result in named]
-    across = len(shown) if len(shown) > 1 else len(levels)
+    across = max(2, len(shown))
+    extra_lines = max(label.count("\n") for label, _ in named)
     return Picture(
         "confusion",
         "Confusion matrices",
@@ -31,10 +32,10 @@ def confusion(results: Sequence[Result]) -> Picture:
         "Counts, and their share of each true class, which sets the shade. With repeats, the mean "
         "count of one repeat.",
         partial(_draw, cells, across),
-        2.0 * style.rows_for(len(cells), across),
+        (min(1.9, 7.2 / across) + 0.12 * extra_lines) * style.rows_for(len(cells), across) + 0.2,
         marks_of(shown),
         shortlist_note(len(shown), len(results)),
-        width=style.WIDTH if across > 2 else 4.6,
+        width=min(style.WIDTH, 0.3 + 1.8 * across),
     )
 
 
@@ -58,6 +59,6 @@ def _draw_matrix(axes: Axes, counted: Mapping[str, float]) -> None:
     names = [name for name, _, _ in style.GROUPS]
     axes.set_xticks([0.5, 1.5], names, size=6.5)
     axes.set_yticks([0.5, 1.5], names, size=6.5, rotation=90, va="center")
-    axes.set(ylim=(2, 0), aspect="equal")
+    axes.set_ylim(2, 0)
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)

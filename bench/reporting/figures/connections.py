@@ -62,7 +62,7 @@ def _pictures(
             f"connections-{measure}",
             title,
             subject,
-            f"{which} The direction and width of a line are the sign and size of Hedges' g over "
+            f"{which} A line's row and width give the sign and size of Hedges' g over "
             "all the people. Nose up.",
             partial(_draw, profile, drawn, bands[:_MOST_BANDS], places),
             2 * min(1.85, 6.7 / len(bands[:_MOST_BANDS])) + 0.45,

@@ -19,7 +19,8 @@ from bench.store.result import Result
 
 _MOST_RESULTS = 30
 _LINE = 0.17  # inches
-_LETTERS = 40
+_FIGURES_WIDTH = 0.92
+_LETTERS = 42
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def forest(results: Sequence[Result]) -> Picture:
 
 def _rows(results: Sequence[Result]) -> list[_Row]:
     methods = by_method(results)
-    if len(methods) in (1, len(results)):
+    if len(methods) == 1 or len(methods) > 0.6 * len(results):  # headings would not pay
         named = zip(style.marked_labels(results, _LETTERS), results, strict=True)
         return [_Row(label, result) for label, result in named]
     rows = []
@@ -70,9 +71,9 @@ def _draw(rows: Sequence[_Row], levels: Sequence[str], figure: Figure) -> None:
     edges = np.cumsum([0, *(row.height for row in rows)])
     middles = (edges[:-1] + edges[1:]) / 2
     longest = max(len(line) for row in rows if row.result for line in row.label.split("\n"))
-    names_width = 0.2 + 0.058 * longest
-    plot_width = (style.WIDTH - names_width) / len(levels) - 1.05
-    widths = [names_width, *[plot_width, 1.05] * len(levels)]
+    names_width = 0.1 + 0.056 * longest
+    plot_width = (style.WIDTH - names_width) / len(levels) - _FIGURES_WIDTH
+    widths = [names_width, *[plot_width, _FIGURES_WIDTH] * len(levels)]
     names, *others = style.panels(figure, len(widths), len(widths), width_ratios=widths, wspace=0)
     for axes in (names, *others):
         axes.set_ylim(edges[-1] + 0.2, -0.1)

@@ -45,7 +45,7 @@ def group_maps(profile: Profile) -> list[Picture]:
             f"scalp-{title}",
             f"Scalp maps of {title}",
             profile.name,
-            "Each group's mean of its people's means, on one scale for the two, and their "
+            "Each group's median over its people, on one scale for the two, and their "
             "difference as Hedges' g: red where the depressed are higher. Nose up.",
             partial(_draw, profile, maps, places),
             4.3,
@@ -65,14 +65,17 @@ def _draw(profile: Profile, maps: _Maps, places: Mapping[str, Floats], figure: F
     for (heading, own), (healthy, depressed, gap) in zip(maps.items(), grid.T, strict=True):
         xy = np.array([places[profile.columns[position].channels[0]] for position in own])
         rows = profile.differences.iloc[own]
-        means = rows[["mean_healthy", "mean_depressed"]].to_numpy().T
-        for axes, values in zip((healthy, depressed), means, strict=True):
-            scale = draw_map(axes, xy, values, (means.min(), means.max()), style.SEQUENTIAL)
+        medians = np.array(
+            [np.median(profile.means[profile.labels == g][:, own], axis=0) for g in (0, 1)]
+        )
+        limits = medians.min(), medians.max()
+        for axes, values in zip((healthy, depressed), medians, strict=True):
+            scale = draw_map(axes, xy, values, limits, style.SEQUENTIAL)
             _dots(axes, xy)
         bar = figure.colorbar(
             scale, cax=depressed.inset_axes((0.12, -0.1, 0.76, 0.05)), location="bottom"
         )
-        bar.locator, bar.formatter = MaxNLocator(2), StrMethodFormatter("{x:.3g}")
+        bar.locator, bar.formatter = MaxNLocator(2), StrMethodFormatter("{x:g}")
         bar.ax.tick_params(labelsize=6, length=1.5, pad=1.5)
         bar.outline.set_visible(False)  # type: ignore[operator]
         healthy.set_title(style.fitted(heading, 18, 2))

@@ -45,20 +45,28 @@ def draw_head(axes: Axes) -> None:
 def draw_map(
     axes: Axes, places: Floats, values: Floats, limits: tuple[float, float], colours: str
 ) -> ScalarMappable:
-    """Draw a scalp map. Too few sensors to interpolate between are drawn as discs."""
+    """Draw a scalp map. Sensors that leave much of the head unmeasured are drawn as discs."""
     from mne.viz import plot_topomap
 
     known = np.isfinite(values)
     low, high = limits if limits[0] < limits[1] else (limits[0] - 0.5, limits[0] + 0.5)
     scale = ScalarMappable(Normalize(low, high), colours)
-    if known.sum() >= _LEAST_TO_INTERPOLATE and len(np.unique(places, axis=0)) == len(places):
-        plot_topomap(
+    if _covers_head(places[known]):
+        image, _ = plot_topomap(
             values[known], places[known], axes=axes, sphere=_RADIUS, outlines=None, sensors=False,
             contours=0, extrapolate="head", cmap=colours, vlim=(low, high), res=48, show=False,
         )  # fmt: skip
+        image.set_clip_path(Circle((0, 0), _RADIUS, transform=axes.transData))
     else:
+        radius = (0.14 if len(places) <= 2 * _LEAST_TO_INTERPOLATE else 0.06) * _RADIUS
         for place, value in zip(places[known], values[known], strict=True):
             colour = scale.cmap(scale.norm(value))
-            axes.add_patch(Circle(tuple(place), 0.14 * _RADIUS, fc=colour, ec=style.MUTED, lw=0.4))
+            axes.add_patch(Circle(tuple(place), radius, fc=colour, ec=style.MUTED, lw=0.4))
     draw_head(axes)
     return scale
+
+
+def _covers_head(places: Floats) -> bool:
+    if len(places) < _LEAST_TO_INTERPOLATE or len(np.unique(places, axis=0)) < len(places):
+        return False
+    return bool(min(*places.max(axis=0), *-places.min(axis=0)) > 0.4 * _RADIUS)

@@ -60,5 +60,8 @@ def _draw(frame: pd.DataFrame, names: list[str], figure: Figure) -> None:
     style.chance_line(axes)
     axes.set(ylabel="Score for depression", xlim=(places[0] - 1, places[-1] + 1))
     axes.set_ylim(min(0, frame["low"].min()) - 0.04, max(1, frame["high"].max()) + 0.04)
-    axes.set_xticks(places if names else [], names, rotation=90, size=5.8)
+    axes.set_xticks([])
+    under = axes.get_xaxis_transform()
+    for x, name in zip(places, names, strict=False):  # as text, since ticks are slow to make
+        axes.text(x, -0.02, name, rotation=90, size=5.8, ha="center", va="top", transform=under)
     axes.set_xlabel("" if names else "People, in order of score")

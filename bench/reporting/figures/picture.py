@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
@@ -16,6 +17,7 @@ from bench.store.result import Result
 _LINE = 0.125  # inches
 _MARGIN = 0.06
 _LETTERS_AN_INCH = 18
+_SMOOTH_DPI = 100  # in a vector file, the only pixels are the smooth fields of scalp maps
 # Without dates, the same results give the same bytes.
 _METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
@@ -60,30 +62,31 @@ def export(picture: Picture, formats: Sequence[str], dpi: int = 300) -> dict[str
     # Ticks are made while saving, so the style must last until then. It also shuts out the
     # user's matplotlibrc, which could hand names to TeX.
     with matplotlib.style.context(["default", RC]):
-        figure, layout = _framed(picture)
+        figure, layout = _framed(picture, dpi)
         picture.draw(figure)
         layout.execute(figure)
         for format in formats:
             buffer = io.BytesIO()
-            figure.savefig(buffer, format=format, dpi=dpi, metadata=_METADATA[format])
+            own_dpi = dpi if format == "png" else _SMOOTH_DPI
+            figure.savefig(buffer, format=format, dpi=own_dpi, metadata=_METADATA[format])
             files[format] = buffer.getvalue()
     return files
 
 
-def _framed(picture: Picture) -> tuple[Figure, ConstrainedLayoutEngine]:
+def _framed(picture: Picture, dpi: int) -> tuple[Figure, ConstrainedLayoutEngine]:
     """Return a figure with its title and footnotes, and the layout of the room between them."""
     letters = int(picture.width * _LETTERS_AN_INCH)
     subject = fitted(picture.subject, letters)
     footer = "\n".join(fitted(note, letters, 4) for note in picture.footnotes)
-    above = 0.27 + _LINE * len(subject.splitlines())
-    below = _MARGIN + _LINE * len(footer.splitlines())
+    above = 0.3 + _LINE * len(subject.splitlines())
+    below = 2 * _MARGIN + _LINE * len(footer.splitlines())
     height = above + picture.height + below
-    figure = Figure((picture.width, height), layout="constrained")
+    figure = Figure((picture.width, height), dpi)  # with no engine of its own, saving draws once
+    FigureCanvasAgg(figure)
     left = _MARGIN / picture.width
     title = fitted(picture.title, int(letters * 0.68), 1)
     figure.text(left, 1 - _MARGIN / height, title, va="top", size=9, weight="bold")
     figure.text(left, 1 - 0.23 / height, subject, va="top", size=7, color=MUTED)
     figure.text(left, _MARGIN / height, footer, va="bottom", size=6.8, color=MUTED, linespacing=1.3)
-    figure.set_layout_engine("none")  # laid out once, not once a format
     room = (0, below / height, 1, picture.height / height)
-    return figure, ConstrainedLayoutEngine(rect=room, w_pad=_MARGIN)
+    return figure, ConstrainedLayoutEngine(rect=room, w_pad=_MARGIN, h_pad=_MARGIN)

@@ -29,7 +29,7 @@ RC: dict[str, Any] = {
     "xtick.labelsize": 7, "ytick.labelsize": 7, "xtick.major.width": 0.6, "ytick.major.width": 0.6,
     "xtick.major.size": 2.5, "ytick.major.size": 2.5, "grid.color": FAINT, "grid.linewidth": 0.5,
     "legend.frameon": False, "legend.fontsize": 7, "lines.linewidth": 1.2, "lines.markersize": 4,
-    "pdf.fonttype": 42, "svg.hashsalt": "bench",
+    "axes.titley": 1.0, "pdf.fonttype": 42, "svg.hashsalt": "bench",
 }  # fmt: skip
 
 

@@ -57,12 +57,14 @@ def _is_number(text: str) -> bool:
 def _sweep(setting: Setting, curves: Sequence[_Curve]) -> Picture:
     ranked = sorted(curves, key=lambda curve: max(map(merit, curve.values())), reverse=True)
     shown = [curve for curve in curves if curve in ranked[: len(style.SERIES)]]
+    shown.sort(key=lambda curve: not next(iter(curve.values())).subject_wise)
     firsts = [next(iter(curve.values())) for curve in shown]
-    labels = style.marked_labels(firsts, 100, setting)
-    name = _AXIS_NAMES.get(str(setting), str(setting))
+    labels = style.marked_labels(firsts, 100, setting) if len(shown) > 1 else []
+    name = _AXIS_NAMES.get(setting.field, setting.field.replace("_", " "))
+    name = f"{setting.parameter} ({setting.plugin})" if setting.plugin else name
     return Picture(
         f"sweep-{setting}",
-        f"Balanced accuracy against {name}",
+        f"Balanced accuracy against {name} {firsts[0].symbols * (not labels)}",
         common_label(firsts, setting),
         "All other settings are fixed along a line. Bars are 95% intervals that count people, and "
         "the dashed line is chance. A value picked from this plot has seen the test people.",
@@ -93,7 +95,7 @@ def _draw(
         axes.grid(axis="y")
         axes.set(xlabel=style.fitted(name, 50), title=style.LEVEL_NAMES[level])
     plots[0].set(ylabel="Balanced accuracy", ylim=(min(0.45, plots[0].get_ylim()[0]), 1.02))
-    style.draw_key(key, handles, labels)
+    style.draw_key(key, handles[: len(labels)], labels)
 
 
 def _scale(axes: Axes, values: Sequence[float]) -> None:

@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint format
+.PHONY: calibration demo test lint format
 
 demo: $(VENV)/.installed
 	$(BIN)/bench run --dataset simulated --features hjorth,entropy --clf knn \
@@ -11,6 +11,9 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest --numprocesses auto --dist worksteal $(ARGS)
+
+calibration: $(VENV)/.installed
+	$(BIN)/python -m tests.calibration.rates $(ARGS)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -20,7 +20,8 @@ _TESTS = ("mcnemar_p", "delong_p", "corrected_t_p")
 class Comparison:
     """One result less the baseline, per person. With an `obstacle` there are no figures.
 
-    The p-values are Holm-adjusted, each test over the results that were compared together.
+    The p-values allow for cross-validation, and are Holm-adjusted, each test over the results
+    that were compared together. The `raw` ones are the textbook tests, with neither.
     """
 
     id: str
@@ -32,6 +33,8 @@ class Comparison:
     mcnemar_p: float | None = None
     delong_p: float | None = None
     corrected_t_p: float | None = None
+    raw_mcnemar_p: float | None = None
+    raw_delong_p: float | None = None
 
 
 def compare(results: Sequence[Result], baseline: Result) -> list[Comparison]:
@@ -50,16 +53,25 @@ def _compare_one(result: Result, baseline: Result) -> Comparison:
     theirs = _tested(result, _same_signals(result, baseline))
     if obstacle := _obstacle(result, baseline, theirs, ours):
         return Comparison(result.id, baseline.id, obstacle)
-    pair = paired.Pair(_as_scored(ours), _as_scored(theirs))
+    pair = paired.Pair(*(_as_scored(t, baseline.is_cross_validated()) for t in (ours, theirs)))
     gain, ci = paired.balanced_difference(pair)
     auc, delong_p = paired.delong(pair)
-    t_p = None
+    mcnemar_p, t_p = paired.mcnemar(pair), None
     by_person = MIXES_PEOPLE.name not in baseline.marks
     if by_person and ours["repeat"].nunique() > 1 and ours["fold"].equals(theirs["fold"]):
         folds = ours.groupby(["repeat", "fold"]).ngroup().to_numpy()
         t_p = paired.corrected_t(paired.fold_gains(pair, folds), _test_per_train(baseline))
     return Comparison(
-        result.id, baseline.id, "", gain, ci, auc, paired.mcnemar(pair), delong_p, t_p
+        result.id,
+        baseline.id,
+        balanced_accuracy=gain,
+        ci=ci,
+        auc=auc,
+        mcnemar_p=paired.allow_for_folds(mcnemar_p, pair),
+        delong_p=paired.allow_for_folds(delong_p, pair),
+        corrected_t_p=t_p,
+        raw_mcnemar_p=mcnemar_p,
+        raw_delong_p=delong_p,
     )
 
 
@@ -84,10 +96,10 @@ def _tested(result: Result, renamed: dict[str, str]) -> pd.DataFrame:
     )
 
 
-def _as_scored(tested: pd.DataFrame) -> Scored:
+def _as_scored(tested: pd.DataFrame, cross_validated: bool) -> Scored:
     people = pd.factorize(tested["person"], sort=True)[0]
     label, score, repeat = (tested[name].to_numpy() for name in ("label", "score", "repeat"))
-    return Scored(label, score, people, repeat)
+    return Scored(label, score, people, repeat, cross_validated)
 
 
 def _protocol(result: Result) -> tuple[str, dict[str, str]]:

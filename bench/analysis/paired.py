@@ -1,15 +1,15 @@
-"""Tests of two methods on the same people. Repeats add no people, so each person counts once."""
+"""Tests of two methods on the same people. Repeats add no people, so a test is of a mean repeat."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from bench.data.arrays import Array, Floats
-from bench.metrics.intervals import Interval, Z
-from bench.metrics.scores import Scored, predict
+from bench.metrics.intervals import Interval, Z, design_effect
+from bench.metrics.scores import Scored, balanced_accuracy, predict
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,15 @@ class Pair:
         """1 where only the other method is right, -1 where only the baseline is, else 0."""
         labels = self.baseline.labels
         right = [predict(each.scores) == labels for each in (self.baseline, self.other)]
-        return np.asarray(right[1], dtype=np.float64) - right[0]
+        return np.asarray(1.0 * right[1] - right[0], dtype=np.float64)
+
+    @property
+    def design_effect(self) -> float:
+        """How many times cross-validation multiplies the variance of a difference."""
+        if not self.baseline.cross_validated:
+            return 1.0
+        both = (self.baseline, self.other)
+        return sum(design_effect(balanced_accuracy(s.labels, s.scores)) for s in both) / 2
 
 
 def balanced_difference(pair: Pair) -> tuple[float, Interval]:
@@ -33,34 +41,42 @@ def balanced_difference(pair: Pair) -> tuple[float, Interval]:
     Each class gets one more person who favours each method, so that the interval keeps its width
     when the two methods always agree.
     """
-    gain = centre = variance = 0.0
-    for mean, shares, deviations in _by_class(pair.baseline, pair.gains):
-        n = 1 / np.sum(shares**2)  # the people, or fewer if some were tested more often
-        shrunk = mean * n / (n + 2)
-        squares = (n * (n * np.sum(deviations**2) + mean**2) + 2) / (n + 2)
-        gain, centre = gain + mean / 2, centre + shrunk / 2
-        variance += (squares - shrunk**2) / (n + 2) / 4
-    half = Z * math.sqrt(variance)
+    terms = []
+    for classes in _by_repeat_and_class(pair.baseline, pair.gains):
+        for gains in classes:
+            padded = np.append(gains, [1, -1])
+            terms.append((gains.mean(), padded.mean(), padded.var() / len(padded) / 2))
+    gain, centre, variance = np.mean(terms, axis=0).tolist()
+    half = Z * math.sqrt(variance * pair.design_effect)
     return gain, (max(-1.0, min(gain, centre - half)), min(1.0, max(gain, centre + half)))
 
 
 def mcnemar(pair: Pair) -> float:
-    """Return the exact two-sided p-value. A person favours the method that is right more often."""
-    totals = np.bincount(pair.baseline.people, pair.gains)
-    wins, losses = int((totals > 0).sum()), int((totals < 0).sum())
-    return float(min(1.0, 2 * stats.binom.cdf(min(wins, losses), wins + losses, 0.5)))
+    """Return the exact two-sided p-value, from the people that only one method gets right."""
+    repeats = len(np.unique(pair.baseline.repeats))
+    fewer, more = sorted(np.sum(pair.gains == side) / repeats for side in (1, -1))
+    # The binomial tail, in a form that takes the fractional counts of a mean repeat.
+    return float(min(1.0, 2 * special.betainc(more, fewer + 1, 0.5))) if more else 1.0
 
 
 def delong(pair: Pair) -> tuple[float, float | None]:
     """Return the gain in AUC and DeLong's p-value; `None` where its variance is undefined."""
-    classes = _by_class(pair.baseline, _placements(pair.other) - _placements(pair.baseline))
-    gain = classes[0][0]
-    if min(len(shares) for _, shares, _ in classes) < 2:
+    shifts = _placements(pair.other) - _placements(pair.baseline)
+    repeats = _by_repeat_and_class(pair.baseline, shifts)
+    gain = float(np.mean([healthy.mean() for healthy, _ in repeats]))
+    if min(len(own) for classes in repeats for own in classes) < 2:
         return gain, None
-    variance = sum(np.sum(d**2) * len(d) / (len(d) - 1) for _, _, d in classes)
+    variance = np.mean([sum(own.var(ddof=1) / len(own) for own in classes) for classes in repeats])
     if variance < 1e-20:
         return gain, 1.0 if abs(gain) < 1e-12 else None
     return gain, float(2 * stats.norm.sf(abs(gain) / math.sqrt(variance)))
+
+
+def allow_for_folds(p: float | None, pair: Pair) -> float | None:
+    """Weaken a p-value that took people as independent, by dividing its z-score."""
+    if p is None:
+        return None
+    return float(2 * stats.norm.sf(stats.norm.isf(p / 2) / math.sqrt(pair.design_effect)))
 
 
 def corrected_t(differences: Floats, test_per_train: float) -> float | None:
@@ -109,15 +125,8 @@ def _placements(scored: Scored) -> Floats:
     return placed
 
 
-def _by_class(scored: Scored, values: Floats) -> list[tuple[float, Floats, Floats]]:
-    """Return each class's mean over repeats, and each person's weight and pull on that mean."""
-    classes = []
-    for label in (0, 1):
-        own = scored.labels == label
-        _, repeats, sizes = np.unique(scored.repeats[own], return_inverse=True, return_counts=True)
-        _, people = np.unique(scored.people[own], return_inverse=True)
-        weights = 1 / (len(sizes) * sizes[repeats])
-        mean = float(weights @ values[own])
-        pulls = np.bincount(people, weights * (values[own] - mean))
-        classes.append((mean, np.bincount(people, weights), pulls))
-    return classes
+def _by_repeat_and_class(scored: Scored, values: Floats) -> list[list[Floats]]:
+    return [
+        [values[(scored.repeats == repeat) & (scored.labels == label)] for label in (0, 1)]
+        for repeat in np.unique(scored.repeats)
+    ]

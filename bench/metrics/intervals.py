@@ -37,6 +37,16 @@ def effective_size(hits: Floats, trials: Floats, repeats: int) -> float:
     return float(np.clip(share * (1 - share) / variance, least, most)) if variance > 0 else most
 
 
+def design_effect(score: float, share: float = 1.0) -> float:
+    """How many times cross-validation multiplies the variance of a metric.
+
+    Two people train each other's models, so their errors are tied. That at most doubles the
+    variance, as it does near chance; the tie needs doubt about both, so it fades as the balanced
+    accuracy `score` nears 1. `share` is the share of the training people that the metric counts.
+    """
+    return 1 + share * 4 * score * (1 - score)
+
+
 def mean_of_two(first: float, around_first: Interval, second: float, around: Interval) -> Interval:
     """Interval for the mean of two independent proportions (Newcombe's square-and-add)."""
     centre = (first + second) / 2
@@ -45,13 +55,17 @@ def mean_of_two(first: float, around_first: Interval, second: float, around: Int
     return centre - below, centre + above
 
 
-def auc_interval(auc: float, positives: float, negatives: float) -> Interval:
-    """Score interval on Hanley and McNeil's variance, in Newcombe's (2006) symmetric form."""
+def auc_interval(auc: float, positives: float, negatives: float, effect: float = 1.0) -> Interval:
+    """Score interval on Hanley and McNeil's variance, in Newcombe's (2006) symmetric form.
+
+    The variance is multiplied by the design `effect`.
+    """
     others = (positives + negatives) / 2 - 1
 
     def is_plausible(truth: float) -> bool:
         shape = 1 + others * ((1 - truth) / (2 - truth) + truth / (1 + truth))
-        return (auc - truth) ** 2 <= Z**2 * truth * (1 - truth) * shape / (positives * negatives)
+        variance = effect * truth * (1 - truth) * shape / (positives * negatives)
+        return (auc - truth) ** 2 <= Z**2 * variance
 
     def edge(outside: float) -> float:
         inside = auc

@@ -6,7 +6,14 @@ from typing import Any, Self
 import numpy as np
 
 from bench.data.arrays import Array, Floats
-from bench.metrics.intervals import Interval, auc_interval, effective_size, mean_of_two, wilson
+from bench.metrics.intervals import (
+    Interval,
+    auc_interval,
+    design_effect,
+    effective_size,
+    mean_of_two,
+    wilson,
+)
 
 METRICS = (
     "accuracy", "balanced_accuracy", "sensitivity", "specificity", "precision", "npv", "f1", "auc",
@@ -30,19 +37,25 @@ def predict(scores: Floats) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Scored:
-    """Parallel arrays, an item a prediction. `people` and `repeats` are whole numbers."""
+    """Parallel arrays, an item a prediction. `people` and `repeats` are whole numbers.
+
+    It is `cross_validated` if the people tested in one fold were trained on in another.
+    """
 
     labels: Array
     scores: Floats
     people: Array
     repeats: Array
+    cross_validated: bool = True
 
     def per_person(self) -> Self:
         """Return each person's mean score in each repeat."""
         keys = self.repeats.astype(np.int64) * (int(self.people.max()) + 1) + self.people
         _, first, group = np.unique(keys, return_index=True, return_inverse=True)
         means = np.bincount(group, self.scores) / np.bincount(group)
-        return type(self)(self.labels[first], means, self.people[first], self.repeats[first])
+        return type(self)(
+            self.labels[first], means, self.people[first], self.repeats[first], self.cross_validated
+        )
 
 
 def balanced_accuracy(labels: Array, scores: Floats) -> float:
@@ -107,24 +120,32 @@ def _intervals(
     totals = {c: np.bincount(scored.people, cells == i, size) for i, c in enumerate(CELLS)}
     f1 = means["f1"]
     shares = {**means, "jaccard": None if f1 is None else f1 / (2 - f1)}
-    found: dict[str, Interval] = {}
+    sizes = {}
     for name, (hit_cells, miss_cells) in _PROPORTIONS.items():
         if shares[name] is not None:
             hits = np.sum([totals[cell] for cell in hit_cells], axis=0)
             trials = hits + np.sum([totals[cell] for cell in miss_cells], axis=0)
-            found[name] = wilson(shares[name], effective_size(hits, trials, n_repeats))
+            sizes[name] = effective_size(hits, trials, n_repeats)
+    centre = means["balanced_accuracy"]
+    healthy, depressed = np.bincount(scored.per_person().labels, minlength=2) / n_repeats
+    counted = {"sensitivity": depressed, "specificity": healthy}
+
+    def effect(name: str) -> float:
+        share = counted.get(name, depressed + healthy) / (depressed + healthy)
+        score = means["accuracy"] if centre is None else centre
+        return design_effect(score, share) if scored.cross_validated else 1.0
+
+    found: dict[str, Interval] = {n: wilson(shares[n], sizes[n] / effect(n)) for n in sizes}
     if "jaccard" in found:
         found["f1"] = _f1(found["jaccard"][0]), _f1(found["jaccard"][1])
-    if (centre := means["balanced_accuracy"]) is not None:
-        sensitivity, specificity = means["sensitivity"], means["specificity"]
-        low, high = mean_of_two(
-            sensitivity, found["sensitivity"], specificity, found["specificity"]
+    if centre is not None:
+        first, second = (
+            (means[name], wilson(means[name], sizes[name] / effect("balanced_accuracy")))
+            for name in counted
         )
+        low, high = mean_of_two(*first, *second)
         found["balanced_accuracy"] = min(low, centre), max(high, centre)
-        labels = scored.per_person().labels
-        found["auc"] = auc_interval(
-            means["auc"], labels.sum() / n_repeats, (1 - labels).sum() / n_repeats
-        )
+        found["auc"] = auc_interval(means["auc"], depressed, healthy, effect("auc"))
     return {
         name: [float(edge) for edge in found[name]] if name in found else None for name in METRICS
     }

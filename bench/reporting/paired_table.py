@@ -33,9 +33,9 @@ def paired_table(
             names[each.id] if names else _differences(by_id[each.id], baseline),
             number(each.balanced_accuracy, "+.3f"),
             interval(each.ci, "+.2f"),
-            p_value(each.mcnemar_p),
+            _with_raw(each.mcnemar_p, each.raw_mcnemar_p),
             number(each.auc, "+.3f"),
-            p_value(each.delong_p),
+            _with_raw(each.delong_p, each.raw_delong_p),
             *[p_value(each.corrected_t_p)] * repeated,
         ]
         for each in comparisons
@@ -45,6 +45,11 @@ def paired_table(
         f"Paired by person against {baseline.id}: {names[baseline.id] if names else baseline.name}"
     )
     return Table(title, headers, rows, [*_notes(comparisons), *mark_notes(marks)])
+
+
+def _with_raw(p: float | None, raw: float | None) -> Cell:
+    cell = p_value(p)
+    return cell if p is None else Cell(f"{cell.text} ({p_value(raw).text})", p)
 
 
 def _differences(result: Result, baseline: Result) -> str:
@@ -68,9 +73,10 @@ def _notes(comparisons: Sequence[Comparison]) -> list[str]:
         untested[each.obstacle].append(each.id)
     tested = len(untested.pop("", []))
     notes = [f"No paired test for {', '.join(ids)}: {why}." for why, ids in untested.items()]
-    if tested > 1:
+    if tested:
+        holm = f", and are Holm-adjusted over the {tested} comparisons" * (tested > 1)
         notes.append(
-            f"Each column of p-values is Holm-adjusted over the {tested} comparisons; the "
-            "intervals are not."
+            f"The p-values allow for any overlap of training sets{holm}. In brackets: the textbook "
+            "test, unadjusted, which is too eager under cross-validation."
         )
     return notes

@@ -127,10 +127,14 @@ class Result:
         rows = scores["row"].to_numpy()
         people = pd.factorize(self.rows["person"], sort=True)[0]
         labels = self.rows["label"].to_numpy()
-        scored = Scored(
-            labels[rows], scores["score"].to_numpy(), people[rows], scores["repeat"].to_numpy()
-        )
+        score, repeat = scores["score"].to_numpy(), scores["repeat"].to_numpy()
+        scored = Scored(labels[rows], score, people[rows], repeat, self.is_cross_validated(part))
         return scored.per_person() if level == "subject" else scored
+
+    def is_cross_validated(self, part: str = "test") -> bool:
+        """Whether a repeat has several folds in this part, unlike a hold-out."""
+        repeats = [fold.repeat for fold in self.record.folds if part in (fold.part, "overall")]
+        return len(repeats) > len(set(repeats))
 
     def measure(self, level: str, part: str = "test") -> dict[str, Any]:
         """Return the metrics of one level (`subject` or `epoch`) and one part."""

@@ -9,12 +9,12 @@ from bench.analysis import paired
 from bench.metrics.scores import Scored
 
 
-def make_pair(labels, first, second, repeats=1):
+def make_pair(labels, first, second, repeats=1, crossed=False):
     people = np.tile(np.arange(len(labels)), repeats)
     repeat = np.repeat(np.arange(repeats), len(labels))
     return paired.Pair(
         *(
-            Scored(np.tile(labels, repeats), np.tile(scores, repeats), people, repeat)
+            Scored(np.tile(labels, repeats), np.tile(scores, repeats), people, repeat, crossed)
             for scores in (first, second)
         )
     )
@@ -64,6 +64,17 @@ def test_the_difference_has_bonett_and_prices_interval_in_each_class():
     scores = [balanced_accuracy_score(labels, each > 0.5) for each in (first, second)]
     assert gain == pytest.approx(scores[1] - scores[0])
     assert ci == pytest.approx(stats.norm.interval(0.95, centre, np.sqrt(variance)))
+
+
+def test_cross_validation_at_chance_doubles_the_variance():
+    labels, first, second = np.array([[0, 0, 1, 1], [0, 1, 0, 1], [1, 0, 0, 1]]).repeat(10, axis=1)
+    held_out, crossed = (make_pair(labels, first, second, crossed=c) for c in (False, True))
+    assert paired.allow_for_folds(0.01, held_out) == pytest.approx(0.01)
+    assert paired.allow_for_folds(stats.chi2.sf(8, 1), crossed) == pytest.approx(
+        stats.chi2.sf(4, 1)
+    )
+    highs = [paired.balanced_difference(pair)[1][1] for pair in (held_out, crossed)]
+    assert highs[1] == pytest.approx(highs[0] * 2**0.5)
 
 
 def test_repeats_add_no_people():

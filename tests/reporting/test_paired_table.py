@@ -31,9 +31,9 @@ def test_a_protocol_is_the_same_however_it_is_spelt():
     table = paired_table([first, spelt, other])
     assert table.to_dict()["values"][0][2] == 0
     assert set(table.to_dict()["rows"][1][2:]) == {"n/a"}
-    assert table.notes == [
+    assert table.notes[0] == (
         f"No paired test for {other.id}: different protocols (loso and subject-kfold)."
-    ]
+    )
 
 
 @pytest.mark.parametrize(

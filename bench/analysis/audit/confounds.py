@@ -1,19 +1,29 @@
 """Whether a fact that is not EEG predicts the label alone."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bench.analysis.audit.rules import Predictor, rule_p, rule_score
-from bench.analysis.audit.verdicts import ALPHA
+from bench.analysis.audit.verdicts import ALPHA, unchecked
 from bench.analysis.paired import holm
 from bench.store.audit import Check
 
 _ATTRIBUTES = {"age": ("age",), "sex": ("sex", "gender")}
 _MOST_CATEGORIES = 4  # so few numbers, such as rates, name set-ups and have no order
 _FEWEST = 2  # people of each class
+
+
+@dataclass(frozen=True)
+class _Finding:
+    name: str
+    balanced_accuracy: float
+    accuracy: float
+    p: float
+    people: int
 
 
 def person_facts(
@@ -42,9 +52,12 @@ def person_facts(
 
 def confound_checks(facts: Mapping[str, pd.DataFrame], labels: pd.Series, seed: int) -> list[Check]:
     """Judge each fact, allowing for how many were tried. `labels` has an item a person."""
-    checks = [_measure(name, frame, labels, seed) for name, frame in facts.items()]
-    adjusted = holm([check.p for check in checks])
-    return [c if p is None else _judge(c, p) for c, p in zip(checks, adjusted, strict=True)]
+    found = [_measure(name, frame, labels, seed) for name, frame in facts.items()]
+    adjusted = holm([each.p for each in found])
+    return [
+        each if isinstance(each, Check) else _judge(each, p or each.p, len(labels))
+        for each, p in zip(found, adjusted, strict=True)
+    ]
 
 
 def _attribute(attributes: Mapping[str, Mapping[str, Any]], keys: tuple[str, ...]) -> pd.DataFrame:
@@ -62,14 +75,15 @@ def _attribute(attributes: Mapping[str, Mapping[str, Any]], keys: tuple[str, ...
     return (numbers if len(numbers) > len(texts) / 2 else texts).to_frame()
 
 
-def _measure(name: str, frame: pd.DataFrame, labels: pd.Series, seed: int) -> Check:
+def _measure(name: str, frame: pd.DataFrame, labels: pd.Series, seed: int) -> _Finding | Check:
+    """Return what a rule on the fact achieves, or else a check that says why there is none."""
     if not frame.shape[1]:
-        return Check(name=name, value=None, verdict="unchecked", reason="The rate is too low")
+        return unchecked(name, "The rate is too low")
     known = frame.reindex(labels.index).dropna()
     own = labels[known.index].to_numpy(dtype=np.int64)
     if np.bincount(own, minlength=2).min() < _FEWEST:
         reason = "Known for too few people of one class" if len(known) else "Not recorded"
-        return Check(name=name, value=None, verdict="unchecked", reason=reason)
+        return unchecked(name, reason)
     kinds = len(known.drop_duplicates())
     if kinds == 1:
         return Check(name=name, value=None, verdict="ok", reason="The same for everyone")
@@ -79,22 +93,18 @@ def _measure(name: str, frame: pd.DataFrame, labels: pd.Series, seed: int) -> Ch
     else:
         predictor = Predictor(known.to_numpy(dtype=np.float64))
     rng = np.random.default_rng([seed, 3])
-    return Check(
-        name=name,
-        value=rule_score(predictor, own, rng),
-        verdict="ok",
-        reason=f", in {len(known)} people" * (len(known) < len(labels)),
-        p=rule_p(predictor, own, rng),
-    )
+    balanced, accuracy = rule_score(predictor, own, rng)
+    return _Finding(name, balanced, accuracy, rule_p(predictor, own, rng), len(known))
 
 
-def _judge(check: Check, p: float) -> Check:
+def _judge(finding: _Finding, p: float, everyone: int) -> Check:
     found = p <= ALPHA
-    claim = "Predicts the diagnosis" if found else "Within chance"
-    return check.model_copy(
-        update={
-            "p": p,
-            "verdict": "warning" if found else "ok",
-            "reason": f"{claim} (p = {p:.3f}{check.reason})",
-        }
+    claim = f"Confound: accuracy {finding.accuracy:.2f}" if found else "Within chance"
+    among = f", {finding.people} people" * (finding.people < everyone)
+    return Check(
+        name=finding.name,
+        value=finding.balanced_accuracy,
+        verdict="warning" if found else "ok",
+        reason=f"{claim} (p = {p:.3f}{among})",
+        p=p,
     )

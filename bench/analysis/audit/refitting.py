@@ -71,6 +71,7 @@ def refit(design: Design, parallel: Parallel = in_turn) -> Scored:
         np.concatenate([outcome.scores for ((outcome,),) in outcomes]),
         table.people[rows],
         np.repeat([fold.repeat for fold in folds], [len(fold.test) for fold in folds]),
+        cross_validated=len(folds) > len({fold.repeat for fold in folds}),
     )
 
 
@@ -89,10 +90,15 @@ def shuffled_scores(
 
 def shuffle_between_people(rows: pd.DataFrame, rng: np.random.Generator) -> Array:
     """Return each row's label after people in the same datasets have swapped labels."""
-    people = rows.drop_duplicates(["person", "dataset"]).groupby("person")
-    labels, cohorts = people["label"].first(), people["dataset"].sum()
-    shuffled = labels.groupby(cohorts).transform(lambda own: rng.permutation(own.to_numpy()))
-    return np.asarray(shuffled.loc[rows["person"]], dtype=np.int64)
+    people, datasets = (pd.factorize(rows[name], sort=True)[0] for name in ("person", "dataset"))
+    labels = np.zeros(people.max() + 1, dtype=np.int64)
+    labels[people] = rows["label"]
+    belongs = np.zeros((len(labels), datasets.max() + 1), dtype=bool)
+    belongs[people, datasets] = True
+    for pattern in np.unique(belongs, axis=0):
+        alike = (belongs == pattern).all(axis=1)
+        labels[alike] = rng.permutation(labels[alike])
+    return np.asarray(labels[people])
 
 
 def permutation_p(score: float, null_scores: list[float]) -> float:

@@ -28,7 +28,7 @@ def _walk(
     unbiased = np.ones(len(graph))
     for walk in range(len(paths)):
         node, factors = starts[walk], unbiased
-        for step in range(paths.shape[1]):
+        for step in range(draws.shape[1]):
             paths[walk, step] = node
             total = 0.0
             for other in range(len(graph)):

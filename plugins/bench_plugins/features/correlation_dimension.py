@@ -10,14 +10,15 @@ from bench_plugins.features.line_fit import fit_line
 from bench_plugins.features.pair_counting import STRIDE, Dimension, padded_scores
 
 _RADII = 4  # the kernel keeps a register for each
+_SPANS = 10  # of one vector in an epoch; with fewer, slow rhythms often have no close pair
 
 
 def correlation_dimension(
     x: bench.Floats,
     m: Dimension = 5,
     delay: PositiveInt | None = None,
-    smallest: PositiveFloat = 0.25,
-    largest: PositiveFloat = 0.5,
+    smallest: PositiveFloat = 0.5,
+    largest: PositiveFloat = 1.0,
 ) -> bench.Floats:
     """Correlation dimension: the slope of ln C(r) against ln r, over four radii.
 
@@ -27,15 +28,15 @@ def correlation_dimension(
     Args:
         m: The embedding dimension.
         delay: Samples between a vector's coordinates. By default, the first lag at which the
-            epoch's autocorrelation is below 1/e, up to N / 4m.
+            epoch's autocorrelation is below 1/e, up to N / 10m.
         smallest: The smallest radius, in SDs of the epoch times the square root of m.
         largest: The largest radius, likewise.
     """
     if smallest >= largest:
         raise bench.BenchError("the smallest radius must be below the largest")
-    require_samples(x, 4 * m * (delay or 1))
+    require_samples(x, _SPANS * m * (delay or 1))
     scores = padded_scores(x)
-    delays = np.full(len(scores), delay) if delay else _delays(scores, x.shape[-1] // (4 * m))
+    delays = np.full(len(scores), delay) if delay else _delays(scores, x.shape[-1] // (_SPANS * m))
     radii = np.geomspace(smallest, largest, _RADII) * np.sqrt(m)
     counts = _close_pairs(scores, tuple(range(m)), delays, (radii**2).astype(np.float32))
     return fit_line(np.log(radii), np.log(counts))[0].reshape(x.shape[:-1])

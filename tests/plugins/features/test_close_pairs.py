@@ -39,7 +39,7 @@ def plain_correlation_dimension(x, m, delay):
     points = vectors(x, m, delay)
     first, second = np.triu_indices(len(points), 1)
     distances = pdist(points)[second - first > (m - 1) * delay]
-    radii = np.geomspace(0.25, 0.5, 4) * np.sqrt(m)
+    radii = np.geomspace(0.5, 1, 4) * np.sqrt(m)
     return stats.linregress(np.log(radii), np.log([np.sum(distances < r) for r in radii])).slope
 
 
@@ -80,7 +80,8 @@ def test_the_henon_map_has_its_known_dimension_and_entropy():
 
 def test_a_cycle_has_one_dimension_and_noise_fills_them_all():
     assert correlation_dimension(np.sin(0.2371 * np.arange(2000))[None]) == pytest.approx(1, 0.05)
-    assert correlation_dimension(np.random.default_rng(0).normal(size=(1, 3000))) > 4.5
+    noise = np.random.default_rng(0).standard_normal((1, 3000))
+    assert correlation_dimension(noise, smallest=0.15, largest=0.3) == pytest.approx(5, 0.1)
 
 
 def test_the_default_delay_is_where_autocorrelation_falls_below_one_over_e():
@@ -92,7 +93,7 @@ def test_the_default_delay_is_where_autocorrelation_falls_below_one_over_e():
 
 
 def test_no_close_pair_is_undefined():
-    x = np.random.default_rng(0).standard_normal((1, 40))
+    x = np.random.default_rng(0).standard_normal((1, 60))
     with np.errstate(all="ignore"):
         assert np.isnan(sample_entropy(x, r=1e-4))
         assert np.isnan(kolmogorov_entropy(x, r=1e-4))
@@ -101,4 +102,4 @@ def test_no_close_pair_is_undefined():
 
 def test_radii_must_be_in_order():
     with pytest.raises(bench.BenchError, match="smallest radius"):
-        correlation_dimension(smooth(100), smallest=0.5)
+        correlation_dimension(smooth(100), smallest=2)

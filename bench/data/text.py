@@ -2,6 +2,8 @@
 
 import codecs
 
+from bench.errors import BenchError
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -11,12 +13,18 @@ _MARKS = (
 )
 
 
-def decode_text(raw: bytes) -> str:
-    """Decode by byte-order mark, else as UTF-16, UTF-8 or Windows-1252; line ends become `\\n`."""
-    return raw.decode(_encoding(raw), errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+def decode_text(raw: bytes, code_page: str | None = None) -> str:
+    """Decode any Unicode, else the code page, by default Windows-1252. Line ends become `\\n`."""
+    try:
+        text = raw.decode(_unicode_form(raw) or code_page or "cp1252", errors="replace")
+    except LookupError:
+        raise BenchError(f"there is no encoding '{code_page}'; try cp1250, cp850 or gbk") from None
+    # Some tools add a second byte-order mark, and DOS ended a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(raw: bytes) -> str:
+def _unicode_form(raw: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding
@@ -26,5 +34,5 @@ def _encoding(raw: bytes) -> str:
     try:
         raw.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        return None
     return "utf-8"

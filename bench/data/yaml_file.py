@@ -1,5 +1,6 @@
 """Reading a user's YAML file: no code, no guessed types, and limits on size."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,11 @@ from bench.errors import BenchError
 MOST_BYTES = 1_000_000
 MOST_DEPTH = 30
 MOST_VALUES = 200_000
+_CURLY_QUOTED = re.compile(
+    r"(?:(?<=[:,-] )|(?<=\[))[\u201c\u201e\u2018]([^\n\u201c\u201d]{0,999}?)[\u201c\u201d\u2019]"
+    r"(?=[ \t]*(?:$|[,\]}#]))",
+    re.MULTILINE,
+)
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
@@ -22,19 +28,39 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise BenchError(f"cannot read {path}: {error.strerror}") from error
     if len(raw) > MOST_BYTES:
         raise BenchError(f"{path} is over {MOST_BYTES:,} bytes, the limit for a YAML file")
-    text = decode_text(raw).replace("\N{NO-BREAK SPACE}", " ")
+    text = _as_meant(decode_text(raw))
     try:
         _check_depth(text)
-        root = yaml.compose(text, yaml.SafeLoader)
-        content = None if root is None else _Builder().build(root, 0)
+        builder = _Builder()
+        documents = [builder.build(root, 0) for root in yaml.compose_all(text, yaml.SafeLoader)]
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise BenchError(f"{path}, line {line}: not valid YAML: {error.problem}") from error
+        raise BenchError(f"{path}, line {line}: not valid YAML: {_cause(error)}") from error
     except (yaml.YAMLError, BenchError) as error:
         raise BenchError(f"{path}: {str(error).splitlines()[0]}") from error
+    content, *others = [document for document in documents if document is not None] or [None]
+    if others:
+        raise BenchError(f"{path} holds more than one document; keep one, with no `---` inside")
     if not isinstance(content, dict):
         raise BenchError(f"{path} must hold `key: value` lines")
     return content
+
+
+def _as_meant(text: str) -> str:
+    """Undo what editors and word processors do, where it can mean only one thing."""
+    text = text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{ZERO WIDTH SPACE}", "")
+    text = _CURLY_QUOTED.sub(lambda found: "'" + found[1].replace("'", "''") + "'", text)
+    if not re.search(r"^\t* +\t*[^\s#]", text, re.MULTILINE):  # no line is indented by spaces
+        text = re.sub(r"^\t+", lambda tabs: "  " * len(tabs[0]), text, flags=re.MULTILINE)
+    return re.sub(r"(?<=[:,-])\t+|(?<=\S)\t+(?=#)|(?<![ \t])[ \t]+$", " ", text, flags=re.MULTILINE)
+
+
+def _cause(error: yaml.MarkedYAMLError) -> str:
+    if "double-quoted" in (error.context or "") and "escape" in (error.problem or ""):
+        return "a backslash stands between double quotes; put the path in single quotes"
+    if "'\\t'" in (error.problem or ""):
+        return "it mixes tabs and spaces; indent with spaces"
+    return str(error.problem)
 
 
 def _check_depth(text: str) -> None:

@@ -43,6 +43,7 @@ from .data.columns import Column as Column
 from .data.mapped import CohortSignals as CohortSignals
 from .data.mapped import MappedEpochs as MappedEpochs
 from .data.recording import Recording as Recording
+from .data.remote_file import RemoteFile as RemoteFile
 from .plugin.outputs import InnerFolds as InnerFolds
 from .plugin.outputs import Parallel as Parallel
 from .plugin.outputs import Score as Score

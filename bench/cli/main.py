@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from bench.cli import audit, compare, features, listing, report, run, show, study, track, ui
+from bench.cli import audit, compare, data, features, listing, report, run, show, study, track, ui
 from bench.cli.flags import expand_flags
 from bench.errors import BenchError, describe
 
@@ -34,6 +34,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
 }
 for _name, _command in COMMANDS.items():
     app.command(_name)(expand_flags(_command))
+app.add_typer(data.app, name="data")
 
 
 def _print_version(wanted: bool) -> None:

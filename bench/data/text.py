@@ -1,6 +1,7 @@
 """Text as people and their programs really save it."""
 
 import codecs
+import re
 
 from bench.errors import BenchError
 
@@ -15,8 +16,9 @@ _MARKS = (
 
 def decode_text(raw: bytes, code_page: str | None = None) -> str:
     """Decode any Unicode, else the code page, by default Windows-1252. Line ends become `\\n`."""
+    form = _unicode_form(raw) or code_page
     try:
-        text = raw.decode(_unicode_form(raw) or code_page or "cp1252", errors="replace")
+        text = raw.decode(form, errors="replace") if form else _decode_legacy(raw)
     except LookupError:
         raise BenchError(f"there is no encoding '{code_page}'; try cp1250, cp850 or gbk") from None
     # Some tools add a second byte-order mark, and DOS ended a file with Ctrl-Z.
@@ -36,3 +38,13 @@ def _unicode_form(raw: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def _decode_legacy(raw: bytes) -> str:
+    """A few bytes that were pasted into UTF-8 do not make the rest of it Windows-1252."""
+    text = raw.decode("utf-8", errors="surrogateescape")
+    mended, strays = re.subn(
+        "[\udc80-\udcff]", lambda s: bytes([ord(s[0]) & 0xFF]).decode("cp1252", "replace"), text
+    )
+    valid = len(re.findall(r"[^\x00-\x7f]", text)) - strays
+    return mended if valid >= strays else raw.decode("cp1252", errors="replace")

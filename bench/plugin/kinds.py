@@ -19,7 +19,8 @@ class Traits:
         install: The command that installs them.
         obtain: Dataset: where to get the files.
         simulated: Dataset: it is not real EEG.
-        fetch: Dataset: a function that lists the files to download.
+        fetch: Dataset: a function that lists the `RemoteFile`s to download. It is given a function
+            from an address to its bytes, and those of the dataset's parameters that it names.
         screens_epochs: Preprocessor: it takes epochs and returns a mask of bad ones a reason.
         bands: Feature: the default of `bands=`.
         cohort: Feature: it sees every person's signal and gives one row a person.

@@ -21,6 +21,10 @@ def test_any_encoding_and_line_end(encoding, end):
     assert bench.decode_text(CLEAN.replace("\n", end).encode(encoding)) == CLEAN
 
 
+def test_a_stray_byte_does_not_spoil_utf_8():
+    assert bench.decode_text(CLEAN.encode() + b"# \xb5") == CLEAN + "# \u00b5"
+
+
 def test_a_code_page_applies_only_to_text_that_is_not_unicode():
     assert bench.decode_text("Łódź".encode("cp1250"), "cp1250") == "Łódź"
     assert bench.decode_text("Łódź".encode(), "cp1250") == "Łódź"

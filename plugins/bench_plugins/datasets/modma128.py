@@ -1,25 +1,40 @@
 """MODMA's 128-channel resting EEG."""
 
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import bench
 from bench_plugins import citations
+from bench_plugins.readers.bids_layout import bids_root, find_eeg, rows_of
+from bench_plugins.readers.cells import word_key
+from bench_plugins.readers.cohorts import join_table
+from bench_plugins.readers.files import find_files
+from bench_plugins.readers.hints import NO_HINTS
+from bench_plugins.readers.labels import Labelling
 from bench_plugins.readers.mat_matrix import read_rows
-from bench_plugins.readers.modma import OBTAIN, modma_cohort
+from bench_plugins.readers.modma import ATTRIBUTES, OBTAIN, modma_cohort
+from bench_plugins.readers.participants import read_participants
 
 FOLDER = "EEG_128channels_resting_lanzhou_2015"
 CHANNELS = (*(f"E{number}" for number in range(1, 129)), "Cz")
 RATE = 250.0
+_EXPECTED = (29, 24)
 
 
 def modma128(root: Path) -> bench.Cohort:
     """MODMA: 24 depressed and 29 healthy people, 128 channels, eyes closed.
 
-    Cz is the reference, so it is flat and left out unless the signal is re-referenced.
+    Takes the MAT files or the BIDS edition. Cz is the reference, so it is flat and left out unless
+    the signal is re-referenced.
     """
-    return modma_cohort(root, FOLDER, ".mat", _load, expected=(29, 24))
+    if not find_files(root, ".mat") and find_eeg(edition := bids_root(root)):
+        return _bids_edition(edition)
+    return modma_cohort(root, FOLDER, ".mat", _load, _EXPECTED)
 
 
 def _load(path: Path) -> bench.Recording:
@@ -42,6 +57,46 @@ def _load(path: Path) -> bench.Recording:
     rate = float(np.ravel(variables.get("samplingRate", RATE))[0])
     reference = None if signal[-1].any() else "Cz"
     return bench.Recording(signal, rate, CHANNELS, montage="hydrocel", reference=reference)
+
+
+def _bids_edition(root: Path) -> bench.Cohort:
+    table = read_participants(root / "participants.tsv", Labelling(label="group"))
+    paths = [path for path in find_eeg(root) if "rest" in path.name.lower()]
+    sources, exclusions = join_table(
+        root,
+        paths,
+        table,
+        rows_of(root, paths, table),
+        lambda _: NO_HINTS,
+        lambda _, row: row.subject,
+    )
+    sources = [
+        replace(
+            source,
+            subject=_modma_id(source.subject),
+            load=partial(_with_reference, source.load),
+            attributes={ATTRIBUTES.get(word_key(k), k): v for k, v in source.attributes.items()},
+        )
+        for source in sources
+    ]
+    notes = []
+    if not all(len(source.subject) == 8 and source.subject.isdigit() for source in sources):
+        notes = ["The BIDS edition renumbers people, so they cannot be matched with modma3's."]
+    return bench.Cohort(sources, exclusions, notes, "modma", _EXPECTED, mains=50)
+
+
+def _modma_id(subject: str) -> str:
+    own = re.fullmatch(r"(?:sub-)?0?(20[123]\d{4})", subject)
+    return f"0{own[1]}" if own else subject
+
+
+def _with_reference(load: Callable[[], bench.Recording]) -> bench.Recording:
+    """Give the EDF files the row of zeros that the MAT files have."""
+    recording = load()
+    if recording.montage != "hydrocel" or "Cz" in recording.channels:
+        return recording
+    data = np.pad(recording.data, ((0, 1), (0, 0)))
+    return recording.replace(data=data, channels=(*recording.channels, "Cz"), reference="Cz")
 
 
 @bench.hookimpl

@@ -1,6 +1,8 @@
 """Mumtaz's recordings from Hospital Universiti Sains Malaysia."""
 
+import json
 import re
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Literal
@@ -8,11 +10,14 @@ from typing import Literal
 import bench
 from bench_plugins.readers.edf import read_edf
 from bench_plugins.readers.files import find_files
+from bench_plugins.readers.hints import Hints
 
 Condition = Literal["EC", "EO", "TASK"]
 # Copies have doubled, lost or underscored spaces, and sometimes a numeric prefix.
 FILE_NAME = re.compile(r"(?:\d+[ _]*)?(H|MDD)[ _]*S(\d+)[ _]*(EC|EO|TASK)[ _]*\.edf", re.IGNORECASE)
 _EXPECTED = {"EC": (28, 30), "EO": (29, 32)}
+_HINTS = Hints(not_eeg=("EEG 23A-23R", "EEG 24A-24R"))
+_ARTICLE = "https://api.figshare.com/v2/articles/4244171/versions/2"
 
 
 def mumtaz(root: Path, condition: tuple[Condition, ...] = ("EC",)) -> bench.Cohort:
@@ -32,11 +37,24 @@ def mumtaz(root: Path, condition: tuple[Condition, ...] = ("EC",)) -> bench.Coho
         elif parts[3].upper() in condition:
             group = parts[1].upper()
             label = bench.DEPRESSED if group == "MDD" else bench.HEALTHY
-            load = partial(read_edf, path, bench.is_scalp_site)
+            load = partial(read_edf, path, _HINTS)
             sources.append(bench.Source(f"{group} S{int(parts[2])}", name, label, load, [path]))
     sources.sort(key=lambda source: bench.natural_order(source.subject))
     expected = _EXPECTED.get(condition[0]) if len(condition) == 1 else None
     return bench.Cohort(sources, exclusions, population="mumtaz", expected=expected, mains=50)
+
+
+def _downloads(
+    get: Callable[[str], bytes], condition: tuple[Condition, ...]
+) -> list[bench.RemoteFile]:
+    files: dict[str, bench.RemoteFile] = {}
+    for position, file in enumerate(json.loads(get(_ARTICLE))["files"]):
+        if (parts := FILE_NAME.fullmatch(name := file["name"])) and parts[3].upper() in condition:
+            if name.lower() in files:  # figshare lets two files share a name
+                name = f"{file.get('id', position)}_{name}"
+            md5 = file.get("computed_md5") or None
+            files[name.lower()] = bench.RemoteFile(name, file["download_url"], file["size"], md5)
+    return list(files.values())
 
 
 @bench.hookimpl
@@ -44,7 +62,9 @@ def register_datasets(register: bench.Register) -> None:
     register(
         "mumtaz",
         mumtaz,
-        obtain="Download it from https://doi.org/10.6084/m9.figshare.4244171.v2 (CC BY 4.0).",
+        obtain="`bench data fetch mumtaz` downloads it from "
+        "https://doi.org/10.6084/m9.figshare.4244171.v2 (CC BY 4.0).",
+        fetch=_downloads,
         references=[
             "Mumtaz W, et al. (2017). A wavelet-based technique to predict treatment outcome for "
             "major depressive disorder. PLoS ONE 12, e0171409. doi:10.1371/journal.pone.0171409"

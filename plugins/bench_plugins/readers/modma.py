@@ -8,6 +8,9 @@ from typing import Any
 
 import bench
 from bench_plugins.readers.files import find_files
+from bench_plugins.readers.ids import tidy_id
+from bench_plugins.readers.participants import attribute
+from bench_plugins.readers.tables import read_table
 
 OBTAIN = (
     "Apply for MODMA at https://modma.lzu.edu.cn; it needs a signed licence agreement, so bench "
@@ -16,7 +19,7 @@ OBTAIN = (
 _ID = re.compile(r"\d{8}")
 _BY_PREFIX = {"0201": bench.DEPRESSED, "0202": bench.HEALTHY, "0203": bench.HEALTHY}
 _BY_TYPE = {"MDD": bench.DEPRESSED, "HC": bench.HEALTHY}
-_ATTRIBUTES = {
+ATTRIBUTES = {
     "age": "age", "gender": "sex", "educationyears": "education", "phq9": "PHQ-9",
     "ctqsf": "CTQ-SF", "les": "LES", "ssrs": "SSRS", "gad7": "GAD-7", "psqi": "PSQI",
 }  # fmt: skip
@@ -47,7 +50,7 @@ def modma_cohort(
         row = people.get(subject := found[0], {})
         if not row.get("type"):
             unlisted.append(subject)
-        attributes = {kept: row[column] for column, kept in _ATTRIBUTES.items() if column in row}
+        attributes = {name: value for name, value in row.items() if name != "type"}
         label = _label(subject, row.get("type"), name)
         sources.append(bench.Source(subject, name, label, partial(load, path), [path], attributes))
     absent = sorted(people.keys() - {source.subject for source in sources})
@@ -59,7 +62,7 @@ def modma_cohort(
     return bench.Cohort(sources, exclusions, notes, population="modma", expected=expected, mains=50)
 
 
-def _label(subject: str, stated: Any, name: str) -> int:
+def _label(subject: str, stated: str | None, name: str) -> int:
     by_prefix = _BY_PREFIX.get(subject[:4])
     if not stated:
         if by_prefix is None:
@@ -67,7 +70,7 @@ def _label(subject: str, stated: Any, name: str) -> int:
                 f"{name} has no label: no workbook row, and an unknown id prefix"
             )
         return by_prefix
-    if (by_type := _BY_TYPE.get(str(stated).upper())) is None:
+    if (by_type := _BY_TYPE.get(stated)) is None:
         raise bench.BenchError(f"the workbook gives {subject} the type '{stated}'; use MDD or HC")
     if by_prefix not in (None, by_type):
         raise bench.BenchError(
@@ -78,26 +81,16 @@ def _label(subject: str, stated: Any, name: str) -> int:
 
 
 def _read_workbook(path: Path) -> dict[str, dict[str, Any]]:
-    """Return each person's row by id, with headers cut down to their letters and digits."""
-    import openpyxl
-
-    try:
-        sheet = openpyxl.load_workbook(path, data_only=True).worksheets[0]
-    except Exception as error:
-        raise bench.BenchError(f"{path.name} is damaged or no workbook ({error})") from error
-    headers: list[str] = []
+    """Return each person's type and attributes, by id."""
+    table = read_table(path, ["subject id"], ["type"])
+    subjects, types = table.require("subject id"), table.require("type")
+    kept = {header: name for word, name in ATTRIBUTES.items() if (header := table.column(word))}
     people: dict[str, dict[str, Any]] = {}
-    for cells in sheet.iter_rows(values_only=True):
-        if "subjectid" not in headers:
-            headers = [re.sub(r"[^a-z0-9]", "", str(cell or "").lower()) for cell in cells]
+    for row in table.rows:
+        if not (subject := tidy_id(row.cells[subjects])).isdigit():
             continue
-        row = {
-            h: c.strip() if isinstance(c, str) else c for h, c in zip(headers, cells, strict=True)
-        }
-        if not (subject := str(row["subjectid"] or "").removesuffix(".0")).isdigit():
-            continue
-        if people.setdefault(subject.zfill(8), row).get("type") != row.get("type"):
+        person = {name: attribute(row.cells[header]) for header, name in kept.items()}
+        person["type"] = row.cells[types].upper()
+        if people.setdefault(subject.zfill(8), person)["type"] != person["type"]:
             raise bench.BenchError(f"{path.name} lists {subject} twice, with conflicting types")
-    if not {"subjectid", "type"} <= set(headers):
-        raise bench.BenchError(f"{path.name} has no row of headers with `subject id` and `type`")
     return people

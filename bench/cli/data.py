@@ -1,0 +1,89 @@
+"""`bench data`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bench.cli.flags import (
+    DataFlag,
+    Format,
+    FormatFlag,
+    PluginFlag,
+    RunningFlags,
+    expand_flags,
+    load_plugin_files,
+)
+from bench.errors import BenchError
+
+if TYPE_CHECKING:
+    from bench.runner.plan import Plan
+
+app = typer.Typer(no_args_is_help=True, help="Download a public dataset, or check any dataset.")
+_Name = Annotated[
+    str | None, typer.Argument(metavar="[DATASET]", help="With any parameters, as for --dataset.")
+]
+_DatasetFlag = Annotated[
+    list[str] | None, typer.Option(metavar="SPECS", help="The same as the argument.")
+]
+
+
+def fetch(
+    name: _Name = None,
+    dataset: _DatasetFlag = None,
+    data: DataFlag = None,
+    mirror: Annotated[
+        str | None,
+        typer.Option(
+            metavar="URL", envvar="BENCH_MIRROR", help="A server to use in place of the hosts."
+        ),
+    ] = None,
+    plugin: PluginFlag = None,
+) -> None:
+    """Download the files that a dataset needs. A rerun goes on from where it stopped."""
+    from bench.runner import fetching
+    from bench.runner.listing import find_root
+
+    load_plugin_files(plugin)
+    plan = _plan(name, dataset, data)
+    folders = plan.experiment.data
+    for step in plan.datasets:
+        if "" in folders and len(plan.datasets) > 1:  # each gets a folder of its own
+            folders = {step.spec.name: folders[""] / step.spec.name} | folders
+        root = find_root(step, folders)
+        fetched = fetching.fetch(step, root, mirror)
+        gone = f", {len(fetched.gone)} gone from the server" * bool(fetched.gone)
+        print(
+            f"{step.spec}: {len(fetched.downloaded)} files downloaded, "
+            f"{len(fetched.present)} already here{gone}, in {root}"
+        )
+
+
+def check(
+    running: RunningFlags,
+    name: _Name = None,
+    dataset: _DatasetFlag = None,
+    data: DataFlag = None,
+    format: FormatFlag = Format.TABLE,
+) -> None:
+    """Read every recording, and show people, rates, channels and anything that looks wrong."""
+    from bench.reporting.cohort_tables import render_inspections
+    from bench.runner.engine import Runner
+    from bench.runner.inspection import inspect_cohort
+
+    with Runner(**running.start()) as runner:
+        listings = runner.listings(_plan(name, dataset, data))
+        inspections = [inspect_cohort(listing, runner.executor) for listing in listings]
+    print(render_inspections(inspections, format))
+
+
+def _plan(name: str | None, dataset: list[str] | None, data: list[str] | None) -> "Plan":
+    from bench.experiment import Experiment
+    from bench.runner.plan import make_plan
+
+    if not (specs := ",".join(filter(None, [name, *(dataset or ())]))):
+        raise BenchError("name a dataset. `bench list datasets` shows the choices.")
+    return make_plan(Experiment(dataset=specs, data=data), needs=("dataset",))
+
+
+for _command in (fetch, check):
+    app.command()(expand_flags(_command))

@@ -1,0 +1,45 @@
+"""Sakib's recordings of young adults, from an Emotiv headset."""
+
+import re
+from pathlib import Path
+
+import bench
+from bench_plugins import citations
+from bench_plugins.readers.electrodes import EMOTIV_CHANNELS
+from bench_plugins.readers.files import find_files
+from bench_plugins.readers.hints import Hints
+from bench_plugins.readers.recordings import recording_source
+
+_FILE_NAME = re.compile(r"(DC|D)[ _]*Sub[ _]*(\d+)\.mat", re.IGNORECASE)
+_HINTS = Hints(sfreq=128.0, unit="uV", channels=EMOTIV_CHANNELS, variable="EEGData")
+
+
+def sakib(root: Path) -> bench.Cohort:
+    """Sakib: 18 depressed and 13 healthy young adults, 14 channels, labelled by PHQ-9.
+
+    The paper has 19 depressed people. The files name no channels, so Emotiv's order is assumed.
+    """
+    sources, exclusions = [], []
+    for path in find_files(root, ".mat"):
+        if parts := _FILE_NAME.fullmatch(path.name):
+            group = parts[1].upper()
+            label = bench.DEPRESSED if group == "D" else bench.HEALTHY
+            sources.append(
+                recording_source(root, path, f"{group}Sub{int(parts[2])}", label, _HINTS)
+            )
+        else:
+            name = path.relative_to(root).as_posix()
+            reason = "not named like `DSub1.mat` or `DCSub1.mat`"
+            exclusions.append(bench.Exclusion("recording", name, reason))
+    notes = ["The files name no channels, so Emotiv's order was assumed."]
+    return bench.Cohort(sources, exclusions, notes, "sakib", expected=(13, 18), mains=50)
+
+
+@bench.hookimpl
+def register_datasets(register: bench.Register) -> None:
+    register(
+        "sakib",
+        sakib,
+        obtain="Download it from https://doi.org/10.17632/ct5vrc4k2t.1 and unpack it.",
+        references=[citations.SAKIB_2023],
+    )

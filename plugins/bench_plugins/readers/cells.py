@@ -1,0 +1,35 @@
+"""Reading one cell of a table, however it was typed."""
+
+import math
+import re
+import unicodedata
+
+_MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "-", "--", "?", ".", "\u2013", "\u2014"}
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\0\x1a"))
+
+
+def clean(cell: str) -> str:
+    """Trim a cell of spaces, invisible marks and the ways in which spreadsheets force text."""
+    text = " ".join(unicodedata.normalize("NFC", cell).translate(_INVISIBLE).split())
+    if forced := re.fullmatch(r"""=?"(.*)"|'(.*?)'?""", text):
+        return (forced[1] or forced[2] or "").strip()
+    return text
+
+
+def word_key(text: str) -> str:
+    """Cut a header or label down to its letters and digits: `PHQ-9 ` and `phq_9` are one."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, says so, or holds a spreadsheet's error such as `#DIV/0!`."""
+    return cell.lower() in _MISSING or bool(re.fullmatch(r"#[A-Z/0]+[!?]", cell))
+
+
+def number(cell: str) -> float | None:
+    """Read a finite number with a decimal point or comma; `None` if the cell is anything else."""
+    try:
+        value = float(unicodedata.normalize("NFKC", cell).replace(",", ".").replace("\u2212", "-"))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) and "_" not in cell else None

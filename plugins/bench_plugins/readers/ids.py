@@ -1,0 +1,36 @@
+"""People's ids, which spreadsheets and file names spell in different ways."""
+
+import re
+import unicodedata
+
+Key = tuple[str, ...]
+_PREFIXES = ("sub", "subj", "subject")
+
+
+def tidy_id(text: str) -> str:
+    """Undo a spreadsheet's turning an id into a decimal number."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+
+
+def words_of(text: str) -> Key:
+    """Split into runs of letters and of digits, with no case and no leading zeros."""
+    runs = re.findall(r"[0-9]+|[^\W0-9_]+", unicodedata.normalize("NFKC", text).casefold())
+    return tuple(run.lstrip("0") or "0" for run in runs)
+
+
+def id_key(text: str) -> Key:
+    """Return what all spellings of an id share: `sub-007`, `007` and `7.0` are one."""
+    words = words_of(tidy_id(text))
+    return words[1:] if len(words) > 1 and words[0] in _PREFIXES else words
+
+
+def spelling_in(name: str, subject: str) -> str:
+    """Return an id as a file's name spells it, which keeps the zeros that a table lost."""
+    words = words_of(subject)
+    if not any(word.isdigit() for word in words):
+        return subject
+    pieces = [f"0*{word}" if word.isdigit() else re.escape(word) for word in words]
+    start = r"(?<![0-9])" if words[0].isdigit() else r"(?<![^\W_])"
+    pattern = start + r"[\W_]*".join(pieces) + r"(?![0-9])"
+    found = re.findall(pattern, unicodedata.normalize("NFC", name), re.IGNORECASE)
+    return max(found, key=len, default=subject)

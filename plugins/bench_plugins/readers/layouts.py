@@ -1,0 +1,125 @@
+"""What the lines above a text recording's samples say: Emotiv, OpenBCI, Muse or plain headers."""
+
+import dataclasses
+import re
+from dataclasses import dataclass
+
+import bench
+from bench_plugins.readers.cells import number
+from bench_plugins.readers.delimited import Delimited
+from bench_plugins.readers.electrodes import (
+    EMOTIV_CHANNELS,
+    UNIT_IN_NAME,
+    is_known,
+    looks_like_eeg,
+    plain_name,
+)
+from bench_plugins.readers.signals import microvolts_in
+
+_STATED_RATE = re.compile(
+    r"\b(?:sampl(?:ing|e)[ _]?(?:rate|frequency)|sampling|sfreq|srate|fs)\s*(?:[(\[]hz[)\]])?"
+    r"""["\s]*[:=,;\t]["\s]*(?:eeg_)?(\d+(?:\.\d+)?)\s*(khz)?""",
+    re.IGNORECASE,
+)
+_TESTBENCH_LABELS = re.compile(r"\blabels\s*:([^,;\t]*)", re.IGNORECASE)
+_OPENBCI_COUNT = re.compile(r"number of channels\s*=\s*(\d+)", re.IGNORECASE)
+_OPENBCI_NAME = re.compile(r"EXG Channel (\d+)", re.IGNORECASE)
+_MUSE_SITES = ({"TP9", "AF7", "AF8", "TP10"}, {"TP9", "Fp1", "Fp2", "TP10"})
+_MUSE_RATES = (256.0, 220.0)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How to read a text recording.
+
+    Attributes:
+        labels: A name for each column; none if the file has no headers.
+        units: Each column's unit, or an empty word.
+        sfreq: The rate, if the file states it.
+        device_rates: The rates at which its device can record, if that is known.
+    """
+
+    labels: tuple[str, ...]
+    units: tuple[str, ...]
+    sfreq: float | None
+    device_rates: tuple[float, ...] = ()
+
+
+def find_layout(text: Delimited) -> tuple[Delimited, Layout]:
+    """Return the layout, and the text less any row of column numbers."""
+    preamble = "\n".join(text.preamble)
+    rows = text.first_rows(20)
+    width = max(map(len, rows))
+    stated = _STATED_RATE.search(preamble)
+    sfreq = float(stated[1]) * (1000 if stated[2] else 1) if stated else None
+    labels = _headers(text, width)
+    if listed := _TESTBENCH_LABELS.search(preamble):
+        labels = labels or listed[1].split()
+    if is_openbci := "openbci" in preamble.lower() or any(map(_OPENBCI_NAME.fullmatch, labels)):
+        labels = _openbci_labels(labels, preamble, width)
+    if not labels and _numbers_columns(rows[0]):
+        text = dataclasses.replace(text, start=text.start + 1)
+    if labels and width == len(labels) + 1 and _starts_with_row_numbers(rows):
+        labels = ["", *labels]  # R leaves them without a header
+    sites = {bench.site(plain_name(label)) for label in labels if looks_like_eeg(label)}
+    is_muse = sites in _MUSE_SITES
+    is_emotiv = bool(listed) or (
+        sites and sites <= {*EMOTIV_CHANNELS, "Pz"} and _has_counter(labels)
+    )
+    units = ["uV"] * len(labels) if is_openbci or is_muse or is_emotiv else _units(text, labels)
+    return text, Layout(tuple(labels), tuple(units), sfreq, _MUSE_RATES if is_muse else ())
+
+
+def _headers(text: Delimited, width: int) -> list[str]:
+    """Return the nearest line that names EEG, or else the nearest with a word for each column."""
+    lines = [line.lstrip("#% ") for line in reversed(text.preamble)]
+    lines = [line for line in lines if not _TESTBENCH_LABELS.search(line)]
+    candidates = [text.split(line) for line in lines]
+    for cells in candidates:
+        if any(map(looks_like_eeg, cells)) and len(cells) >= width - 1:
+            return cells
+    for cells in candidates[:1]:
+        fits = len(cells) == width and all(cells[1:]) and not _STATED_RATE.search(lines[0])
+        if (fits and width > 1) or (cells and all(map(is_known, cells))):
+            return cells
+    if any(sum(map(looks_like_eeg, re.split(r"[\s,;|]+", line))) > 1 for line in lines[:1]):
+        raise bench.RecordingError(
+            f"its headers do not fit its rows of {width} values. Use one delimiter throughout; "
+            "if commas mark decimals, use semicolons"
+        )
+    return []
+
+
+def _openbci_labels(labels: list[str], preamble: str, width: int) -> list[str]:
+    if any(map(_OPENBCI_NAME.fullmatch, labels)):
+        return [f"Ch{int(n[1]) + 1}" if (n := _OPENBCI_NAME.fullmatch(x)) else "" for x in labels]
+    if any(map(looks_like_eeg, labels)):
+        return labels
+    # Older versions have no headers: the index, the EEG, three axes of motion and the time.
+    stated = _OPENBCI_COUNT.search(preamble)
+    count = int(stated[1]) if stated else max((n for n in (4, 8, 16) if n + 4 <= width), default=0)
+    return [f"Ch{column}" if 1 <= column <= count else "" for column in range(width)]
+
+
+def _numbers_columns(cells: list[str]) -> bool:
+    """pandas heads unnamed columns 0, 1, 2..., after an empty cell if it writes its index."""
+    own = cells[not cells[0] :]
+    return len(own) > 1 and own in ([str(n + first) for n in range(len(own))] for first in (0, 1))
+
+
+def _starts_with_row_numbers(rows: list[list[str]]) -> bool:
+    return [number(row[0]) for row in rows] == list(range(1, len(rows) + 1))
+
+
+def _has_counter(labels: list[str]) -> bool:
+    return any(label.lower().endswith("counter") for label in labels)
+
+
+def _units(text: Delimited, labels: list[str]) -> list[str]:
+    """Units stand in the headers, as in `Fp1 (mV)`, or in a row below them."""
+    below = text.split(text.preamble[-1]) if text.preamble else []
+    below += [""] * len(labels)
+    return [
+        named[1] if (named := UNIT_IN_NAME.search(label)) else unit if microvolts_in(unit) else ""
+        for label, unit in zip(labels, below, strict=False)
+    ]

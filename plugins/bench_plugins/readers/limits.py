@@ -1,0 +1,26 @@
+"""Limits on what a file may hold, checked before memory is spent on it."""
+
+import zipfile
+from pathlib import Path
+
+import bench
+
+MOST_VALUES = 1_000_000_000  # 128 channels at 1 kHz for two hours
+MOST_TEXT_BYTES = 1_000_000_000
+MOST_TABLE_BYTES = 50_000_000
+
+
+def check_values(count: int) -> None:
+    """Refuse a recording of too many samples, over all its channels."""
+    if count > MOST_VALUES:
+        raise bench.RecordingError(
+            f"it holds {count:,} values, and the limit is {MOST_VALUES:,}. Split it into parts"
+        )
+
+
+def unpacked_size(path: Path) -> int:
+    """Return a file's size, or for a ZIP archive the size of its content."""
+    if not zipfile.is_zipfile(path):
+        return path.stat().st_size
+    with zipfile.ZipFile(path) as archive:
+        return sum(member.file_size for member in archive.infolist())

@@ -1,0 +1,42 @@
+"""A loopback file server that can misbehave on request."""
+
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        site = self.server
+        site.requests.append((self.path, self.headers["Range"]))
+        fault = site.faults[self.path].pop(0) if site.faults.get(self.path) else None
+        if isinstance(fault, int) or self.path not in site.files:
+            return self.answer(fault or 404, b"")
+        if isinstance(content := site.files[self.path], str):
+            return self.answer(302, b"", Location=content)
+        start = 0 if fault == "no ranges" else int((self.headers["Range"] or "bytes=0-")[6:-1])
+        body = bytes(len(content) - start) if fault == "corrupt" else content[start:]
+        self.answer(206 if start else 200, body, len(body) // 2 if fault == "cut" else None)
+
+    def answer(self, status, body, sent=None, **headers):
+        self.send_response(status)
+        for name, value in {"Content-Length": len(body), **headers}.items():
+            self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(body[:sent])
+
+    def log_message(self, *_):
+        pass
+
+
+@contextmanager
+def serving():
+    """Yield a server. In `files`, bytes are content and text redirects; `faults` are used up."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as site:
+        site.files, site.faults, site.requests = {}, {}, []
+        site.url = f"http://127.0.0.1:{site.server_port}"
+        threading.Thread(target=site.serve_forever, args=(0.01,), daemon=True).start()
+        try:
+            yield site
+        finally:
+            site.shutdown()

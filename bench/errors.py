@@ -19,6 +19,10 @@ class LeakError(BenchError):
     """A split shares people or rows between its sides without declaring it."""
 
 
+class WorkerError(BenchError):
+    """A worker or its cluster failed. That says nothing about the task, so nothing may skip it."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the nearest known word, or else lists them."""
     by_lower_case = {name.lower(): name for name in known}
@@ -52,4 +56,6 @@ def blame(culprit: str, kind: type[BenchError] = BenchError) -> Iterator[None]:
         narrowest = type(error) if isinstance(error, kind) else kind
         raise narrowest(f"{culprit}: {error}") from error
     except Exception as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):  # as Numba reports Ctrl-C
+            raise error.__cause__ from None
         raise kind(f"{culprit}: {describe(error)}") from error

@@ -8,8 +8,22 @@ from typing import Annotated
 
 import typer
 
-from bench.cli import audit, compare, data, features, listing, report, run, show, study, track, ui
+from bench.cli import (
+    audit,
+    cache,
+    compare,
+    data,
+    features,
+    listing,
+    report,
+    run,
+    show,
+    study,
+    track,
+    ui,
+)
 from bench.cli.flags import expand_flags
+from bench.cli.interruption import calm_interruption
 from bench.errors import BenchError, describe
 
 USER_ERROR = 2
@@ -31,6 +45,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "show": show.show,
     "ui": ui.ui,
     "track": track.track,
+    "cache": cache.cache,
 }
 for _name, _command in COMMANDS.items():
     app.command(_name)(expand_flags(_command))
@@ -87,7 +102,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     log.setLevel(logging.INFO)
     log.propagate = False
     try:
-        app([word for word in words if word != "--debug"], prog_name="bench")
+        with calm_interruption():
+            app([word for word in words if word != "--debug"], prog_name="bench")
     except Exception as error:
         if debug:
             raise

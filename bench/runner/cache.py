@@ -3,7 +3,9 @@
 import dataclasses
 import json
 import logging
+import os
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -13,10 +15,17 @@ import numpy as np
 
 from bench.data.arrays import Array
 from bench.data.columns import Column
+from bench.errors import BenchError
 from bench.runner.recipe import Block, BlockFacts, Survey
+from bench.runner.scratch import sweep_scratch
 from bench.store.atomic import replacing
 
 log = logging.getLogger("bench")
+SECTIONS = {
+    "features": "features",
+    "folds": "folds of unfinished results",
+    "scratch": "files that a run shares with its workers",
+}
 
 
 @dataclass(frozen=True)
@@ -30,8 +39,13 @@ class Cache:
 
     def write(self, path: Path, facts: Any, **arrays: Any) -> None:
         """Store JSON values and arrays."""
-        with replacing(path) as draft, draft.open("wb") as file:
-            np.savez(file, facts=_as_bytes(json.dumps(facts)), **arrays)
+        try:
+            with replacing(path) as draft, draft.open("wb") as file:
+                np.savez(file, facts=_as_bytes(json.dumps(facts)), **arrays)
+        except BenchError as error:
+            # Another run that finishes the same result, or clears the cache, takes the folder away.
+            if not isinstance(error.__cause__, FileNotFoundError):
+                raise
 
     def read(self, path: Path) -> tuple[Any, dict[str, Array]] | None:
         """Return what `write` stored, or `None`."""
@@ -48,6 +62,21 @@ class Cache:
 
     def discard(self, section: str, group: str) -> None:
         shutil.rmtree(self.folder / section / group, ignore_errors=True)
+
+    def size(self, section: str) -> int:
+        """Return a section's bytes."""
+        total = 0
+        for folder, _, names in os.walk(self.folder / section):
+            for name in names:
+                with suppress(FileNotFoundError):
+                    total += Path(folder, name).stat().st_size
+        return total
+
+    def clear(self) -> None:
+        """Remove every entry, but not the files that a live run shares with its workers."""
+        sweep_scratch(self.folder)
+        for section in SECTIONS.keys() - {"scratch"}:
+            shutil.rmtree(self.folder / section, ignore_errors=True)
 
     def write_survey(self, source_key: str, survey: Survey) -> None:
         self.write(self.path("features", source_key, "survey"), dataclasses.asdict(survey))

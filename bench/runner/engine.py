@@ -15,6 +15,7 @@ from bench.plugin.step import Step
 from bench.runner.assembly import assemble
 from bench.runner.cache import Cache
 from bench.runner.cases import Case, digest_data
+from bench.runner.cluster import ClusterExecutor
 from bench.runner.evaluation import Evaluation, Wanted
 from bench.runner.executors import local_executor
 from bench.runner.extractor import Entry, Extractor, TableRequest
@@ -43,7 +44,9 @@ class Runner:
         self.workdir = Workdir.locate(workdir)
         self.cache = Cache(self.workdir.cache)
         self._scratch = Scratch(self.workdir.cache)
-        self.executor = local_executor(jobs, self._scratch)
+        self.executor = (
+            ClusterExecutor(scheduler) if scheduler else local_executor(jobs, self._scratch)
+        )
         self._extractor = Extractor(self.cache, self.executor)
         self._listings: dict[tuple[str, Path | None], Listing] = {}
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from bench.data.table import FeatureTable
 from bench.plugin.step import Step
+from bench.runner.all_data import AllDataFits
 from bench.runner.cache import Cache
 from bench.runner.cases import Case, build_result
 from bench.runner.executors import Executor, Task
@@ -72,9 +73,12 @@ class Evaluation:
             return
         size = -(-len(folds) // _MOST_TASKS)
         chunks = [folds[first : first + size] for first in range(0, len(folds), size)]
-        assignments: list[Assignment] = self.executor.here(
-            partial(assign, table, case.plan, list(wanted.ids), case.protocol, self.executor.map)
-        )
+        task = partial(
+            assign, table, case.plan, list(wanted.ids), case.protocol, self.executor.map,
+            AllDataFits(self.cache, wanted.ids),
+        )  # fmt: skip
+        fits_here = "all" in (case.plan.experiment.select_on, case.plan.experiment.tune_on)
+        assignments: list[Assignment] = self.executor.here(task) if fits_here else task()
         for assignment in assignments:
             results = [
                 _Underway(wanted, each, chunks, assignment.on_all)

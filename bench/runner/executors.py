@@ -2,8 +2,8 @@
 
 import io
 import logging
-import os
 import weakref
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
 from functools import partial
@@ -14,17 +14,17 @@ from typing import Any, TypeVar
 import cloudpickle
 import numpy as np
 from joblib import cpu_count
-from joblib.externals import loky
 
 from bench.errors import BenchError, blame
 from bench.runner import worker
+from bench.runner.pool import Pool, deaths_explained, take_pool
 from bench.runner.scratch import Scratch
 
 log = logging.getLogger("bench")
 Tag = TypeVar("Tag")
 Task = Callable[[], Any]
 _SHARED_BYTES = 4_000_000
-_IDLE_SECONDS = 120
+_RECOUNT_SECONDS = 2  # a cluster gains and loses workers
 
 
 class Executor:
@@ -40,6 +40,8 @@ class Executor:
 
     def here(self, task: Task) -> Any:
         """Run one task in this process, as a worker would."""
+        import sklearn  # noqa: F401  # its threads can be capped only once it is loaded
+
         return self._report(*worker.run_task(task))
 
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
@@ -52,60 +54,83 @@ class Executor:
 
     def _report(self, value: Any, warnings: list[str]) -> Any:
         for message in warnings:
-            if message not in self._warned:
-                self._warned.add(message)
-                log.warning("%s", message)
+            self._warn(message)
         return value
 
+    def _warn(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            log.warning("%s", message)
 
-class ProcessExecutor(Executor):
+
+class PoolExecutor(Executor, ABC):
+    """Runs tasks elsewhere, a few more at a time than there are workers."""
+
+    def completed(self, tasks: Iterable[tuple[Tag, Task]]) -> Iterator[tuple[Tag, Any]]:
+        waiting = iter(tasks)
+        running: dict[futures.Future[Any], tuple[Tag, Task]] = {}
+        while True:
+            for tag, task in islice(waiting, 0 if running else 1):
+                running[self._submit(task)] = tag, task  # the task keeps its arrays shared
+            if not running:
+                return
+            for tag, task in islice(waiting, max(0, self._capacity() - len(running))):
+                running[self._submit(task)] = tag, task
+            done, _ = futures.wait(running, _RECOUNT_SECONDS, futures.FIRST_COMPLETED)
+            # Failures last, so that what finished beside them is kept.
+            for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):
+                yield running.pop(future)[0], self._report(*self._outcome(future))
+
+    @abstractmethod
+    def _capacity(self) -> int: ...
+
+    @abstractmethod
+    def _submit(self, task: Task) -> futures.Future[Any]: ...
+
+    @abstractmethod
+    def _outcome(self, future: futures.Future[Any]) -> Any: ...
+
+
+class ProcessExecutor(PoolExecutor):
     """Runs tasks in local worker processes."""
 
     def __init__(self, jobs: int, scratch: Scratch) -> None:
         super().__init__()
         self._jobs = jobs
         self._scratch = scratch
-        self._pool: Any = None
+        self._pool: Pool | None = None
         self._shared: dict[int, Path] = {}
 
     def completed(self, tasks: Iterable[tuple[Tag, Task]]) -> Iterator[tuple[Tag, Any]]:
         waiting = iter(tasks)
         first = list(islice(waiting, 2))
         if len(first) < 2:  # not worth starting a worker
-            yield from super().completed(first)
-            return
-        waiting = chain(first, waiting)
-        running: dict[futures.Future[Any], tuple[Tag, Task]] = {}
-        try:
-            while True:
-                for tag, task in islice(waiting, 2 * self._jobs - len(running)):
-                    running[self._submit(task)] = tag, task  # the task keeps its arrays shared
-                if not running:
-                    return
-                done, _ = futures.wait(running, return_when=futures.FIRST_COMPLETED)
-                for future in sorted(done, key=lambda f: f.exception() is not None):
-                    yield running.pop(future)[0], self._report(*future.result())
-        except loky.BrokenProcessPool as error:
-            raise BenchError(
-                "a worker process died, most often for lack of memory. Finished work is kept: "
-                "run the command again, perhaps with fewer --jobs."
-            ) from error
+            yield from Executor.completed(self, first)
+        else:
+            yield from super().completed(chain(first, waiting))
 
     def close(self, abandon: bool = False) -> None:
         if self._pool is not None and abandon:
-            self._pool.shutdown(kill_workers=True)
-        self._pool = None  # an idle pool serves the next run, and leaves by itself
+            self._pool.kill()
+        elif self._pool is not None:
+            self._pool.release()
+        self._pool = None
+
+    def _capacity(self) -> int:
+        return 2 * self._jobs
 
     def _submit(self, task: Task) -> Any:
         if self._pool is None:
-            self._pool = loky.get_reusable_executor(
-                self._jobs, timeout=_IDLE_SECONDS, env=worker.ONE_THREAD,
-                initializer=worker.start_local_worker, initargs=(os.getpid(),),
-            )  # fmt: skip
+            environment = worker.ONE_THREAD
+            self._pool = take_pool(self._jobs, environment | worker.REUSE_MEMORY)
         payload = io.BytesIO()
         with blame("cannot send the work to a worker process (--jobs 1 needs none)"):
             _SharingPickler(payload, self._share).dump(task)
         return self._pool.submit(worker.run_pickled, payload.getvalue())
+
+    def _outcome(self, future: futures.Future[Any]) -> Any:
+        with deaths_explained():
+            return future.result()
 
     def _share(self, array: Any) -> Path:
         """Write a large array once, for all the tasks that use it."""
@@ -115,6 +140,11 @@ class ProcessExecutor(Executor):
             self._shared[id(array)] = path
             weakref.finalize(array, _forget, self._shared, id(array))
         return self._shared[id(array)]
+
+
+def is_large_array(obj: Any) -> bool:
+    """Whether it pays to send this once, rather than with each task that uses it."""
+    return type(obj) is np.ndarray and obj.nbytes > _SHARED_BYTES and not obj.dtype.hasobject
 
 
 def _forget(shared: dict[int, Path], key: int) -> None:
@@ -131,7 +161,7 @@ class _SharingPickler(cloudpickle.Pickler):  # type: ignore[misc]
         self._share = share
 
     def reducer_override(self, obj: Any) -> Any:
-        if type(obj) is np.ndarray and obj.nbytes > _SHARED_BYTES and not obj.dtype.hasobject:
+        if is_large_array(obj):
             return _open_shared, (self._share(obj),)
         return super().reducer_override(obj)
 

@@ -1,7 +1,7 @@
 """One fold: scale, select, tune, classify. Several classifiers share what they can."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -82,7 +82,7 @@ def run_folds(job: Job, folds: Sequence[Fold]) -> list[list[Outcome]]:
     return outcomes
 
 
-def prepare(job: Job, parallel: Parallel = in_turn) -> list[Fitted]:
+def prepare(job: Job, parallel: Parallel = in_turn) -> Iterator[Fitted]:
     """Select and tune for each learner, on the training side of the job's views."""
     training = job.training
     shared, own = divide_selectors(job.selectors)
@@ -97,7 +97,6 @@ def prepare(job: Job, parallel: Parallel = in_turn) -> list[Fitted]:
             folds.append(InnerFold(select(split, shared, inner, parallel=parallel), inner, test))
         return folds
 
-    prepared = []
     for learner in job.learners:
         classifier, record = learner.classifier, FitRecord()
         if learner.trials:
@@ -113,7 +112,4 @@ def prepare(job: Job, parallel: Parallel = in_turn) -> list[Fitted]:
             record = FitRecord(chosen=chosen, trials=trials)
         selected = select(views, own, training, classifier, parallel)
         selections = [selection for view in selected for selection in view.selections]
-        prepared.append(
-            Fitted(selected, classifier, record.model_copy(update={"selections": selections}))
-        )
-    return prepared
+        yield Fitted(selected, classifier, record.model_copy(update={"selections": selections}))

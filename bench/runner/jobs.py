@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from bench.data.table import FeatureTable
 from bench.plugin.outputs import Parallel
 from bench.plugin.step import Step
-from bench.runner.fitting import Job, Learner, prepare
+from bench.runner.all_data import AllDataFits
+from bench.runner.fitting import Fitted, Job, Learner, prepare
 from bench.runner.plan import Plan
 from bench.runner.selection import in_turn
 from bench.runner.training import Training, whole_views
@@ -29,6 +30,7 @@ def assign(
     classifiers: Sequence[Step],
     protocol: Step,
     parallel: Parallel = in_turn,
+    kept: AllDataFits | None = None,
 ) -> list[Assignment]:
     """Return one job for all the classifiers, or one each if they were fitted on all data."""
     experiment = plan.experiment
@@ -48,7 +50,7 @@ def assign(
         learners=[Learner(each.classifier, each.trials * tune_now) for each in learners],
     )
     assignments = []
-    for learner, fitted in zip(learners, prepare(whole, parallel), strict=True):
+    for learner, fitted in zip(learners, _fit_on_all(whole, parallel, kept), strict=True):
         rest = job.replace(learners=[Learner(fitted.classifier, learner.trials * (not tune_now))])
         record = fitted.record
         if select_now:
@@ -57,3 +59,15 @@ def assign(
             record = record.model_copy(update={"selections": []})
         assignments.append(Assignment(rest, [learner.classifier], record))
     return assignments
+
+
+def _fit_on_all(job: Job, parallel: Parallel, kept: AllDataFits | None) -> list[Fitted]:
+    """Fit each learner, unless an interrupted run did."""
+    known = {each: kept and kept.read(each.classifier, job.views) for each in job.learners}
+    fits = {learner: fitted for learner, fitted in known.items() if fitted}
+    owing = [learner for learner in job.learners if learner not in fits]
+    for learner, fitted in zip(owing, prepare(job.replace(learners=owing), parallel), strict=False):
+        fits[learner] = fitted
+        if kept:
+            kept.write(learner.classifier, fitted)
+    return [fits[learner] for learner in job.learners]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bench.data.arrays import Array
-from bench.errors import BenchError, blame
+from bench.errors import BenchError, WorkerError, blame
 from bench.plugin.outputs import Parallel
 from bench.plugin.space import Range
 from bench.plugin.step import Step
@@ -60,6 +60,8 @@ def tune(
             if key not in outcomes:
                 outcomes[key] = _rate(candidate, inner, training, parallel)
             study.tell(trial, outcomes[key])
+        except WorkerError:
+            raise
         except BenchError as error:  # such as more neighbours than an inner fold has rows
             failure = error
             study.tell(trial, state=optuna.trial.TrialState.FAIL)

@@ -8,17 +8,20 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from bench.errors import BenchError, describe
+from bench.errors import WorkerError, describe
 
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS",
      "VECLIB_MAXIMUM_THREADS"),
     "1",
 )  # fmt: skip
+# Has glibc reuse a recording's memory for the next, rather than fault in fresh pages each time.
+REUSE_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**29)}
 _FOR_DEVELOPERS = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ResourceWarning)
 
 
@@ -34,15 +37,18 @@ def run_task(task: Callable[[], Any]) -> tuple[Any, list[str]]:
 
 
 def run_pickled(payload: bytes) -> tuple[Any, list[str]]:
-    """Unpack a task here, where a missing plugin can be named."""
+    return run_task(unpack(partial(pickle.loads, payload)))
+
+
+def unpack(load: Callable[[], Any]) -> Any:
+    """Unpickle here, where a missing plugin can be named."""
     try:
-        task = pickle.loads(payload)
+        return load()
     except (ImportError, AttributeError) as error:
-        raise BenchError(
+        raise WorkerError(
             f"the worker on {socket.gethostname()} lacks a plugin ({describe(error)}). "
             "Install the same packages on every worker."
         ) from error
-    return run_task(task)
 
 
 def start_local_worker(parent: int) -> None:

@@ -50,13 +50,8 @@ def bids(
         unit: The unit, for files that do not state it.
         keep: Channels to take as EEG, though their names are no scalp sites.
     """
-    from mne_bids import get_bids_path_from_fname
-
     root = bids_root(root)
-    found = {
-        path: get_bids_path_from_fname(path, check=False, verbose="error").update(root=root)
-        for path in find_eeg(root)
-    }
+    found = {path: _parse_name(root, path) for path in find_eeg(root)}
     if not found:
         return bench.Cohort([])
     for entity, wanted in (("task", task), ("session", session), ("run", run)):
@@ -84,6 +79,18 @@ def bids(
     ]
     notes = [*table.notes, *_bad_channel_notes(channels)]
     return bench.Cohort(sources, exclusions, notes, mains=_mains(found[paths[0]]))
+
+
+def _parse_name(root: Path, path: Path) -> Any:
+    from mne_bids import get_bids_path_from_fname
+
+    try:
+        return get_bids_path_from_fname(path, check=False, verbose="error").update(root=root)
+    except (ValueError, KeyError) as error:
+        raise bench.BenchError(
+            f"{path.name} is no valid BIDS name. Rename it, or use --dataset folder, which takes "
+            "any names."
+        ) from error
 
 
 def _choose(found: Mapping[Path, Any], entity: str, wanted: tuple[str, ...]) -> dict[Path, Any]:

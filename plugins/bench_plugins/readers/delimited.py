@@ -120,8 +120,8 @@ def _delimiter(line: str) -> str:
     if mark := next((mark for mark in ";|\t" if mark in bare.strip()), None):
         return mark
     words = bare.split()
-    spaced = len(words) > 1 and all(re.fullmatch(r"\S*\d", w) and w.count(",") < 2 for w in words)
-    return "," if "," in bare and not spaced else " "
+    decimals = all(re.fullmatch(r"\S*\d", word) and word.count(",") < 2 for word in words)
+    return " " if len(words) > 1 and (decimals or "," not in bare) else ","
 
 
 def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
@@ -131,6 +131,11 @@ def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
             yield next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         else:
             yield line.split(None if delimiter == " " else delimiter)
+
+
+def is_written_time(cell: str) -> bool:
+    """Whether a cell is a date or a time of day, such as `12:00:53.329`."""
+    return bool(re.fullmatch(r"\d+[:/-]\d[\d\s:.,/TZ+-]*", cell))
 
 
 def _is_comment(first_cell: str) -> bool:
@@ -144,7 +149,7 @@ def _is_samples(cells: Sequence[str]) -> bool:
     )
     if not filled or _is_comment(filled[0]):
         return False
-    stamps = sum(bool(re.fullmatch(r"\d[\d\s:./TZ+-]+", c)) and number(c) is None for c in filled)
+    stamps = sum(map(is_written_time, filled))
     return numbers > 0 and numbers + stamps > len(filled) / 2
 
 

@@ -7,14 +7,15 @@ from pathlib import Path
 import bench
 
 MOST_FILES = 1_000_000
-_PASSED_OVER = (".", "~$", "__MACOSX", "bench-runs")
+_PASSED_OVER = (".", "~$", "__MACOSX")
+_WORKING_FOLDERS = ("bench-runs", "cache")
 
 
 def find_files(root: Path, *suffixes: str) -> list[Path]:
     """Return the files under `root` with these endings, in any letter case, in natural order.
 
-    Hidden files, the litter of macOS and Office, and the default workdir are passed over. Links
-    are followed. An EGI `.mff` folder counts as one file.
+    Hidden files, the litter of macOS and Office, and bench's own results and cache are passed
+    over. Links are followed. An EGI `.mff` folder counts as one file.
     """
     found = []
     for count, path in enumerate(_walk(root, frozenset())):
@@ -33,6 +34,8 @@ def _walk(folder: Path, above: frozenset[Path]) -> Iterator[Path]:
     with os.scandir(folder) as listing:
         entries = [entry for entry in listing if not entry.name.startswith(_PASSED_OVER)]
     for entry in entries:
+        if entry.name in _WORKING_FOLDERS:
+            continue
         if entry.is_dir() and not entry.name.lower().endswith(".mff"):
             yield from _walk(folder / entry.name, above | {real})
         else:

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 import bench
-from bench_plugins.readers.cells import number
+from bench_plugins.readers.cells import number, word_key
 from bench_plugins.readers.delimited import Delimited
 from bench_plugins.readers.electrodes import (
     EMOTIV_CHANNELS,
@@ -50,7 +50,8 @@ def find_layout(text: Delimited) -> tuple[Delimited, Layout]:
     preamble = "\n".join(text.preamble)
     rows = text.first_rows(20)
     width = max(map(len, rows))
-    stated = _STATED_RATE.search(preamble)
+    pointed = preamble if text.delimiter == "," else re.sub(r"(?<=\d),(?=\d)", ".", preamble)
+    stated = _STATED_RATE.search(pointed)
     sfreq = float(stated[1]) * (1000 if stated[2] else 1) if stated else None
     labels = _headers(text, width)
     if listed := _TESTBENCH_LABELS.search(preamble):
@@ -62,12 +63,12 @@ def find_layout(text: Delimited) -> tuple[Delimited, Layout]:
     if labels and width == len(labels) + 1 and _starts_with_row_numbers(rows):
         labels = ["", *labels]  # R leaves them without a header
     sites = {bench.site(plain_name(label)) for label in labels if looks_like_eeg(label)}
-    is_muse = sites in _MUSE_SITES
-    is_emotiv = bool(listed) or (
-        sites and sites <= {*EMOTIV_CHANNELS, "Pz"} and _has_counter(labels)
-    )
-    units = ["uV"] * len(labels) if is_openbci or is_muse or is_emotiv else _units(text, labels)
-    return text, Layout(tuple(labels), tuple(units), sfreq, _MUSE_RATES if is_muse else ())
+    words = {word_key(label) for label in labels}
+    is_muse = sites in _MUSE_SITES and any(word.startswith("timestamp") for word in words)
+    is_emotiv = listed or (sites <= {*EMOTIV_CHANNELS, "Pz"} and words & {"counter", "eegcounter"})
+    usual = "uV" if is_openbci or is_muse or is_emotiv else ""
+    units = tuple(unit or usual for unit in _units(text, labels))
+    return text, Layout(tuple(labels), units, sfreq, _MUSE_RATES if is_muse else ())
 
 
 def _headers(text: Delimited, width: int) -> list[str]:
@@ -76,13 +77,15 @@ def _headers(text: Delimited, width: int) -> list[str]:
     lines = [line for line in lines if not _TESTBENCH_LABELS.search(line)]
     candidates = [text.split(line) for line in lines]
     for cells in candidates:
-        if any(map(looks_like_eeg, cells)) and len(cells) >= width - 1:
+        # Names with spaces in them would shift the others onto the wrong columns.
+        shifted = text.delimiter == " " and len(cells) > width
+        if any(map(looks_like_eeg, cells)) and len(cells) >= width - 1 and not shifted:
             return cells
     for cells in candidates[:1]:
         fits = len(cells) == width and all(cells[1:]) and not _STATED_RATE.search(lines[0])
         if (fits and width > 1) or (cells and all(map(is_known, cells))):
             return cells
-    if any(sum(map(looks_like_eeg, re.split(r"[\s,;|]+", line))) > 1 for line in lines[:1]):
+    if lines and sum(map(bench.is_scalp_site, re.split(r"[\s,;|]+", lines[0]))) > 1:
         raise bench.RecordingError(
             f"its headers do not fit its rows of {width} values. Use one delimiter throughout; "
             "if commas mark decimals, use semicolons"
@@ -109,10 +112,6 @@ def _numbers_columns(cells: list[str]) -> bool:
 
 def _starts_with_row_numbers(rows: list[list[str]]) -> bool:
     return [number(row[0]) for row in rows] == list(range(1, len(rows) + 1))
-
-
-def _has_counter(labels: list[str]) -> bool:
-    return any(label.lower().endswith("counter") for label in labels)
 
 
 def _units(text: Delimited, labels: list[str]) -> list[str]:

@@ -77,11 +77,10 @@ def read_participants(path: Path, choice: Labelling) -> Participants:
         raise bench.BenchError(
             f"{table.name} has no column '{subjects[0]}'. Name it with subject=COLUMN. {advice}"
         )
-    # A footnote or a total has an id and nothing else, or the reverse.
     rows = [row for row in table.rows if id_key(row.cells[subject]) or (file and row.cells[file])]
     label, score = _class_columns(table, choice)
     notes = list(table.notes)
-    judge: Callable[[Row], _Verdict] = lambda row: (None, "")  # noqa: E731
+    judge: Callable[[Row], _Verdict] = _unlabelled
     if label:
         judge = _by_word(table, rows, label, choice)
     elif score:
@@ -133,6 +132,10 @@ def _class_columns(table: Table, choice: Labelling) -> tuple[str | None, str | N
     if len(scales) > 1 or (has_cutoffs and not scales):
         raise bench.BenchError(f"name the column of scores in {table.name} with score=COLUMN")
     return None, next(iter(scales), None)
+
+
+def _unlabelled(row: Row) -> _Verdict:
+    return None, "no label"
 
 
 def _by_word(

@@ -64,6 +64,8 @@ def as_recording(
     if unstated and hints.unit is None:
         _check_could_be_microvolts(data, unstated)
         notes.append("it states no unit, so microvolts were assumed")
+    if hints.unit and not unstated and microvolts_in(hints.unit) not in scales:
+        notes.append(f"the file's own unit was used, not unit={hints.unit}")
     given = microvolts_in(hints.unit or "") or 1.0
     data *= np.array([[scale or given] for scale in scales])
     if unstated and hints.unit == "counts":

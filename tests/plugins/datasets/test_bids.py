@@ -4,6 +4,7 @@ import pytest
 import bench
 from bench_plugins.datasets.bids import bids
 from bench_plugins.datasets.ds003478 import ds003478, read_blocks, read_people
+from bench_plugins.datasets.folder import folder
 from tests.support.cohorts import features
 from tests.support.formats import put, signal, write_edf, write_eeglab
 
@@ -32,6 +33,14 @@ def test_several_tasks_need_a_choice(root):
     with pytest.raises(bench.BenchError, match="Did you mean 'rest'"):
         bids(root, task=("rst",))
     assert len(bids(root, task=("Rest",)).sources) == 4
+
+
+def test_names_that_break_the_standard_are_left_to_folder(tmp_path):
+    put(tmp_path / "participants.tsv", "participant_id\tgroup\nsub-1\tMDD\n")
+    write_edf(tmp_path / "sub-1/eeg/sub-1_task-Resting-state_eeg.EDF")
+    with pytest.raises(bench.BenchError, match="--dataset folder"):
+        bids(tmp_path)
+    assert folder(tmp_path).sources[0].subject == "sub-1"
 
 
 def test_inherited_sidecars_give_channel_types_and_the_mains(root):

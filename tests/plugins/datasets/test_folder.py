@@ -118,7 +118,7 @@ def test_a_change_to_a_part_or_a_label_is_seen(root):
 
 def test_class_folders(root):
     names = ["x/MDD/S1_EC.edf", "x/MDD/S1_EO.edf", "x/Controls/S2/a.edf", "x/Controls/S2/b.edf"]
-    litter = ["x/MDD/README.txt", "x/MDD/._S1_EC.edf", "bench-runs/cache/a.npy", "features.csv"]
+    litter = ["x/MDD/README.txt", "x/MDD/._S1_EC.edf", "out/cache/a.npz", "features.csv"]
     cohort = lay_out(root, names + litter)
     assert who(cohort) == dict(zip(names, [("S1", 1)] * 2 + [("S2", 0)] * 2, strict=True))
     assert "4 files are of 2 people" in cohort.notes[0]

@@ -43,7 +43,7 @@ def test_it_removes_blinks_planted_in_a_real_recording_and_keeps_alpha(real_data
         return density[:, (frequencies >= 8) & (frequencies < 13)].sum()
 
     (path,) = (p for p in (real_data / "mumtaz").iterdir() if p.name.split() == name.split())
-    real = bench.butterworth(bench.resample(read_edf(path, bench.is_scalp_site), 125), 1, 45)
+    real = bench.butterworth(bench.resample(read_edf(path), 125), 1, 45)
     spoiled, blinks = with_blinks(real)
     cleaned = ica(spoiled, seed=0)
     assert share_of_blinks(spoiled, blinks) > 0.9

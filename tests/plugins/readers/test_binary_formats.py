@@ -1,3 +1,4 @@
+import datetime
 import pickle
 
 import h5py
@@ -101,6 +102,24 @@ def test_fif_keeps_its_channel_types_and_bad_stretches(tmp_path):
     recording = read_recording(tmp_path / "r_raw.fif.gz")
     assert_is(recording)
     assert recording.blocks == ((0, 0.5), (0.75, 2))
+
+
+def test_an_egi_folder_is_one_recording(tmp_path):
+    from mffpy.bin_writer import BinWriter
+    from mffpy.writer import Writer
+
+    data = signal(channels=129) * (np.arange(129) < 128)[:, None]
+    block = BinWriter(sampling_rate=250)
+    block.add_block(data.astype(np.float32))
+    writer = Writer(str(path := tmp_path / "r.mff"))
+    writer.addxml("fileInfo", recordTime=datetime.datetime(2020, 1, 2, tzinfo=datetime.UTC))
+    writer.add_coordinates_and_sensor_layout("HydroCel GSN 128 1.0")
+    writer.addbin(block)
+    writer.write()
+    assert find_recordings(tmp_path) == [path]
+    recording = read_recording(path)
+    assert (recording.sfreq, recording.montage, recording.reference) == (250, "hydrocel", "Cz")
+    np.testing.assert_allclose(recording.data, data, rtol=1e-6)
 
 
 def test_an_eeglab_boundary_splits_the_signal_and_loses_none(tmp_path):

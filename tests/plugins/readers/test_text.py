@@ -68,9 +68,10 @@ def test_text_as_programs_save_it(read, content):
         pd.DataFrame(DATA.T).to_csv(),
         pd.DataFrame(DATA.T).to_csv(index=False),
         f"{PERSON}\n{rows(DATA)}",
+        "".join(f"2020-01-02,{row},12:00:53.329\n" for row in rows(DATA).split()),
         "time,Channel 1,ch02,EEG 3,CH4\n" + rows([COUNT, *DATA]),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_unnamed_columns_are_numbered_without_their_counters(read, content):
     assert_is(read(content, sfreq=128), NUMBERED)
@@ -85,6 +86,7 @@ def test_a_rate_is_stated_or_proven_but_never_guessed(read):
     assert_is(read(stamped("Time (s)", np.round(COUNT / 128, 3))))
     assert_is(read(stamped("time_ms", COUNT * 4)), sfreq=250)
     assert_is(read(stamped("timestamp", 1_600_000_000_000 + COUNT * 4)), sfreq=250)
+    assert_is(read("fs;127,5\n" + CLEAN.replace(",", ";")), sfreq=127.5)
     jitter = np.sort(np.random.default_rng(0).uniform(0, 2, len(COUNT)))
     for content in (CLEAN, stamped("time", COUNT * 4), stamped("time", jitter)):
         with pytest.raises(bench.RecordingError, match="sfreq=HZ"):
@@ -100,6 +102,8 @@ def test_units(read):
     assert_is(read(volts, sfreq=128, unit="V"))
     assert "microvolts were assumed" in read(CLEAN, sfreq=128).notes[0]
     assert read(CLEAN, sfreq=128, unit="counts").unit == "counts"
+    assert_is(read(volts.replace(",".join(SITES), ",".join(MUSE)), sfreq=128, unit="V"), MUSE)
+    assert "not unit=V" in read("Cz (uV)\n1\n", sfreq=128, unit="V").notes[0]
 
 
 def test_emotiv(read):
@@ -143,11 +147,12 @@ def test_muse_monitor_at_its_full_rate(read):
         (CLEAN.replace(".", ","), "If commas mark decimals"),
         (CLEAN + "#NUM!,2,3,4\n", "line 258, column 1 has no value"),
         ("Fp1;Fp2\n4 200,5;4 100,5\n", "thousands separators"),
+        ("Time (s) Fp1 Fp2 mark\n0 1 2 3\n1 2 3 4\n", "headers do not fit"),
         ("Fp1\tFp2\n4,200.5\t4,100.5\n", "thousands separators"),
         (f"{PERSON.replace(' ', ',')}\n{rows(DATA[:2])}", "named like an EEG electrode"),
         (gzip.compress(CLEAN.encode())[:-40], "damaged gzip"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_bad_text_is_refused_with_its_cause(read, content, cause):
     with pytest.raises(bench.RecordingError, match=cause) as refusal:

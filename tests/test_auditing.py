@@ -74,7 +74,7 @@ def test_selection_is_refitted_for_each_shuffle_and_fitting_on_all_data_is_expos
         return bench.Selection(np.argsort(-gaps)[:10])
 
     bench.register("selector", "best-of-many", best_of_many)
-    channels = tuple(f"X{i}" for i in range(150))
+    channels = tuple(f"X{i}" for i in range(80))
     dataset = register_cohort([noise(i, 5, channels=channels) for i in range(20)])
     found = audit(dataset=dataset, select="best-of-many", select_on="all", permutations=3)
     assert found["as_run"].verdict == "warning"

@@ -11,7 +11,7 @@ from bench.analysis.audit import verdicts
 from bench.analysis.audit.confounds import confound_checks, person_facts
 from bench.analysis.audit.identity import identification
 from bench.analysis.audit.noise_power import noise_power
-from bench.analysis.audit.refitting import Design, measure, refit, shuffled_scores
+from bench.analysis.audit.refitting import Design, Metrics, measure, refit, shuffled_scores
 from bench.errors import BenchError, abridge
 from bench.experiment import Experiment
 from bench.metrics.scores import Scored
@@ -45,33 +45,15 @@ def examine(
     if known and (known.code, len(known.null_scores)) == (code, permutations):
         return known
 
-    def predictions(other: Design) -> Scored:
-        return result.scored("epoch") if other is design else refit(other, runner.executor.map)
-
     honest = design.by_person()
-    by_epoch = predictions(honest)
-    per_epoch, per_person = measure(by_epoch), measure(by_epoch.per_person())
-    several_rows = result.n_epochs > result.n_subjects
-    mixes = design.protocol.traits.mixes_people
-    checks = []
-    if several_rows:
-        leaky = measure(predictions(design.by_epoch()))
-        scores = shuffled_scores(design.by_epoch(), _SHUFFLES, runner.executor, per_person=False)
-        checks.append(verdicts.inflation("epoch_wise", leaky, per_epoch, applies=mixes))
-        checks.append(verdicts.shuffled(scores, applies=mixes))
-    else:
-        checks += [verdicts.unchecked(name, _ONE_ROW) for name in ("epoch_wise", "shuffled")]
-    if traced := runner.executor.here(lambda: identification(design.table, design.target)):
-        checks.append(verdicts.identity(*traced, applies=mixes))
-    else:
-        checks.append(verdicts.unchecked("identity", _ONE_ROW))
-    if not result.subject_wise and not (mixes and several_rows):
-        checks.append(verdicts.inflation("as_run", result.subject, per_person, applies=True))
+    scored = result.scored("epoch") if honest is design else refit(honest, runner.executor.map)
+    per_epoch, per_person = measure(scored), measure(scored.per_person())
+    checks = list(_leakage(runner, result, design, per_epoch, per_person))
     null_scores = shuffled_scores(honest, permutations, runner.executor, per_person=True)
     checks += [
         verdicts.new_people("person_wise_epochs", per_epoch, "Split by person"),
         verdicts.new_people("person_wise", per_person, "The score to report"),
-        verdicts.precision(per_person, len(np.unique(by_epoch.people))),
+        verdicts.precision(per_person, len(np.unique(scored.people))),
         verdicts.permutation(per_person["balanced_accuracy"], null_scores),
         verdicts.duplicates(design.table.exclusions),
         *_confounds(runner, design, case.target),
@@ -80,6 +62,27 @@ def examine(
         id=result.id, name=result.name, marks=result.marks, code=code, checks=checks,
         null_scores=null_scores,
     )  # fmt: skip
+
+
+def _leakage(
+    runner: Runner, result: Result, design: Design, per_epoch: Metrics, per_person: Metrics
+) -> Iterator[Check]:
+    """Measure what knowing the test people adds to the person-wise metrics."""
+    mixes, several_rows = design.protocol.traits.mixes_people, result.n_epochs > result.n_subjects
+    if several_rows:
+        mixed = design.by_epoch()
+        metrics = result.epoch if mixes else measure(refit(mixed, runner.executor.map))
+        yield verdicts.inflation("epoch_wise", metrics, per_epoch, applies=mixes)
+        scores = shuffled_scores(mixed, _SHUFFLES, runner.executor, per_person=False)
+        yield verdicts.shuffled(scores, applies=mixes)
+    else:
+        yield from (verdicts.unchecked(name, _ONE_ROW) for name in ("epoch_wise", "shuffled"))
+    if traced := runner.executor.here(lambda: identification(design.table, design.target)):
+        yield verdicts.identity(*traced, applies=mixes)
+    else:
+        yield verdicts.unchecked("identity", "Too few people have several epochs")
+    if not result.subject_wise and not (mixes and several_rows):
+        yield verdicts.inflation("as_run", result.subject, per_person, applies=True)
 
 
 def _confounds(runner: Runner, design: Design, listing: Listing) -> list[Check]:

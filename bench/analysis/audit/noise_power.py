@@ -90,11 +90,11 @@ def _spectrum(source: Source) -> Spectrum:
         reading = read(source)
     recording, dead = reading.recording, [*reading.survey.flat_channels, reading.survey.reference]
     live = {name: row for row, name in enumerate(recording.channels) if name not in dead}
-    second, hertz = round(recording.sfreq), np.arange(int(recording.sfreq / 2) + 1)
-    density = []
-    for row in live.values():
-        samples = np.concatenate([recording.data[row, a:b] for a, b in recording.spans()])
-        window = min(second, len(samples))
-        welch = signal.welch(samples, recording.sfreq, nperseg=window, noverlap=0)
-        density.append(np.interp(hertz, *welch))
-    return Spectrum([site(name, recording.montage) for name in live], np.array(density))
+    samples = np.hstack([recording.data[list(live.values()), a:b] for a, b in recording.spans()])
+    window = min(round(recording.sfreq), samples.shape[1])
+    frequencies, density = signal.welch(samples, recording.sfreq, nperseg=window, noverlap=0)
+    hertz = np.arange(int(recording.sfreq / 2) + 1)
+    return Spectrum(
+        [site(name, recording.montage) for name in live],
+        np.array([np.interp(hertz, frequencies, row) for row in density]),
+    )

@@ -28,6 +28,7 @@ from bench.runner.selection import in_turn
 from bench.runner.splits import make_folds
 
 FOLDS = 5
+Metrics = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +107,7 @@ def permutation_p(score: float, null_scores: list[float]) -> float:
     return (1 + sum(null >= score - 1e-12 for null in null_scores)) / (1 + len(null_scores))
 
 
-def measure(scored: Scored) -> dict[str, Any]:
+def measure(scored: Scored) -> Metrics:
     """Return the metrics of predictions that hold both classes."""
     metrics = summarise(scored)
     if metrics["balanced_accuracy"] is None:

@@ -1,12 +1,11 @@
 """From the audit's figures to verdicts. A warning is about this result, not about any use."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from bench.analysis.audit.refitting import permutation_p
+from bench.analysis.audit.refitting import Metrics, permutation_p
 from bench.data.cohort import Exclusion
 from bench.metrics.intervals import wilson
 from bench.store.audit import Check, Verdict
@@ -16,16 +15,15 @@ _SCORE = "balanced_accuracy"
 _LEAST_EXCESS = 0.05  # over chance, below which a shuffled score does not matter
 _WIDEST = 0.4  # of an interval; chance and perfection are only 0.5 apart
 _WANTED_WIDTH = 0.1
-_Metrics = Mapping[str, Any]
 
 
 def unchecked(name: str, reason: str) -> Check:
     return Check(name=name, value=None, verdict="unchecked", reason=reason)
 
 
-def inflation(name: str, leaky: _Metrics, honest: _Metrics, *, applies: bool) -> Check:
+def inflation(name: str, leaky: Metrics, honest: Metrics, *, applies: bool) -> Check:
     """Judge a score that test people had a part in. It `applies` if it is the result's own."""
-    gap = leaky[_SCORE] - honest[_SCORE]
+    gap = round(leaky[_SCORE], 2) - round(honest[_SCORE], 2)  # of the figures as shown
     verdict: Verdict
     if leaky[_SCORE] > honest["ci"][_SCORE][1]:
         verdict = "warning" if applies else "note"
@@ -61,7 +59,7 @@ def identity(share: float, people: int, *, applies: bool) -> Check:
     return Check(name="identity", value=share, verdict=verdict, reason=reason)
 
 
-def new_people(name: str, metrics: _Metrics, remark: str) -> Check:
+def new_people(name: str, metrics: Metrics, remark: str) -> Check:
     """State a person-wise score."""
     low, high = metrics["ci"][_SCORE]
     reason = f"{remark} (95% CI {low:.2f} to {high:.2f})"
@@ -88,7 +86,7 @@ def duplicates(exclusions: Sequence[Exclusion]) -> Check:
     return Check(name="duplicates", value=count, verdict="note" if count else "ok", reason=reason)
 
 
-def precision(metrics: _Metrics, people: int) -> Check:
+def precision(metrics: Metrics, people: int) -> Check:
     """Judge the width of the per-person interval."""
     low, high = metrics["ci"][_SCORE]
     width = high - low

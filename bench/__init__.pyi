@@ -8,6 +8,7 @@ from .api import run as run
 from .auditing import audit as audit
 from .comparing import Comparison as Comparison
 from .comparing import compare as compare
+from .describing import stats as stats
 from .experiment import Experiment as Experiment
 from .publishing import report as report
 from .store.audit import Audit as Audit

@@ -16,6 +16,7 @@ PUBLISHED_NOTE = "¶ Published: the figure as the paper prints it, not measured 
 BEST_NOTE = "The best is marked only among rows with the same recordings, protocol and marks."
 SD_NOTE = "± is the SD over repeats."
 _ALWAYS_SHOWN = ("dataset", "data", "features", "clf", "protocol", "skip_bad")
+_UNSET = ("none", "0", "fold", "tpe")
 _COHORT = 1  # its column, which becomes a note where all rows agree
 _SPLITS = {"yes": "by person", "no": "mixes people †", "not stated": "split not stated"}
 
@@ -29,11 +30,7 @@ def method_names(results: Sequence[Result]) -> dict[str, str]:
     names = {}
     for result, own in zip(results, settings, strict=True):
         # An unset field says nothing, unless its default is to do something.
-        shown = [
-            f
-            for f in differing
-            if own[f] not in ("none", "0", "fold") or f in ("preprocess", "seed")
-        ]
+        shown = [f for f in differing if own[f] not in _UNSET or f in ("preprocess", "seed")]
         extras = ", ".join(f"{field.replace('_', '-')} {own[field]}" for field in shown)
         names[result.id] = f"{result.features} + {result.classifier}" + f" ({extras})" * bool(
             extras

@@ -172,13 +172,12 @@ def _latex(table: Table) -> str:
     rules = iter((r"\toprule", r"\midrule", r"\bottomrule"))
     return "\n".join(
         [
-            r"% Needs \usepackage{booktabs,graphicx}",
+            r"% Needs \usepackage{booktabs}",
             r"\begin{table}[htbp]",
             r"\centering",
             rf"\caption{{{escaping.latex(table.title)}}}",
-            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-            *(next(rules) if line == r"\hline" else line for line in lines[:-1]),
-            r"\end{tabular}}",
+            r"\small",
+            *(next(rules) if line == r"\hline" else line for line in lines),
             *(
                 rf"\par{{\footnotesize\raggedright {escaping.latex(note)}\par}}"
                 for note in table.notes

@@ -1,0 +1,45 @@
+"""`bench stats`."""
+
+import enum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bench.cli.flags import FeatureFlags, Format, FormatFlag, RunningFlags
+
+
+class Level(enum.StrEnum):
+    SUBJECT = "subject"
+    EPOCH = "epoch"
+
+
+def stats(
+    feature_flags: FeatureFlags,
+    running: RunningFlags,
+    file: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[FILE]",
+            help="A feature table with `subject` and `label`, or an experiment in YAML.",
+        ),
+    ] = None,
+    level: Annotated[
+        Level, typer.Option(case_sensitive=False, help="Test people's means, or single epochs.")
+    ] = Level.SUBJECT,
+    top: Annotated[
+        int | None,
+        typer.Option(
+            min=1, metavar="N", help="Rows to show.", show_default="20; all in CSV and JSON"
+        ),
+    ] = None,
+    format: FormatFlag = Format.TABLE,
+) -> None:
+    """Test how each feature differs between the groups, with effect sizes and FDR correction."""
+    from bench import describing
+    from bench.reporting.stats_table import render_stats
+
+    differences = describing.stats(
+        file, level=level.value, **running.start(), **feature_flags.settings()
+    )
+    print(render_stats(differences, format, top))

@@ -1,0 +1,107 @@
+"""Reading a feature table that `bench features`, a spreadsheet or another program wrote."""
+
+import csv
+import io
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bench.data.cohort import CLASS_NAMES
+from bench.data.text import decode_text
+from bench.errors import BenchError, blame
+
+MOST_BYTES = 4_000_000_000
+_TITLE_LINES = 50
+_NOT_FEATURES = ("subject", "label", "recording", "epoch", "dataset", "person", "start")
+_LABELS = {"0": 0, "1": 1, "false": 0, "true": 1} | {name: i for i, name in enumerate(CLASS_NAMES)}
+
+
+def read_feature_file(path: Path) -> pd.DataFrame:
+    """Return the file's checked table; see `checked_features`."""
+    with blame(str(path)):
+        if not path.is_file():
+            raise BenchError("there is no such file")
+        if path.stat().st_size > MOST_BYTES:
+            raise BenchError(f"it is over {MOST_BYTES:,} bytes, the limit for a feature table")
+        if path.suffix.lower() == ".parquet":
+            return checked_features(pd.read_parquet(path))
+        if path.suffix.lower() == ".xlsx":
+            return checked_features(_below_headers(pd.read_excel(path, header=None, dtype=str)))
+        return checked_features(_read_text(decode_text(path.read_bytes())))
+
+
+def _has_headers(cells: list[str]) -> bool:
+    return {"subject", "label"} <= {str(cell).strip().lower() for cell in cells}
+
+
+def _below_headers(sheet: pd.DataFrame) -> pd.DataFrame:
+    for position, cells in enumerate(sheet.head(_TITLE_LINES).to_numpy().tolist()):
+        if _has_headers(cells):
+            return sheet.iloc[position + 1 :].set_axis(pd.Series(cells).fillna(""), axis=1)
+    return sheet
+
+
+def _read_text(text: str) -> pd.DataFrame:
+    lines = text.split("\n", _TITLE_LINES)
+    for position, line in enumerate(lines[:_TITLE_LINES]):
+        for mark in ",;\t|":
+            if _has_headers(next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])):
+                body = io.StringIO("\n".join(lines[position:]))
+                rows = pd.read_csv(
+                    body,
+                    sep=mark,
+                    header=None,
+                    dtype=str,
+                    keep_default_na=False,
+                    skipinitialspace=True,
+                )
+                return _below_headers(rows)
+    raise BenchError("it has no row of headers with `subject` and `label`")
+
+
+def checked_features(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return `subject` as text, `label` as 0 or 1, then the features as finite numbers."""
+    names = [str(name).strip() for name in frame.columns]
+    names = [name.lower() if name.lower() in _NOT_FEATURES else name for name in names]
+    frame = frame.set_axis(names, axis=1).loc[:, [bool(name) for name in names]]
+    if not _has_headers(names):
+        raise BenchError("it needs the columns `subject` and `label`")
+    for name in frame.columns[frame.columns.duplicated()]:
+        raise BenchError(f"it has two columns called '{name}'")
+    frame = frame[~(frame.isna() | frame.eq("")).all(axis=1)].reset_index(drop=True)
+    features = {name: _numbers(frame[name]) for name in frame if name not in _NOT_FEATURES}
+    if not features or frame.empty:
+        raise BenchError("it has no features")
+    subjects, words = (_words(frame[name]) for name in ("subject", "label"))
+    labels = words.str.lower().map(_LABELS)
+    for word in words[labels.isna()]:
+        raise BenchError(f"the label '{word}' is not 1 or `depressed`, nor 0 or `healthy`")
+    if subjects.eq("").any():
+        raise BenchError(f"data row {subjects.eq('').argmax() + 1} has no subject")
+    for subject in labels.groupby(subjects).nunique().loc[lambda count: count > 1].index:
+        raise BenchError(f"subject {subject} has both labels")
+    return pd.DataFrame({"subject": subjects, "label": labels.astype(int), **features})
+
+
+def _words(column: pd.Series) -> pd.Series:
+    return column.astype(object).fillna("").astype(str).str.strip().str.removesuffix(".0")
+
+
+def _numbers(column: pd.Series) -> pd.Series:
+    values = column
+    if not pd.api.types.is_numeric_dtype(column):
+        text = column.fillna("").astype(str).str.strip().str.replace("\N{MINUS SIGN}", "-")
+        # 1,234 is a decimal only if no cell of the column has a point and some rule out thousands.
+        commas = text.str.contains(",", regex=False)
+        thousands = text[commas].str.fullmatch(r"-?[1-9]\d{0,2},\d{3}").all()
+        if not thousands and not text.str.contains(".", regex=False).any():
+            text = text.str.replace(",", ".")
+        values = pd.to_numeric(text, errors="coerce")
+    if not (finite := np.isfinite(values.astype(float))).all():
+        row = int(finite.argmin())
+        raise BenchError(
+            f"column '{column.name}' holds '{column.iloc[row]}' in data row {row + 1}, which is no "
+            "plain, finite number. Correct it, or remove the column."
+        )
+    return values.astype(float)

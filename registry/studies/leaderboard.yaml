@@ -1,0 +1,98 @@
+name: leaderboard
+title: "Leaderboard: every method on the same unseen people"
+dataset: mumtaz
+fewest_channels: {ica: 11}
+
+variables:
+  seconds: 3600    # of each recording
+  repeats: 5       # of the 5 person-wise folds
+  trials: 40       # of `auto`, in each fold
+  passes: 30       # at most, of each network over its training rows
+  samples: none    # training rows in one pass
+  generations: 10  # of the genetic search
+  trees: 500       # of Li's ranking,
+  step: 5          # and the step between its subset sizes
+  rhythms: delta+theta+alpha+beta+gamma
+quick:
+  says: >-
+    the first 32 s of each recording; one repeat, not 5; 10 trials of `auto`; the networks get 4
+    passes over 128 rows, the genetic search 2 generations, and Li's ranking 50 trees and steps of 40.
+  variables:
+    {seconds: 32, repeats: 1, trials: 10, passes: 4, samples: 128, generations: 2, trees: 50, step: 40}
+
+settings:
+  preprocess: crop:stop=$seconds, bandpass
+  protocol: subject-kfold:repeats=$repeats
+
+grids:
+  methods:
+    axes:
+      method:
+        Majority class: {features: bandpower, clf: dummy}
+        Log band power + logistic regression: {features: bandpower, clf: "logreg:C=0.01"}
+        Tangent space + logistic regression:
+          {channels: 10-20, features: covariance, select: tangent-space, clf: "logreg:C=0.01"}
+        Auto:
+          features: bandpower, hjorth, aperiodic, spectral-entropy, permutation-entropy, higuchi, asymmetry
+          clf: auto
+          tune: $trials
+        Zhu 2022:
+          {preprocess: "crop:stop=$seconds, crop:stop=180", channels: T4, epoch: 10, features: ovg, clf: "svm:C=20:gamma=0.78"}
+        Sakib 2023:
+          preprocess: crop:stop=$seconds, bandpass:low=8:high=30
+          features: hjorth, entropy:shannon=matlab
+          clf: knn:preset=fine
+        Li 2023:
+          preprocess: crop:stop=$seconds, resample:sfreq=125, bandpass:low=4:high=30, ica
+          channels: [Fp1, Fp2, F7, F3, F4, F8, T7, C3, C4, T8, P7, P3, P4, P8, O1, O2]
+          epoch: 4
+          overlap: 0.5
+          features: psd, fuzzy-entropy, pli
+          select: anova, rf-rank:trees=$trees, best-size:step=$step:max=134
+          clf: svm
+        Soni 2022: {features: node2vec, fusion: decision, clf: "knn:k=7"}
+        After Acharya 2018: &eight_seconds
+          preprocess: crop:stop=$seconds, resample:sfreq=250, bandpass
+          channels: 10-20
+          epoch: 8
+          features: raw
+          clf: acharya-cnn:epochs=$passes:samples=$samples
+        After Ay 2019:
+          <<: *eight_seconds
+          clf: ay-cnn-lstm:epochs=$passes:samples=$samples
+        After Seal 2021:
+          preprocess: crop:stop=$seconds, resample:sfreq=256, bandpass
+          channels: 10-20
+          epoch: 4
+          features: raw
+          clf: deprnet:epochs=$passes:samples=$samples
+        After Cai 2018: &cai
+          channels: &forehead [Fp1, Fpz, Fp2]
+          features:
+            - peak:bands=$rhythms
+            - moments:bands=$rhythms
+            - hjorth:bands=$rhythms:measures=mobility+complexity
+            - bandpower:bands=$rhythms:kind=absolute+relative
+            - centroid:bands=$rhythms
+            - c0:bands=$rhythms
+            - kolmogorov-entropy:bands=$rhythms
+            - entropy:bands=$rhythms:measures=shannon
+            - spectral-entropy:bands=$rhythms
+            - correlation-dimension:bands=$rhythms
+          select: mrmr
+          clf: knn:k=3
+        After Cai 2020:
+          <<: *cai
+          select: t-test, genetic:generations=$generations
+        After Cai 2016:
+          channels: *forehead
+          features: bandpower:bands=beta:kind=absolute
+          clf: dbn
+
+tables:
+  - number: 1
+    title: Methods by balanced accuracy per person
+    kind: ranking
+    grid: methods
+    rows: method
+    paired: true

@@ -1,0 +1,46 @@
+import json
+
+import pandas as pd
+import pytest
+
+import bench
+from tests.support.cohorts import run
+
+
+def test_a_result_opens_as_it_was_returned():
+    (made,) = run(
+        clf="logreg", tune=2, select="anova:k=5", protocol="subject-holdout:folds=2:repeats=2"
+    )
+    opened = bench.load_result(made.id[:6])
+    assert opened.record == made.record
+    assert opened.to_dict() == made.to_dict()
+    assert opened.columns == made.columns
+    for frame in ("predictions", "subject_predictions", "metrics", "trials", "recordings"):
+        pd.testing.assert_frame_equal(getattr(opened, frame), getattr(made, frame))
+    assert {"python", "numpy", "scikit-learn"} <= opened.record.versions.keys()
+    assert opened.recordings.fingerprint.nunique() == 12
+
+
+def test_its_experiment_gives_it_again(tmp_path):
+    made = run(clf="knn,lda", protocol="loso,epoch-kfold")[3]
+    (again,) = bench.run(made.experiment, workdir=tmp_path / "other", jobs=1, track=False)
+    assert again.id == made.id
+    pd.testing.assert_frame_equal(again.scores, made.scores)
+
+
+def test_a_stored_result_is_reused_and_a_damaged_one_is_set_aside(workdir):
+    (first,) = run()
+    assert run()[0].record.created == first.record.created
+    (workdir / "results" / first.id / "scores.parquet").write_bytes(b"PAR1")
+    with pytest.raises(bench.BenchError, match="damaged"):
+        bench.load_result(first.id)
+    assert run()[0].subject == first.subject
+    assert len(list((workdir / "results").glob(".*damaged*/result.json"))) == 1
+
+
+def test_a_later_format_is_refused_and_left_alone(workdir):
+    path = workdir / "results" / run()[0].id / "result.json"
+    path.write_text(json.dumps({"format_version": 99}))
+    with pytest.raises(bench.BenchError, match="Upgrade bench"):
+        run()
+    assert json.loads(path.read_text()) == {"format_version": 99}

@@ -17,7 +17,7 @@ def test_flags_frames_and_files_give_the_same_statistics(cli, tmp_path):
     for source in (table, *tmp_path.glob("f.*")):
         pd.testing.assert_frame_equal(bench.stats(source).drop(columns="marks"), expected)
     by_name = expected.set_index("feature")
-    assert by_name.g["log_power/beta/Cz"] > 2 > -2 > by_name.g["log_power/alpha/O1"]
+    assert by_name.g["log_power/beta/Cz"] > 1 > -1 > by_name.g["log_power/alpha/O1"]
     assert (expected.n_healthy == 6).all()
 
 

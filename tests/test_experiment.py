@@ -19,7 +19,10 @@ skip-bad: no
 
 def test_flags_yaml_and_python_build_the_same_experiment(cli, tmp_path):
     (tmp_path / "e.yaml").write_text(YAML)
-    flags = f"--dataset {SMALL} --preprocess bandpass:low=8:high=30 --channels T4,frontal --features hjorth --features entropy --clf knn:k=1"
+    flags = (
+        f"--dataset {SMALL} --preprocess bandpass:low=8:high=30 --channels "
+        "T4,frontal --features hjorth --features entropy --clf knn:k=1"
+    )
     common = "--jobs 1 --no-track --format json"
     (python,) = run(
         preprocess="bandpass:low=8:high=30",

@@ -59,6 +59,9 @@ def test_a_wheel_and_a_git_url_install_the_same_working_package(tmp_path):
     recipe = Path(output(sys.executable, "-c", where, **elsewhere).strip())
     assert recipe.is_file()
     assert recipe.is_relative_to(site)
-    job = "run --dataset modma128 --features hjorth,entropy --clf knn --jobs 1 --no-track --format json"
+    job = (
+        "run --dataset modma128 --features hjorth,entropy "
+        "--clf knn --jobs 1 --no-track --format json"
+    )
     (result,) = json.loads(output(site / "bin" / "bench", *job.split(), **elsewhere))["results"]
     assert result["n_subjects"] == 6

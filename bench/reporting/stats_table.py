@@ -44,6 +44,9 @@ def stats_table(differences: pd.DataFrame, top: int) -> Table:
         * (unit == "epochs"),
         *mark_notes(marks),
     ]
-    title = f"Group differences: {first['n_healthy']:,} healthy and {first['n_depressed']:,} depressed {unit}"
+    title = (
+        f"Group differences: {first['n_healthy']:,} healthy and "
+        f"{first['n_depressed']:,} depressed {unit}"
+    )
     headers = ["Feature", "Healthy mean", "Depressed mean", "Hedges' g", "95% CI", "p", "q"]
     return Table(" ".join([title, *(MARKS[mark].symbol for mark in marks)]), headers, rows, notes)

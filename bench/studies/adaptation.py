@@ -19,7 +19,11 @@ from bench.studies.points import Point
 from bench.studies.recipe import Recipe
 
 _PLUGIN_FIELDS = ("preprocess", "features", "select", "clf", "protocol")
-_EYES = {"EC": "eyes closed", "EO": "eyes open"}
+# The parameters by which datasets choose the eye state, and their words for it.
+_EYE_WORDS = {
+    "eyes": {"closed": "closed", "open": "open"},
+    "condition": {"closed": "EC", "open": "EO"},
+}
 
 
 class _SkippedError(Exception):
@@ -49,7 +53,7 @@ class Adapter:
 
     def adapt(self, points: Sequence[Point]) -> dict[Point, Experiment]:
         """Return the experiment of each point that can run."""
-        first = next((point.condition for point in points if point.condition), None)
+        first = next((point.eyes for point in points if point.eyes), None)
         adapted = {}
         for point in points:
             try:
@@ -65,7 +69,7 @@ class Adapter:
                     raise _SkippedError(reason)
                 adapted[point] = experiment
             except _SkippedError as skipped:
-                self._note(f"Skipped {skipped}." if str(skipped) else "")
+                self._note(f"Skipped {skipped}." * bool(skipped.args))
         if self._lacking:
             self._note(
                 f"Left out, since the cohort has no signal there: {', '.join(self._lacking)}."
@@ -82,26 +86,22 @@ class Adapter:
             self.notes[note] = None
 
     def _condition(self, point: Point, first: str | None) -> Experiment:
-        experiment, wanted = point.experiment, point.condition
-        if wanted is None:
+        """Choose the point's eye state. A cohort that offers no choice serves for the first."""
+        experiment, eyes = point.experiment, point.eyes
+        if eyes is None:
             return experiment
-        (dataset,), state = experiment.dataset, _EYES.get(wanted, wanted)
-        if given := dataset.get("condition"):
-            if given.upper() == wanted.upper():
-                return experiment
-            if given.upper() in _EYES or wanted != first:
-                raise _SkippedError(f"{state}: --dataset asks for condition {given}")
-            self._note(f"Condition {given} stands in for {state}.")
-            return experiment
-        if "condition" in configure("dataset", dataset).plugin.parameters:
-            try:
-                configure("dataset", dataset.updated(condition=wanted))
-            except BenchError:
-                raise _SkippedError(f"{state}: {dataset.name} has no such condition") from None
-            return experiment.replace(dataset=dataset.updated(condition=wanted))
-        if wanted != first:
-            raise _SkippedError(f"{state}: {dataset.name} has one condition only")
-        self._note(f"{dataset.name} has one condition only; it is shown as {state}.")
+        (dataset,) = experiment.dataset
+        parameters = configure("dataset", dataset).plugin.parameters
+        name = next((name for name in _EYE_WORDS if name in parameters), None)
+        if name and dataset.get(name) is None:
+            return experiment.replace(dataset=dataset.updated(**{name: _EYE_WORDS[name][eyes]}))
+        words = _EYE_WORDS[name] if name else {}
+        given = (dataset.get(name or "") or "").lower()
+        actual = next((state for state, word in words.items() if word.lower() == given), None)
+        if eyes != (actual or first):
+            raise _SkippedError(f"eyes {eyes}: {dataset} has one condition only")
+        if actual is None:
+            self._note(f"The recordings of {dataset} are shown as eyes {eyes}.")
         return experiment
 
     def _listing(self, experiment: Experiment) -> Listing:

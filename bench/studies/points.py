@@ -16,12 +16,12 @@ MOST_POINTS = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """One cell of a grid. `condition` is the eye state that it asks of the cohort."""
+    """One cell of a grid. `eyes` is the state that it asks of the cohort."""
 
     grid: str
     labels: Mapping[str, str]
     experiment: Experiment
-    condition: str | None
+    eyes: str | None
 
     @property
     def name(self) -> str:
@@ -82,15 +82,16 @@ def _point(
         values[axis] = fill(meaning, variables) if isinstance(meaning, str) else label
         if isinstance(meaning, dict):
             settings |= field_names(meaning)
-        elif axis in Experiment.model_fields or axis == "condition":
+        elif axis in Experiment.model_fields or axis == "eyes":
             settings[axis] = f"${{{axis}}}"
     settings = fill(settings, values)
-    condition = settings.pop("condition", None)
+    if (eyes := settings.pop("eyes", None)) not in (None, "closed", "open"):
+        raise BenchError(f"`eyes` is closed or open, not '{eyes}'")
     experiment = Experiment(**settings)
     for field in ("dataset", "clf", "protocol"):
         if len(getattr(experiment, field)) > 1:
             raise BenchError(f"`{field}` names several plugins; make them an axis of the grid")
-    return Point(grid, labels, experiment, condition)
+    return Point(grid, labels, experiment, eyes)
 
 
 def fill(content: Any, values: Mapping[str, str]) -> Any:

@@ -137,7 +137,8 @@ def _choose_tables(recipe: Recipe, wanted: str | int | Sequence[str | int]) -> l
 
 def _on_cohort(point: Point, recipe: Recipe, overrides: Mapping[str, Any]) -> Point:
     default = {} if point.experiment.dataset else {"dataset": recipe.dataset}
-    experiment = point.experiment.replace(**{**default, **overrides})
+    unswept = {name: value for name, value in overrides.items() if name not in point.labels}
+    experiment = point.experiment.replace(**{**default, **unswept})
     if len(experiment.dataset) != 1:
         raise BenchError(f"{recipe.name} runs on one cohort at a time. Name it with --dataset.")
     return dataclasses.replace(point, experiment=experiment)

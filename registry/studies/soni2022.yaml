@@ -26,7 +26,7 @@ settings:
 grids:
   fusions:
     axes:
-      fusion:
+      fusion: &fusions
         graph: {features: "node2vec:fusion=graph"}
         feature: {}
         decision: {fusion: decision}
@@ -37,6 +37,10 @@ grids:
         LDA: {clf: lda}
         XGBoost: {clf: "xgboost:trees=100:rate=0.1"}
         DT: {clf: tree}
+  seeds:
+    axes:
+      seed: [0, 1, 2, 3, 4]
+      fusion: *fusions
   walks:
     settings: {features: "node2vec:fusion=$swept:walks=$walks", fusion: $vote}
     axes:
@@ -150,6 +154,13 @@ tables:
       - *f1
       - *auc
     notes: *unseen
+
+  - number: seeds
+    title: KNN's accuracy with other seeds for the walks and the folds
+    grid: seeds
+    rows: seed
+    across: fusion
+    columns: [{header: $fusion fusion, metric: subject.accuracy, show: mean_ci}]
 
   - number: 12
     title: Node2vec with decision fusion, and six other methods

@@ -19,13 +19,13 @@ settings:
 grids:
   graphs:
     axes:
-      condition: &conditions {closed: EC, open: EO}
+      eyes: [closed, open]
       channels: &channels
         [Fp1, Fp2, F7, F8, T3, T4, T5, T6, O1, O2, F3, F4, C3, C4, P3, P4, Fz, Cz, Pz]
   fixed:
     settings: {clf: "svm:C=20:gamma=0.78"}
     axes:
-      condition: *conditions
+      eyes: [closed, open]
       channels: *channels
       split:
         paper: {protocol: epoch-loo}
@@ -33,7 +33,7 @@ grids:
   searched:
     settings: {clf: svm, tune: $grid, search: grid}
     axes:
-      condition: *conditions
+      eyes: [closed, open]
       channels: *channels
       split:
         paper: {protocol: epoch-loo, tune_on: all}
@@ -41,12 +41,12 @@ grids:
 
 tables:
   - number: 1
-    title: Share of degree-2 nodes, depressed against healthy, eyes $condition
+    title: Share of degree-2 nodes, depressed against healthy, eyes $eyes
     grid: graphs
-    each: condition
+    each: eyes
     rows: channels
     columns:
-      - {header: Published p, published: {table: 1, row: $channels, figure: p_$condition}}
+      - {header: Published p, published: {table: 1, row: $channels, figure: p_$eyes}}
       - {header: Segments Shapiro p, measure: degree2, level: epoch, statistic: shapiro}
       - {header: Segments rank-sum p, measure: degree2, level: epoch}
       - {header: People rank-sum p, measure: degree2}
@@ -59,7 +59,7 @@ tables:
   - number: 2
     title: One channel at a time, eyes open, fixed SVM
     grid: fixed
-    where: {condition: open}
+    where: {eyes: open}
     rows: channels
     columns:
       - &open {header: Published, published: {table: 2, row: $channels}}
@@ -74,7 +74,7 @@ tables:
   - number: 2
     title: One channel at a time, eyes open, grid-searched SVM
     grid: searched
-    where: {condition: open}
+    where: {eyes: open}
     rows: channels
     columns: [*open, *paper, *epochs, *people]
     gap: [Published, Paper's protocol]
@@ -83,7 +83,7 @@ tables:
   - number: 3
     title: One channel at a time, eyes closed, fixed SVM
     grid: fixed
-    where: {condition: closed}
+    where: {eyes: closed}
     rows: channels
     columns:
       - &closed {header: Published, published: {table: 3, row: $channels}}
@@ -97,7 +97,7 @@ tables:
   - number: 3
     title: One channel at a time, eyes closed, grid-searched SVM
     grid: searched
-    where: {condition: closed}
+    where: {eyes: closed}
     rows: channels
     columns: [*closed, *paper, *epochs, *people]
     gap: [Published, Paper's protocol]
@@ -108,5 +108,5 @@ tables:
     kind: ranking
     grid: fixed
     where: {channels: T4}
-    rows: [channels, condition]
+    rows: [channels, eyes]
     published: 4

@@ -9,7 +9,10 @@ import pytest
 from tests.support.cohorts import SMALL, features
 from tests.support.modma import write_modma128
 
-RUN = f"run --dataset {SMALL} --features hjorth --jobs 1 --no-track --protocol epoch-kfold:repeats=2,subject-kfold"
+RUN = (
+    f"run --dataset {SMALL} --features hjorth --jobs 1 --no-track "
+    "--protocol epoch-kfold:repeats=2,subject-kfold"
+)
 HEAVY = ("mlflow", "sklearn", "mne", "numba", "pandas", "scipy", "matplotlib", "torch")
 
 
@@ -71,7 +74,10 @@ def test_tables_fit_100_columns_and_progress_stays_off_standard_output(cli):
 
 
 def test_an_undefined_metric_is_never_zero(cli):
-    flags = f"run --dataset {SMALL} --features hjorth --clf dummy --protocol subject-holdout --jobs 1 --no-track"
+    flags = (
+        f"run --dataset {SMALL} --features hjorth --clf dummy "
+        "--protocol subject-holdout --jobs 1 --no-track"
+    )
     assert cli(flags, "--format json").json["results"][0]["subject"]["precision"] is None
     assert "n/a" in cli.ok(flags).out
     (row,) = csv.DictReader(io.StringIO(cli.ok(flags, "--format csv").out))
@@ -99,7 +105,10 @@ def test_the_main_job_runs_as_typed_on_modma(cli, tmp_path):
 
 
 def test_sakibs_method_on_mumtaz_matches_plain_scripts(cli, real_data):
-    flags = "--preprocess bandpass:low=8:high=30 --features hjorth,entropy --clf knn:k=1 --no-track --format json"
+    flags = (
+        "--preprocess bandpass:low=8:high=30 --features hjorth,entropy "
+        "--clf knn:k=1 --no-track --format json"
+    )
     outcome = cli(
         "run --dataset mumtaz --data",
         real_data / "mumtaz",

@@ -64,7 +64,10 @@ def test_a_third_party_is_listed_shown_and_run(install, cli):
     shown = cli.ok("show SPREAD").out
     for expected in ("Range of each epoch.", "scale", "A factor.", "Own 2020", "third 1.0"):
         assert expected in shown
-    run = f"run --dataset {SMALL} --features Spread:scale=2 --clf knn --jobs 1 --no-track --format json"
+    run = (
+        f"run --dataset {SMALL} --features Spread:scale=2 --clf "
+        "knn --jobs 1 --no-track --format json"
+    )
     assert cli(run).json["results"][0]["n_features"] == 19
 
 

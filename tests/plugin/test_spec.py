@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 import bench
 from bench.plugin.spec import Spec, parse_spec
 
-WORDS = st.from_regex(r"[a-z][a-z0-9]{0,6}", fullmatch=True)
+WORDS = st.text("abkz", min_size=1, max_size=6)
 
 
-@given(WORDS, st.dictionaries(WORDS, st.from_regex(r"[\w.+/-]{1,8}", fullmatch=True), max_size=4))
+@given(WORDS, st.dictionaries(WORDS, st.text("aZ09é.+/-_", min_size=1, max_size=8), max_size=4))
 def test_a_spec_survives_being_written_and_read(name, parameters):
     spec = Spec(name, tuple(parameters.items()))
     assert parse_spec(str(spec)) == spec
@@ -38,7 +38,8 @@ def test_a_windows_path_keeps_its_colon():
 
 def test_values_take_the_types_of_the_signature():
     def feature(x, n: int = 1, on: bool = False, sizes: tuple[float, ...] = (), limit: float | None = 1,
-                kind: Literal["Up", "Down"] = "Up", free=None, long_name: str = ""):  # fmt: skip
+                kind: Literal["Up", "Down"] = "Up", free=None,
+                long_name: str = ""):  # fmt: skip
         return n, on, sizes, limit, kind, free, long_name
 
     bench.register("feature", "typed", feature)

@@ -16,8 +16,10 @@ from bench.reporting.table import Cell, Table, number
 from tests.support.cohorts import run
 
 NAMES = [
-    "<script>alert(1)</script>", "a|b", "*bold* _x_ a_b `c` ~~d~~", "[link](x) ![i](y)", "&amp; $x$",
-    r"\input{x} 100% #1 ^~{}", "[1pt]", "=1+1", "@SUM(A1)", "-2+3", "Čukić é ą 中文 ± µ", 'say "so", twice',
+    "<script>alert(1)</script>", "a|b", "*bold* _x_ a_b `c` ~~d~~", "[link](x) ![i](y)",
+    "&amp; $x$",
+    r"\input{x} 100% #1 ^~{}", "[1pt]", "=1+1", "@SUM(A1)", "-2+3",
+    "Čukić é ą 中文 ± µ", 'say "so", twice',
 ]  # fmt: skip
 AWKWARD = Table(
     NAMES[0], [NAMES[5], "Score"], [[name, Cell("-0.5", -0.5, True)] for name in NAMES], NAMES[:7]

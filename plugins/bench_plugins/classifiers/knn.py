@@ -1,5 +1,6 @@
 """Nearest neighbours."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
@@ -11,7 +12,7 @@ from bench_plugins import citations
 from bench_plugins.classifiers.neighbours import nearest
 
 _FALL_OFF = {"uniform": 0, "distance": 1, "squared-inverse": 2}
-_PLAIN = {"weights": "uniform", "metric": "minkowski", "p": 2.0}
+_PLAIN = {"weights": "uniform", "metric": "minkowski", "p": 2.0, "cap": True}
 PRESETS = {
     "fine": {**_PLAIN, "k": 1},
     "medium": {**_PLAIN, "k": 10},
@@ -27,6 +28,7 @@ def knn(
     weights: Literal["uniform", "distance", "squared-inverse"] = "uniform",
     metric: Literal["minkowski", "cosine"] = "minkowski",
     p: Annotated[float, Field(ge=1)] = 2.0,
+    cap: bool = False,
 ) -> "Neighbours":
     """K nearest neighbours. The presets are MATLAB's.
 
@@ -35,8 +37,9 @@ def knn(
         weights: Each vote counts the same, 1/d or 1/d².
         metric: The distance.
         p: Minkowski's power: 1 is Manhattan and 2 is Euclidean.
+        cap: With fewer than k training rows, let all vote, as MATLAB does, and do not stop.
     """
-    return Neighbours(k, _FALL_OFF[weights], metric == "cosine", p)
+    return Neighbours(k, _FALL_OFF[weights], metric == "cosine", p, cap)
 
 
 @dataclass
@@ -47,8 +50,13 @@ class Neighbours:
     fall_off: int
     cosine: bool
     power: float
+    cap: bool = False
 
     def fit(self, x: bench.Floats, y: bench.Array) -> Self:
+        if self.k > len(x) and self.cap:
+            warnings.warn(f"knn has fewer than k={self.k} training rows, so all vote", stacklevel=2)
+            self.k = len(x)
+            self.details_ = {"k": self.k}
         if self.k > len(x):
             raise bench.BenchError(
                 f"k={self.k} is more than the {len(x)} training rows. Choose a smaller k."

@@ -5,7 +5,8 @@ import bench
 
 
 def signals(spec):
-    return [source.load().data for source in bench.configure("dataset", spec).call().sources]
+    sources = bench.configure("dataset", spec).call().sources
+    return np.array([source.load().data for source in sources])
 
 
 def test_it_is_seeded_and_a_larger_cohort_starts_with_the_same_people():
@@ -18,7 +19,7 @@ def test_it_is_seeded_and_a_larger_cohort_starts_with_the_same_people():
 
 
 def test_it_looks_like_eeg():
-    cohort = np.array(signals("simulated:subjects=10:duration=20"))
+    cohort = signals("simulated:subjects=10:duration=20")
     frequencies, density = signal.welch(cohort, 256, nperseg=256)
     assert 5 < cohort.std() < 50
     back, front = density[:, -1].mean(axis=0), density[:, 0].mean(axis=0)

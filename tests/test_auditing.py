@@ -51,6 +51,7 @@ def test_noise_identifies_nobody():
         dataset=register_cohort([noise(i, 40) for i in range(12)]), protocol="epoch-kfold"
     )
     assert (found["identity"].verdict, found["shuffled"].verdict) == ("ok", "ok")
+    assert found["epoch_wise"].verdict == "warning"
 
 
 @pytest.mark.parametrize(
@@ -78,6 +79,7 @@ def test_selection_is_refitted_for_each_shuffle_and_fitting_on_all_data_is_expos
     dataset = register_cohort([noise(i, 5, channels=channels) for i in range(20)])
     found = audit(dataset=dataset, select="best-of-many", select_on="all", permutations=3)
     assert found["as_run"].verdict == "warning"
+    assert found["as_run"].value > found["person_wise"].value
     assert found["epoch_wise"].verdict == found["identity"].verdict == "unchecked"
     assert len(seen) == 1 + 5 * (1 + 3)
     assert len(set(seen)) > 15

@@ -17,7 +17,8 @@ def test_intervals_cover_under_cross_validation_where_the_textbook_ones_do_not()
 
 def test_equal_methods_are_seldom_told_apart():
     alarms = rates.paired_alarms(rates.Scenario(linear, 40, 0), 250, np.random.default_rng(0))
-    assert max(alarms["mcnemar"], alarms["delong"]) < 0.12 < alarms["textbook delong"]
+    assert max(alarms["mcnemar"], alarms["delong"]) < 0.1
+    assert alarms["delong"] < alarms["textbook delong"]
     assert alarms["interval covers"] > 0.92
 
 

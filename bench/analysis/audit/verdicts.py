@@ -24,15 +24,15 @@ def unchecked(name: str, reason: str) -> Check:
 def inflation(name: str, leaky: Metrics, honest: Metrics, *, applies: bool) -> Check:
     """Judge a score that test people had a part in. It `applies` if it is the result's own."""
     gap = round(leaky[_SCORE], 2) - round(honest[_SCORE], 2)  # of the figures as shown
+    clear = leaky[_SCORE] > honest["ci"][_SCORE][1]
     verdict: Verdict
-    if leaky[_SCORE] > honest["ci"][_SCORE][1]:
-        verdict = "warning" if applies else "note"
-        reason = f"{'Inflated' if applies else 'Such a split would inflate it'} by {gap:.2f}"
+    if applies:  # few people can hide a large gap, so a leak is never clean
+        verdict = "warning"
+        reason = f"Inflated by {gap:.2f}" if clear else f"Leaks; {gap:+.2f} against new people"
+    elif clear:
+        verdict, reason = "note", f"Such a split would inflate it by {gap:.2f}"
     else:
-        verdict, reason = (
-            "note" if applies else "ok",
-            f"{gap:+.2f} against new people: no clear gap",
-        )
+        verdict, reason = "ok", f"No clear gap: {gap:+.2f} against new people"
     return Check(name=name, value=leaky[_SCORE], verdict=verdict, reason=reason)
 
 

@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: calibration demo test lint format
+.PHONY: calibration demo test benchmark lint format
 
 demo: $(VENV)/.installed
 	$(BIN)/bench run --dataset simulated --features hjorth,entropy --clf knn \
@@ -14,6 +14,9 @@ test: $(VENV)/.installed-test
 
 calibration: $(VENV)/.installed
 	$(BIN)/python -m tests.calibration.rates $(ARGS)
+
+benchmark: $(VENV)/.installed-benchmark
+	$(BIN)/python -m tests.speed $(ARGS)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

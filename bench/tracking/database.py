@@ -1,6 +1,5 @@
 """A new workdir's MLflow database. MLflow's own first migration is slow, and a kill ruins it."""
 
-import shutil
 import sqlite3
 from contextlib import closing, suppress
 from importlib.metadata import version
@@ -24,7 +23,7 @@ def create_database(path: Path) -> None:
     blank = folder / f"empty-mlflow-{version('mlflow')}.db"
     with replacing(path) as draft:
         if _is_sound(blank):
-            shutil.copyfile(blank, draft)
+            write_whole(draft, blank.read_bytes())
             return
         from mlflow.db import upgrade
 
@@ -35,7 +34,7 @@ def create_database(path: Path) -> None:
 
 def _is_sound(path: Path) -> bool:
     try:
-        with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+        with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as database:
             migrated = database.execute("SELECT * FROM alembic_version").fetchone()
             return bool(migrated) and database.execute("PRAGMA quick_check").fetchone() == ("ok",)
     except sqlite3.Error:

@@ -26,7 +26,7 @@ def files_in(folder):
     return {
         p.relative_to(folder)
         for p in folder.rglob("*")
-        if p.is_file() and ".dist-info" not in p.parent.name
+        if p.is_file() and ".dist-info" not in str(p)
     }
 
 

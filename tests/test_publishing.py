@@ -12,7 +12,6 @@ from bench.reporting.table import Table
 from bench.store.marks import MIXES_PEOPLE
 from bench.store.study_record import GridResult, StudyRecord, save_study
 from bench.store.workdir import Workdir
-from bench.tracking import contents
 from tests.support.cohorts import noise, register_cohort, run
 
 NAMES = ["<img src=x onerror=alert(1)>", "</td><script>alert(2)</script>", r"$\frac{$ & --> _a"]
@@ -112,7 +111,7 @@ def test_a_study_gets_its_tables_and_figures_for_each_grid(cli, out, undrawn, wo
     )  # fmt: skip
     save_study(Workdir.locate(workdir), record)
     cli.ok("report --jobs 1 --study mine --out", out)
-    for part in ("My study", "A note.", "Table 9", "Grid k", "Grid other", "figure: " + "0" * 12):
+    for part in ("My study", "A note.", "Table 9", "Figures: k", "Figures: other", "0" * 12):
         assert part in text_of(out)
     names = [picture.name for picture in undrawn]
     assert (names.count("forest"), names.count("sweep-knn:k")) == (2, 1)
@@ -144,6 +143,6 @@ def test_mistakes_are_refused_and_an_old_report_is_kept(cli, out, tmp_path):
     assert out.read_text() == "old"
 
 
-def test_the_main_figures_are_ready_for_mlflow(tmp_path):
-    contents.write_figures(run()[0], tmp_path)
-    assert {p.name for p in tmp_path.glob("*.png")} == {"roc.png", "confusion.png", "people.png"}
+def test_a_tracked_run_has_its_main_figures_in_mlflow(workdir):
+    run(track=True)
+    assert {p.name for p in workdir.rglob("*.png")} == {"roc.png", "confusion.png", "people.png"}

@@ -1,12 +1,13 @@
 """A methods paragraph, written from what the results recorded, with numbered citations."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from bench.errors import abridge
 from bench.plugin.discovery import DISTRIBUTION
 from bench.reporting.run_tables import describe_cohort
-from bench.store.marks import MARKS, SELECTED_ON_ALL, TUNED_ON_ALL
+from bench.store.marks import MARKS, SELECTED_ON_ALL, TRANSDUCTIVE, TUNED_ON_ALL
 from bench.store.record import PluginRecord
 from bench.store.result import Result
 
@@ -38,7 +39,7 @@ def write_methods(results: Sequence[Result]) -> Methods:
         _tuning(results),
         f"Validation used {plugins.each('protocol')}.",
         _fitting(results),
-        *(mark.meaning for name, mark in MARKS.items() if any(name in r.marks for r in results)),
+        *_caveats(results),
         "A person's score is the mean of their out-of-fold scores, and one above 0.5 counts as "
         "depressed. The main measure is balanced accuracy per person, with a 95% interval that "
         "combines Wilson intervals for sensitivity and specificity and counts people, not epochs.",
@@ -88,7 +89,8 @@ class _Plugins:
         numbers = ", ".join(
             map(str, sorted(self.references.index(r) + 1 for r in first.references))
         )
-        about = "; ".join(filter(None, [first.summary.removesuffix("."), *_parameters(uses)]))
+        gist = re.split(r"\. (?=[A-Z])", first.summary.replace("`", ""))[0].removesuffix(".")
+        about = "; ".join(filter(None, [gist, *_parameters(uses)]))
         return name + f" ({about})" * bool(about) + f" [{numbers}]" * bool(numbers)
 
 
@@ -112,7 +114,8 @@ def _cohorts(results: Sequence[Result]) -> list[str]:
     for dataset, result in {result.dataset: result for result in fullest}.items():
         alike = len({describe_cohort(r) for r in results if r.dataset == dataset}) == 1
         counts = describe_cohort(result).removeprefix(f"{dataset}: ")
-        texts.append(f"In {dataset} there were {'' if alike else 'up to '}{counts}")
+        where = "There" if len({r.dataset for r in results}) == 1 else f"In {dataset} there"
+        texts.append(f"{where} were {'' if alike else 'up to '}{counts}")
     return texts
 
 
@@ -124,11 +127,15 @@ def _preprocessing(plugins: _Plugins) -> str:
 
 
 def _epochs(results: Sequence[Result]) -> str:
+    if all(TRANSDUCTIVE.name in r.marks and r.n_epochs == r.n_subjects for r in results):
+        return "Each person gave one row of features."
     experiments = [result.experiment for result in results]
     channels = _either("+".join(e.channels) or "all" for e in experiments)
+    varied = len({e.channels for e in experiments}) > 1
+    which = "channels of each result" if varied else "channels used"
     overlap = _either(f"{e.overlap:.0%}" for e in experiments)
     return (
-        ("All EEG channels" if channels == "all" else f"The channels used ({channels})")
+        ("All EEG channels" if channels == "all" else f"The {which} ({channels})")
         + f", at {_either(f'{result.record.sfreq:g}' for result in results)} Hz, were cut into "
         + f"epochs of {_either(f'{e.epoch:g}' for e in experiments)} s "
         + ("without overlap." if overlap == "0%" else f"that overlap by {overlap}.")
@@ -173,6 +180,17 @@ def _fitting(results: Sequence[Result]) -> str:
         "Whatever learns from labels, and the standardisation of feature columns, was fitted "
         f"within each training fold{', except as follows' * on_all}."
     )
+
+
+def _caveats(results: Sequence[Result]) -> list[str]:
+    counts = {mark: sum(name in r.marks for r in results) for name, mark in MARKS.items()}
+    return [
+        mark.meaning
+        if count == len(results)
+        else f"{mark.meaning.removesuffix('.')} ({count} of the {len(results)} results)."
+        for mark, count in counts.items()
+        if count
+    ]
 
 
 def _software(results: Sequence[Result]) -> str:

@@ -76,7 +76,7 @@ def make_outline(
     measured = f"{count}, measured {' to '.join(dict.fromkeys([days[0], days[-1]]))}."
     if study:
         title = study.title
-        lead = [f"Study {study.name} on {study.dataset}{', quick form' * study.quick}: {measured}"]
+        lead = [f"Study {study.name}{', quick form' * study.quick}: {measured}"]
         scores = _study_sections(study, {result.id: result for result in results})
     else:
         title, lead = common_label(results) or f"Comparison of {count}", [measured]
@@ -84,6 +84,8 @@ def make_outline(
     sections = [*scores, _audit_section(audits), *_feature_sections(results, runner)]
     if (changes := changes_table(results)).rows:
         sections.append(Section("Left out or changed", tables=[changes]))
+    if doubted := sum(bool(audit.warnings) for audit in audits):
+        lead.append(f"Audits with warnings: {doubted} of {len(audits)}. Read them below first.")
     marks = mark_notes(marks_of(results))
     return Outline(title, [*lead, *gaps], marks, sections, write_methods(results))
 
@@ -106,7 +108,7 @@ def _study_sections(study: StudyRecord, by_id: Mapping[str, Result]) -> list[Sec
             best = shortlist(own, 1)
             folded = [comparison_table(own, title="Scores"), _details(own), people_table(best)]
             pictures = _score_pictures(own, best)
-            sections.append(Section(f"Grid {name}", pictures=pictures, folded=folded))
+            sections.append(Section(f"Figures: {name}", pictures=pictures, folded=folded))
     return sections
 
 
@@ -140,7 +142,7 @@ def _paired_tables(results: Sequence[Result]) -> list[Table]:
 
 def _audit_section(audits: Sequence[Audit]) -> Section:
     if not audits:
-        how = "`bench report --audit` or `bench audit ID` checks for leaks, chance and confounds."
+        how = "Add --audit to check for leaks, chance and confounds."
         return Section("Audit", [f"None of these results has been audited. {how}"])
     tables = [audit_tables(audit) for audit in audits]
     return Section(

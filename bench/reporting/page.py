@@ -21,6 +21,7 @@ from bench.store.atomic import replacing
 log = logging.getLogger("bench")
 _FORMATS = ("pdf", "svg", "png")
 _PIXELS_AN_INCH = 128
+_BREAK = re.compile(r"(?<=[:,+])(?=[A-Za-z])")  # a long spec must not push the scores out of view
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ def write_page(outline: Outline, out: Path, folder: Path | None) -> None:
         outline=outline,
         drawn=lambda picture: drawn[id(picture)],
         figure_columns=figure_columns,
+        pieces=_BREAK.split,
         pixels_an_inch=_PIXELS_AN_INCH,
     )
     with replacing(out) as draft:

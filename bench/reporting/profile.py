@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bench.analysis.group_differences import person_means, table_differences
+from bench.analysis.group_differences import group_differences, person_means
 from bench.data.arrays import Array, Floats
 from bench.data.columns import Column
 from bench.data.table import FeatureTable
-from bench.errors import BenchError
+from bench.errors import BenchError, abridge
 from bench.experiment import Experiment
+from bench.reporting.settings import single_channel
 from bench.runner.engine import Runner
 from bench.runner.plan import Plan, make_plan
 from bench.store.marks import MARKS
@@ -45,14 +46,15 @@ class Profile:
 
     @property
     def name(self) -> str:
-        first = self.results[0]
-        parts = [first.dataset, ", ".join(map(str, first.experiment.features))]
-        parts += [", ".join(map(str, first.experiment.preprocess)), *self._channels()]
-        return " · ".join(filter(None, [*parts, f"{first.experiment.epoch:g} s epochs"]))
-
-    def _channels(self) -> list[str]:
-        channels = self.results[0].experiment.channels
-        return [f"channels {', '.join(channels)}"] if channels else []
+        first = self.results[0].experiment
+        chosen = dict.fromkeys(name for r in self.results for name in r.experiment.channels)
+        parts = [
+            *(", ".join(map(str, specs)) for specs in (first.dataset, first.features)),
+            ", ".join(map(str, first.preprocess)),
+            f"channels {abridge(chosen)}" * bool(chosen),
+            f"{first.epoch:g} s epochs" * bool(self.measured),
+        ]
+        return " · ".join(filter(None, parts))
 
     @property
     def marks(self) -> list[str]:
@@ -66,17 +68,27 @@ class Profile:
 
 
 def by_table(results: Sequence[Result]) -> list[list[Result]]:
-    """Group results by feature table, the table with the most channels and uses first."""
+    """Group results by feature table, the table with the most channels and uses first.
+
+    The tables of single channels count as one, so that their features can be mapped.
+    """
     groups: dict[str, list[Result]] = defaultdict(list)
     for result in results:
-        fingerprints = [recording["fingerprint"] for recording in result.record.recordings]
-        groups[repr(([result.record.experiment[f] for f in _FIELDS], fingerprints))].append(result)
+        asked = {field: result.record.experiment[field] for field in _FIELDS}
+        if single_channel(result):
+            asked["channels"] = "single"
+        cohort = [(r["fingerprint"], r["person"], r["label"]) for r in result.record.recordings]
+        groups[repr((asked, cohort))].append(result)
 
     def fullness(own: Sequence[Result]) -> tuple[bool, int, int, int]:
-        channels = {name for column in own[0].columns for name in column.channels}
+        channels = {name for r in _one_a_table(own) for c in r.columns for name in c.channels}
         return len(own[0].experiment.dataset) == 1, len(channels), len(own), len(own[0].columns)
 
     return sorted(groups.values(), key=fullness, reverse=True)
+
+
+def _one_a_table(results: Sequence[Result]) -> list[Result]:
+    return list({single_channel(result): result for result in results}.values())
 
 
 def unlike(tables: Sequence[list[Result]]) -> list[list[Result]]:
@@ -94,25 +106,35 @@ def rebuild(results: Sequence[Result], runner: Runner) -> Profile:
     first = results[0]
     if len(first.experiment.dataset) > 1:
         raise BenchError("these results pool several datasets; report on a run of each alone")
-    # Without the model's settings, a missing classifier cannot stand in the way.
-    experiment = Experiment(**{f: getattr(first.experiment, f) for f in (*_FIELDS, "data")})
-    plan = make_plan(experiment, needs=("dataset", "features"))
+    plan = make_plan(_features_only(first), needs=("dataset", "features"))
     if any(step.traits.raw for step in plan.features):
         raise BenchError("raw epochs are signals, not measures")
-    table = runner.table(experiment)
-    _check_same(table, first)
-    means, labels = person_means(table.matrix, table.labels, table.people)
+    columns: list[Column] = []
+    parts = []
+    for result in _one_a_table(results):
+        table = runner.table(_features_only(result))
+        _check_same(table, result)
+        part, labels = person_means(table.matrix, table.labels, table.people)
+        columns += table.columns
+        parts.append(part)
+    means = np.hstack(parts)
+    names = [column.name for column in columns]
     of_cohort = {step.spec.name for step in plan.features if step.traits.cohort}
     return Profile(
         results,
-        table.columns,
+        tuple(columns),
         means,
         labels,
-        table_differences(table),
-        [place for place, column in enumerate(table.columns) if column.feature not in of_cohort],
-        table.montage,
+        group_differences(means, names, labels, np.arange(len(labels))),
+        [place for place, column in enumerate(columns) if column.feature not in of_cohort],
+        first.record.montage,
         _changed_code(plan, first),
     )
+
+
+def _features_only(result: Result) -> Experiment:
+    """Without the model's settings, a missing classifier cannot stand in the way."""
+    return Experiment(**{field: getattr(result.experiment, field) for field in (*_FIELDS, "data")})
 
 
 def _check_same(table: FeatureTable, result: Result) -> None:
@@ -124,10 +146,14 @@ def _check_same(table: FeatureTable, result: Result) -> None:
 
 
 def _changed_code(plan: Plan, result: Result) -> list[str]:
-    then = {(plugin.kind, plugin.name): plugin.code for plugin in result.record.plugins}
-    return [
-        f"The code or libraries of {step.plugin.name} have changed since the run, so these "
-        "features may differ from those that were scored."
+    then = {(plugin.kind, plugin.name, plugin.code) for plugin in result.record.plugins}
+    changed = [
+        step.plugin.name
         for step in (*plan.preprocessors, *plan.features)
-        if then.get((step.plugin.kind.name, step.plugin.name)) != step.plugin.code
+        if (step.plugin.kind.name, step.plugin.name, step.code) not in then
     ]
+    note = (
+        f"The code or libraries of {abridge(changed)} have changed since the run, so these "
+        "features may differ from those that were scored."
+    )
+    return [note] * bool(changed)

@@ -58,6 +58,14 @@ def settings(result: Result) -> dict[Setting, str]:
     return values
 
 
+def single_channel(result: Result) -> str:
+    """Return the one channel that a result was asked to use, or nothing if it used more."""
+    if len(result.experiment.channels) != 1:
+        return ""
+    names = {name for column in result.columns for name in column.channels}
+    return names.pop() if len(names) == 1 else ""
+
+
 def families(results: Sequence[Result], varied: Setting) -> list[dict[str, Result]]:
     """Group the results that agree in all but one setting, each group by that setting's value."""
     groups: dict[frozenset[tuple[Setting, str]], dict[str, Result]] = defaultdict(dict)
@@ -130,7 +138,8 @@ def _phrases(result: Result, without: Setting | None) -> dict[str, str]:
     if not result.experiment.preprocess:
         phrases["preprocess"] = "no preprocessing"
     if len(result.experiment.dataset) > 1:
-        phrases["dataset"] = f"{result.dataset} (of {phrases['dataset']})"
+        others = (str(spec) for spec in result.experiment.dataset if str(spec) != result.dataset)
+        phrases["dataset"] = f"{result.dataset} (pooled with {', '.join(others)})"
     return phrases
 
 

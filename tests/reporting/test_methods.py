@@ -29,5 +29,6 @@ def test_citations_are_numbered_by_first_mention_and_listed_once():
 def test_alternatives_tuning_and_leaks_are_all_said():
     results = [*run(clf="knn:k=3", protocol="epoch-kfold"), *run(tune=2, preprocess="none")]
     text = write_methods(results).paragraph
-    for fact in ("k = 3 or tuned", "in 2 trials", "where there was any", MIXES_PEOPLE.meaning):
+    leak = MIXES_PEOPLE.meaning.removesuffix(".") + " (1 of the 2 results)."
+    for fact in ("k = 3 or tuned", "in 2 trials", "where there was any", leak):
         assert fact in text

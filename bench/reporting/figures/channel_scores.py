@@ -10,7 +10,7 @@ from bench.data.arrays import Floats
 from bench.reporting.figures import style
 from bench.reporting.figures.head import draw_map, flat_positions
 from bench.reporting.figures.picture import Picture, marks_of
-from bench.reporting.settings import Setting, families, full_labels
+from bench.reporting.settings import Setting, families, full_labels, single_channel
 from bench.reporting.table import number
 from bench.store.result import Result
 
@@ -21,10 +21,10 @@ _MOST_NAMED = 32
 
 
 def channel_scores(results: Sequence[Result]) -> list[Picture]:
-    single = [result for result in results if len(_channels(result)) == 1]
+    single = [result for result in results if single_channel(result)]
     maps = []
     for family in families(single, _CHANNELS):
-        by_channel = {_channels(result).pop(): result for result in family.values()}
+        by_channel = {single_channel(result): result for result in family.values()}
         first = next(iter(family.values()))
         places = flat_positions(list(by_channel), first.record.montage)
         if len(places) >= _LEAST_CHANNELS:
@@ -57,12 +57,6 @@ def channel_scores(results: Sequence[Result]) -> list[Picture]:
     ]
 
 
-def _channels(result: Result) -> set[str]:
-    if len(result.experiment.channels) != 1:
-        return set()
-    return {name for column in result.columns for name in column.channels}
-
-
 def _draw(
     by_channel: Mapping[str, Result],
     places: Mapping[str, Floats],
@@ -82,6 +76,6 @@ def _draw(
             continue
         for (name, (x, y)), value in zip(places.items(), values, strict=True):
             text = f"{style.fitted(name, 8, 1)}\n{number(value, '.2f').text}"
-            colour = "white" if scale.norm(value) < 0.55 else style.INK
+            colour = "white" if np.interp(value, limits, (0, 1)) < 0.5 else style.INK
             axes.text(x, y, text, ha="center", va="center", size=6.2, color=colour, zorder=6)
     figure.colorbar(scale, ax=plots, shrink=0.7, aspect=25, label="Balanced accuracy")

@@ -53,7 +53,7 @@ def _draw_matrix(axes: Axes, counted: Mapping[str, float]) -> None:
     shares = counts / np.where(totals > 0, totals, np.nan)
     axes.pcolormesh(shares, cmap="Blues", vmin=0, vmax=1.1, edgecolors="white", linewidth=1)
     for (row, column), share in np.ndenumerate(shares):
-        text = f"{round(counts[row, column], 1):,.10g}\n{number(share, '.0%').text}"
+        text = f"{counts[row, column].round(1):,.10g}\n{number(share, '.0%').text}"
         colour = "white" if share > 0.65 else style.INK
         axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", color=colour)
     names = [name for name, _, _ in style.GROUPS]

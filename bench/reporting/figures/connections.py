@@ -62,12 +62,12 @@ def _pictures(
             f"connections-{measure}",
             title,
             subject,
-            f"{which} A line's row and width give the sign and size of Hedges' g over "
+            "A line's row and width give the sign and size of Hedges' g over "
             "all the people. Nose up.",
             partial(_draw, profile, drawn, bands[:_MOST_BANDS], places),
             2 * min(1.85, 6.7 / len(bands[:_MOST_BANDS])) + 0.45,
             marks,
-            cut,
+            f"{which} {cut}",
             width=min(style.WIDTH, max(4.2, 0.4 + 1.8 * len(bands))),
         )
 
@@ -81,7 +81,7 @@ def _pictures(
         picture(
             f"Selected {measure} connections {result.symbols}",
             label,
-            f"The {len(kept[result])} pairs that were kept in more than half of the folds.",
+            "Drawn: the pairs that were kept in more than half of the folds.",
             kept[result],
             result.marks,
         )
@@ -89,7 +89,9 @@ def _pictures(
     ]
     largest = profile.most_different(pairs, _MOST_DIFFERENT)
     passing = int((profile.differences["q"].iloc[largest] < 0.05).sum())
-    which = f"The {len(largest)} largest differences of {len(pairs):,}; {passing} have q < 0.05."
+    which = (
+        f"Drawn: the {len(largest)} largest differences of {len(pairs):,}; {passing} have q < 0.05."
+    )
     title = f"The {measure} connections that differ most"
     return [*selected, picture(title, profile.name, which, largest, profile.marks)]
 

@@ -49,7 +49,7 @@ def _draw(profile: Profile, shown: Sequence[int], figure: Figure) -> None:
     if len(shown) <= _MOST_WRITTEN:
         for (row, column), value in np.ndenumerate(matrix):
             colour = "white" if abs(value) > 0.6 else style.INK
-            place = middles[column], middles[row]
+            place = column + 0.5, row + 0.5
             axes.text(*place, f"{value:.2f}", ha="center", va="center", size=6, color=colour)
     key = axes.inset_axes((1.04, 0.15, 0.035, 0.7))
     figure.colorbar(mesh, cax=key, ticks=[-1, -0.5, 0, 0.5, 1], label="Spearman's correlation")

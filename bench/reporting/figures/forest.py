@@ -17,10 +17,11 @@ from bench.reporting.shortlist import by_method, shortlist, shortlist_note
 from bench.reporting.table import interval, number
 from bench.store.result import Result
 
-_MOST_RESULTS = 30
-_LINE = 0.17  # inches
+_MOST_RESULTS = 40
+_LINE = 0.16  # inches
 _FIGURES_WIDTH = 0.92
 _LETTERS = 42
+_HEADING_LETTERS = 26  # a longer heading runs over the panels
 
 
 @dataclass(frozen=True)
@@ -38,14 +39,16 @@ class _Row:
 def forest(results: Sequence[Result]) -> Picture:
     shown = shortlist(results, _MOST_RESULTS)
     rows = _rows(shown)
+    alike = len({(result.dataset, result.n_subjects) for result in shown}) == 1
+    people = f"{shown[0].n_subjects} people" * alike
     return Picture(
         "forest",
         "Balanced accuracy with 95% intervals",
-        common_label(shown),
+        " · ".join(filter(None, [common_label(shown), people])),
         "The intervals count people, not epochs. A filled circle is a score on unseen people, and "
         "an open diamond is not. The dashed line is chance.",
         partial(_draw, rows, style.levels_of(shown)),
-        0.62 + _LINE * sum(row.height for row in rows),
+        0.8 + _LINE * sum(row.height for row in rows),
         marks_of(shown),
         shortlist_note(len(shown), len(results)),
     )
@@ -53,12 +56,13 @@ def forest(results: Sequence[Result]) -> Picture:
 
 def _rows(results: Sequence[Result]) -> list[_Row]:
     methods = by_method(results)
-    if len(methods) == 1 or len(methods) > 0.6 * len(results):  # headings would not pay
-        named = zip(style.marked_labels(results, _LETTERS), results, strict=True)
-        return [_Row(label, result) for label, result in named]
+    labels = style.marked_labels(results, _LETTERS)
+    mostly_alone = len(methods) > 0.6 * len(results)
+    if len(methods) == 1 or (mostly_alone and not any(map(style.is_cut, labels))):
+        return [_Row(label, result) for label, result in zip(labels, results, strict=True)]
     rows = []
     for method, own in methods.items():
-        rows.append(_Row(style.fitted(method, 105, 2)))
+        rows.append(_Row(style.fitted(method, 105, 4)))
         count = Counter(map(validation_label, own))
         for result in own:
             label = validation_label(result)
@@ -70,7 +74,11 @@ def _rows(results: Sequence[Result]) -> list[_Row]:
 def _draw(rows: Sequence[_Row], levels: Sequence[str], figure: Figure) -> None:
     edges = np.cumsum([0, *(row.height for row in rows)])
     middles = (edges[:-1] + edges[1:]) / 2
-    longest = max(len(line) for row in rows if row.result for line in row.label.split("\n"))
+    longest = max(
+        min(len(line), _LETTERS if row.result else _HEADING_LETTERS)
+        for row in rows
+        for line in row.label.split("\n")
+    )
     names_width = 0.1 + 0.056 * longest
     plot_width = (style.WIDTH - names_width) / len(levels) - _FIGURES_WIDTH
     widths = [names_width, *[plot_width, _FIGURES_WIDTH] * len(levels)]
@@ -78,7 +86,7 @@ def _draw(rows: Sequence[_Row], levels: Sequence[str], figure: Figure) -> None:
     for axes in (names, *others):
         axes.set_ylim(edges[-1] + 0.2, -0.1)
     names.set_axis_off()
-    names.set_zorder(2)  # a heading may run over the panels
+    names.set_zorder(2)
     indent = 0.08 / names_width * any(row.result is None for row in rows)
     for row, y in zip(rows, middles, strict=True):
         if row.result:

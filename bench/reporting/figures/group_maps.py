@@ -77,7 +77,7 @@ def _draw(profile: Profile, maps: _Maps, places: Mapping[str, Floats], figure: F
         )
         bar.locator, bar.formatter = MaxNLocator(2), StrMethodFormatter("{x:g}")
         bar.ax.tick_params(labelsize=6, length=1.5, pad=1.5)
-        bar.outline.set_visible(False)  # type: ignore[operator]
+        bar.outline.set_visible(False)
         healthy.set_title(style.fitted(heading, 18, 2))
         scale = draw_map(gap, xy, rows["g"].to_numpy(), (-reach, reach), style.DIVERGING)
         _dots(gap, xy)
@@ -90,7 +90,7 @@ def _draw(profile: Profile, maps: _Maps, places: Mapping[str, Floats], figure: F
         axes.set_ylabel(name)
     bar = figure.colorbar(scale, cax=gap.inset_axes((1.06, 0.05, 0.05, 0.85)), label="Hedges' g")
     bar.ax.tick_params(labelsize=6, length=1.5, pad=1.5)
-    bar.outline.set_visible(False)  # type: ignore[operator]
+    bar.outline.set_visible(False)
 
 
 def _dots(axes: Axes, places: Floats) -> None:

@@ -32,10 +32,10 @@ def flat_positions(channels: Sequence[str], montage: str) -> dict[str, Floats]:
 def draw_head(axes: Axes) -> None:
     r = _RADIUS
     line = {"color": style.INK, "linewidth": 0.7, "zorder": 5, "clip_on": False}
-    axes.add_patch(Circle((0, 0), r, fill=False, **line))  # type: ignore[arg-type]
+    axes.add_patch(Circle((0, 0), r, fill=False, **line))
     axes.plot([-0.15 * r, 0, 0.15 * r], [0.99 * r, 1.13 * r, 0.99 * r], **line)  # type: ignore[arg-type]
     for side, turn in ((1, 0), (-1, 180)):
-        ear = Arc((side * r, 0), 0.17 * r, 0.38 * r, angle=turn, theta1=-95, theta2=95, **line)  # type: ignore[arg-type]
+        ear = Arc((side * r, 0), 0.17 * r, 0.38 * r, angle=turn, theta1=-95, theta2=95, **line)
         axes.add_patch(ear)
     axes.set(xlim=(-1.12 * r, 1.12 * r), ylim=(-1.04 * r, 1.15 * r), aspect="equal")
     axes.set(xticks=[], yticks=[])

@@ -33,8 +33,9 @@ def people(result: Result, label: str) -> Picture:
         "people",
         f"Score of each person {result.symbols}",
         label,
-        "A marker is the mean of a person's out-of-fold scores, and its line spans their middle "
-        "half. Above the dashed line the prediction is depressed. Open markers are wrong.",
+        "A marker is the mean of a person's out-of-fold scores in all repeats, and its line "
+        "spans their middle half. Above the dashed line the prediction is depressed. "
+        "Open markers are wrong.",
         partial(_draw, frame, names),
         2.2 + 0.045 * max(map(len, names), default=0),
         result.marks,

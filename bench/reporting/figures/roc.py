@@ -21,7 +21,7 @@ _DASHES = ("-", (0, (5, 1.2)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2.5, 1.2)), 
 
 
 def roc(results: Sequence[Result]) -> Picture:
-    shown = shortlist(results, len(style.SERIES))
+    shown = sorted(shortlist(results, len(style.SERIES)), key=lambda r: not r.subject_wise)
     levels = style.levels_of(shown)
     labels = [
         f"AUC {' / '.join(number(getattr(r, level)['auc'], '.2f').text for level in levels)}   "
@@ -35,7 +35,7 @@ def roc(results: Sequence[Result]) -> Picture:
         "Out-of-fold scores, pooled over the folds; with repeats, the mean of their curves. "
         "Depressed is the positive class." + " AUC is per person / per epoch." * (len(levels) > 1),
         partial(_draw, shown, levels, labels),
-        3.05 + style.key_height(labels),
+        3.25 + style.key_height(labels),
         marks_of(shown),
         shortlist_note(len(shown), len(results)),
         width=6.0,

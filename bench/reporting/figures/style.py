@@ -58,7 +58,14 @@ def marked_labels(
 
 
 def marked(label: str, result: Result, width: int) -> str:
-    return f"{fitted(label, width)} {result.symbols}".strip()
+    """Fit a result's label. One that must be cut starts with the id, to find it in the tables."""
+    if is_cut(text := fitted(label, width)):
+        text = fitted(f"{result.id[:8]} {label}", width)
+    return f"{text} {result.symbols}".strip()
+
+
+def is_cut(text: str) -> bool:
+    return "…" in text
 
 
 def levels_of(results: Sequence[Result]) -> list[str]:

@@ -9,7 +9,7 @@ from bench.reporting.figures.embedding import embedding
 from bench.reporting.figures.group_maps import group_maps
 from bench.reporting.figures.head import flat_positions
 from bench.reporting.figures.picture import export
-from bench.reporting.profile import rebuild
+from bench.reporting.profile import by_table, rebuild
 from bench.runner.engine import Runner
 from tests.support.cohorts import CHANNELS, noise, register_cohort, run
 from tests.support.figures import drawn, texts
@@ -53,7 +53,27 @@ def test_a_selected_connection_joins_its_channels_in_the_row_of_its_direction(pl
     assert (higher.get_title(), lower.get_title()) == ("beta: 1 pair", "beta: 0 pairs")
     places = flat_positions(CHANNELS, "10-20")
     np.testing.assert_allclose(higher.lines[0].get_xydata(), [places["Fp1"], places["T4"]])
-    assert "The 6 largest differences of 6" in most_different.caption
+    assert "the 6 largest differences of 6" in most_different.note
+
+
+def test_results_of_single_channels_are_pictured_as_one_table(planted):
+    results = [run(dataset=planted, channels=channel)[0] for channel in CHANNELS]
+    (together,) = by_table(results)
+    with Runner(jobs=1) as runner:
+        joined = rebuild(together, runner)
+    whole = profile_of(dataset=planted)
+    ours, theirs = (p.differences.set_index("feature").sort_index() for p in (joined, whole))
+    np.testing.assert_allclose(ours[["g", "q"]], theirs[["g", "q"]])
+    assert len(group_maps(joined)) == 1
+
+
+def test_changed_code_is_noted_and_unchanged_code_is_not():
+    bench.register("feature", "mine", lambda x: x.max(axis=-1))
+    results = run(features="mine")
+    with Runner(jobs=1) as runner:
+        assert rebuild(results, runner).notes == []
+        bench.register("feature", "mine", lambda x: x.min(axis=-1))
+        assert "of mine have changed" in rebuild(results, runner).notes[0]
 
 
 def test_a_full_cap_gets_interpolated_maps():

@@ -146,8 +146,10 @@ def test_results_with_equal_settings_are_told_apart_by_id(results):
     assert distinct_labels([results[0], twin]) == [f"knn:k=1 {results[0].id}", "knn:k=1 b"]
 
 
-def test_a_long_name_is_cut_but_keeps_its_marks(results):
-    assert style.marked("x" * 500, results[0], 20).endswith("… †§")
+def test_a_long_name_is_cut_but_keeps_its_marks_and_gains_the_id(results):
+    label = style.marked("x" * 500, results[0], 20)
+    assert label.startswith(results[0].id[:8])
+    assert label.endswith("… †§")
     assert style.fitted("王\x1b1", 20) == "(U+738B) 1"
 
 

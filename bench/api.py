@@ -12,6 +12,7 @@ from bench.experiment import Experiment, as_experiment
 from bench.runner.engine import Runner
 from bench.store.result import Result, Results
 from bench.store.workdir import Workdir
+from bench.tracking.connection import slow_imports
 from bench.tracking.runs import log_results, try_tracking
 
 log = logging.getLogger("bench")
@@ -39,6 +40,7 @@ def run(
         settings: Fields of `Experiment`, such as `dataset="simulated"`. They override `experiment`.
     """
     with Runner(workdir, jobs, scheduler) as runner:
+        runner.executor.chores += slow_imports() if track else []
         (results,) = runner.run([as_experiment(experiment, settings)])
     report_changes(
         (exclusion for result in results for exclusion in result.exclusions),

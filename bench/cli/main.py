@@ -1,5 +1,7 @@
 """The `bench` command: its subcommands, its messages and its exit status."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -94,6 +96,9 @@ def _tell(message: str) -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line. A user's mistake gives one message and exit status 2."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:  # the process is ours: collect less while importing, and not at exit
+        gc.set_threshold(20_000)
+        atexit.register(gc.freeze)
     debug = "--debug" in words
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

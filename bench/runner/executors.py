@@ -28,9 +28,13 @@ _RECOUNT_SECONDS = 2  # a cluster gains and loses workers
 
 
 class Executor:
-    """Runs tasks one after another, in this process."""
+    """Runs tasks one after another, in this process.
+
+    `chores` are short pieces of optional work, for when this process would only wait for others.
+    """
 
     def __init__(self) -> None:
+        self.chores: list[Callable[[], object]] = []
         self._warned: set[str] = set()
 
     def completed(self, tasks: Iterable[tuple[Tag, Task]]) -> Iterator[tuple[Tag, Any]]:
@@ -76,6 +80,8 @@ class PoolExecutor(Executor, ABC):
                 return
             for tag, task in islice(waiting, max(0, self._capacity() - len(running))):
                 running[self._submit(task)] = tag, task
+            if self.chores:
+                self.chores.pop(0)()
             done, _ = futures.wait(running, _RECOUNT_SECONDS, futures.FIRST_COMPLETED)
             # Failures last, so that what finished beside them is kept.
             for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):
@@ -117,7 +123,7 @@ class ProcessExecutor(PoolExecutor):
         self._pool = None
 
     def _capacity(self) -> int:
-        return 2 * self._jobs
+        return 2 * self._jobs + 4 * bool(self.chores)  # enough to last through one
 
     def _submit(self, task: Task) -> Any:
         if self._pool is None:

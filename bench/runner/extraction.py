@@ -104,7 +104,7 @@ def _choose_channels(
     names = [*recording.channels, *dead]
     with blame("--channels"):
         chosen = find_channels(recipe.channels or ["all"], names, recording.montage)
-    ranges = np.ptp(recording.data, axis=1)
+    ranges = np.array([np.ptp(row) for row in recording.data])  # a row stays in the CPU's cache
     if not np.isfinite(ranges).all():
         raise RecordingError("preprocessing gave non-finite values (NaN or infinity)")
     live = set(np.flatnonzero(ranges > _ROUNDING_NOISE * ranges.max(initial=0)).tolist())

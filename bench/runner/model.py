@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
 
 from bench.data.arrays import Floats
 from bench.errors import BenchError, blame
@@ -83,6 +82,8 @@ def _scores(model: Any, x: Any) -> Floats:
     if hasattr(model, "predict_proba"):
         return np.asarray(model.predict_proba(x), dtype=np.float64)[:, 1]
     if hasattr(model, "decision_function"):
+        from scipy.special import expit
+
         # One scale for all classifiers. It keeps order and sign, and is no calibrated probability.
         return np.asarray(expit(np.asarray(model.decision_function(x), dtype=np.float64)))
     return np.asarray(model.predict(x), dtype=np.float64)

@@ -1,5 +1,6 @@
 """What runs in a worker process."""
 
+import gc
 import os
 import pickle
 import signal
@@ -54,6 +55,7 @@ def unpack(load: Callable[[], Any]) -> Any:
 def start_local_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive a parent that was killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(20_000)  # the default spends a fifth of import time collecting
 
     def follow_parent() -> None:
         while os.getppid() == parent:

@@ -1,11 +1,13 @@
 """Reaching MLflow: where it is, with telemetry off, and one writer at a time."""
 
+import importlib
 import logging
 import os
 import socket
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -24,6 +26,10 @@ _PATIENCE = {
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
     "MLFLOW_LOGGING_LEVEL": "ERROR",
 }
+_SLOW_MODULES = (
+    "mlflow", "sqlalchemy.orm", "alembic", "mlflow.store.tracking.sqlalchemy_store", "matplotlib",
+    "matplotlib.figure",
+)  # fmt: skip
 _DATABASE = "mlflow.db"
 WRITER_TAG = "bench.writer"
 
@@ -58,12 +64,28 @@ class Connection:
         return list(self.client.search_runs([self.experiment_id], query, max_results=10_000))
 
 
-@contextmanager
-def connect(workdir: Workdir) -> Iterator[Connection]:
-    """Open MLflow under the workdir's lock, since processes race on SQLite's first migration."""
+def slow_imports() -> list[Callable[[], None]]:
+    """Return the seconds of importing that logging needs, in pieces that can be done early."""
+
+    def load(module: str) -> None:
+        _configure()
+        with suppress(Exception):  # logging itself will say what is wrong
+            importlib.import_module(module)
+
+    return [partial(load, module) for module in _SLOW_MODULES]
+
+
+def _configure() -> None:
+    """MLflow reads these as it is imported."""
     os.environ.update(NO_TELEMETRY)
     for name, value in _PATIENCE.items():
         os.environ.setdefault(name, value)
+
+
+@contextmanager
+def connect(workdir: Workdir) -> Iterator[Connection]:
+    """Open MLflow under the workdir's lock, since processes race on SQLite's first migration."""
+    _configure()
     from mlflow import MlflowClient
 
     for chatty in ("alembic", "urllib3"):

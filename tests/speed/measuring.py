@@ -67,7 +67,8 @@ def on_the_clock(work):
 
 def whole_process(*arguments):
     """Run Python, and watch the resident memory of it and all its children together."""
-    environment = {k: v for k, v in os.environ.items() if k != "MLFLOW_TRACKING_URI"}
+    unusual = ("MLFLOW_TRACKING_URI", "PYTHONDONTWRITEBYTECODE")
+    environment = {name: value for name, value in os.environ.items() if name not in unusual}
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
         start, peak = time.perf_counter(), 0
         command = [sys.executable, *map(str, arguments)]

@@ -37,9 +37,16 @@ def test_a_windows_path_keeps_its_colon():
 
 
 def test_values_take_the_types_of_the_signature():
-    def feature(x, n: int = 1, on: bool = False, sizes: tuple[float, ...] = (), limit: float | None = 1,
-                kind: Literal["Up", "Down"] = "Up", free=None,
-                long_name: str = ""):  # fmt: skip
+    def feature(
+        x,
+        n: int = 1,
+        on: bool = False,
+        sizes: tuple[float, ...] = (),
+        limit: float | None = 1,
+        kind: Literal["Up", "Down"] = "Up",
+        free=None,
+        long_name: str = "",
+    ):
         return n, on, sizes, limit, kind, free, long_name
 
     bench.register("feature", "typed", feature)

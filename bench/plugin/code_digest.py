@@ -1,27 +1,24 @@
 """A digest of the code behind a function, so that an edit never meets a stale cache."""
 
-import ast
 import functools
 import importlib.metadata
-import importlib.util
-import site
 import sys
-import sysconfig
-from collections.abc import Callable, Iterator
+import weakref
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import cloudpickle
-import xxhash
+
+from bench.data.code_state import CodeState, is_framework_or_standard, is_installed
+from bench.data.code_state import digest as digest
+from bench.errors import BenchError
+from bench.plugin.sources import locate, read_source
 
 _FRAMEWORK = Path(__file__).resolve().parents[1]
 _COMPUTING_FOLDERS = ("data", "plugin", "runner")
 _NUMERICAL_LIBRARIES = ("numpy", "scipy", "sklearn", "optuna")
-
-
-def digest(*parts: object) -> str:
-    """Hash values whose `repr` is complete and stable: text, numbers, bytes and their tuples."""
-    return xxhash.xxh3_128_hexdigest(repr(parts).encode(errors="backslashreplace"))
+_first_states: weakref.WeakKeyDictionary[Any, str] = weakref.WeakKeyDictionary()
 
 
 @functools.cache
@@ -32,79 +29,59 @@ def framework_digest() -> str:
 
 
 def code_digest(function: Callable[..., Any]) -> str:
-    """Cover the function's module, the local modules that it imports, and libraries' versions."""
-    if isinstance(function, functools.partial):
-        arguments = cloudpickle.dumps((function.args, function.keywords))
-        return digest(code_digest(function.func), arguments)
+    """Cover the function's module, the local modules that it imports, and libraries' versions.
+
+    Files cannot tell what a notebook, a closure or a `--plugin` file holds, so memory counts too.
+    """
     name = getattr(function, "__module__", None) or "__main__"
-    module = sys.modules.get(name)
-    file = getattr(module, "__file__", None)
-    if name == "__main__" or file is None:  # a notebook or script: its state is all there is
-        return digest(cloudpickle.dumps(function))
-    named = getattr(module, getattr(function, "__qualname__", ""), None) is function
-    return digest(_module_digest(name, Path(file), module), named or cloudpickle.dumps(function))
+    module, state = sys.modules.get(name), CodeState()
+    importable = _file_of(name) and name not in cloudpickle.list_registry_pickle_by_value()
+    named = importable and getattr(module, getattr(function, "__qualname__", ""), None) is function
+    memory = None if named else state.of(function)
+    for kernel in state.kernels:
+        _check_unchanged(kernel.__wrapped__)
+    files: dict[str, object] = {}
+    _visit([name, *sorted(state.modules)], name.partition(".")[0], files)
+    return digest(memory, *sorted(files.items()))
 
 
-_digests: dict[int, tuple[object, str]] = {}
+def _check_unchanged(kernel: Any) -> None:
+    now = CodeState().of_code(kernel)
+    if _first_states.setdefault(kernel, now) != now:
+        raise BenchError(
+            f"a value or function that the kernel '{kernel.__name__}' uses has changed, but Numba "
+            "keeps the one that it compiled. Define the kernel again."
+        )
 
 
-def _module_digest(name: str, file: Path, module: object) -> str:
-    # Remembered for each import, because it must describe the code that was loaded.
-    loaded = getattr(module, "__spec__", module)
-    if id(loaded) not in _digests:
-        parts: dict[str, object] = {}
-        _visit(name, file, name.partition(".")[0], parts)
-        _digests[id(loaded)] = loaded, digest(*sorted(parts.items()))
-    return _digests[id(loaded)][1]
+def _file_of(name: str) -> Path | None:
+    file = getattr(sys.modules.get(name), "__file__", None)
+    return Path(file) if name != "__main__" and file and Path(file).is_file() else None
 
 
-def _visit(name: str, file: Path, home: str, parts: dict[str, object]) -> None:
-    source = parts[name] = file.read_bytes()
-    if file.suffix != ".py":
-        return
-    package = name if file.stem == "__init__" else name.rpartition(".")[0]
-    for imported in _imports(source, package):
-        top = imported.partition(".")[0]
-        if imported in parts or top in sys.stdlib_module_names or top == "bench":
+def _visit(names: Iterable[str], home: str, parts: dict[str, object]) -> None:
+    for name in names:
+        top = name.partition(".")[0]
+        if name in parts or top in ("", "__main__"):
             continue
-        if (found := _locate(imported)) is None:
+        if top != home and is_framework_or_standard(name):
             continue
-        if _is_installed(found) and (top != home or top in _NUMERICAL_LIBRARIES):
+        if (file := _file_of(name) or locate(name)) is None:
+            continue
+        if is_installed(file) and (top != home or top in _NUMERICAL_LIBRARIES):
             parts[top] = _library_version(top)
-        else:
-            _visit(imported, found, home, parts)
+            continue
+        source = read_source(name, file)
+        parts[name] = source.digest, None if source.as_loaded else _loaded_state(name)
+        _visit((i for i in source.imports if not is_framework_or_standard(i)), home, parts)
 
 
-def _imports(source: bytes, package: str) -> Iterator[str]:
-    """Yield every name that may be a module, from imports inside functions too."""
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and (package or not node.level):
-            base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
-            yield base
-            yield from (f"{base}.{alias.name}" for alias in node.names)
-
-
-def _locate(name: str) -> Path | None:
-    """Find a module's file without importing its parents."""
-    top, *inner = name.split(".")
-    try:
-        spec = importlib.util.find_spec(top)
-    except (ImportError, ValueError):
-        return None
-    if spec is None:
-        return None
-    if not inner:
-        return Path(spec.origin) if spec.origin and spec.has_location else None
-    places = [Path(folder, *inner) for folder in spec.submodule_search_locations or ()]
-    files = [file for p in places for file in (p / "__init__.py", p.with_suffix(".py"))]
-    return next((file for file in files if file.is_file()), None)
-
-
-def _is_installed(file: Path) -> bool:
-    folders = (sysconfig.get_path("purelib"), *site.getsitepackages())
-    return "site-packages" in file.parts or any(file.is_relative_to(f) for f in folders)
+def _loaded_state(name: str) -> str | None:
+    """Old code may still be running. Its results must not be stored as those of the new file."""
+    if name in cloudpickle.list_registry_pickle_by_value():
+        return None  # the function's own state covers it
+    values = vars(sys.modules[name]) if name in sys.modules else {}
+    return CodeState().of({k: v for k, v in values.items() if not k.startswith("__")})
 
 
 @functools.cache
@@ -114,7 +91,7 @@ def _library_version(top: str) -> object:
     except importlib.metadata.PackageNotFoundError:
         pass
     # Installed under another name. Searching all distributions is slow; its own files tell too.
-    if (entry := _locate(top)) is None:
+    if (entry := locate(top)) is None:
         return None
     beside = sorted(entry.parent.glob("*[vV][eE][rR][sS][iI][oO][nN]*"))
     files = [entry, *beside] if entry.stem == "__init__" else [entry]

@@ -1,21 +1,19 @@
 """Finding plugins. One that fails to load, or repeats a name, is reported and harms no other."""
 
 import importlib.metadata
-import importlib.util
 import logging
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
 import pluggy
 
 from bench.errors import BenchError, blame, describe, suggest
 from bench.plugin import hooks
 from bench.plugin.definition import Plugin, define
+from bench.plugin.files import import_file
 from bench.plugin.kinds import KINDS, Kind, find_kind
 from bench.plugin.spec import normal_name, parse_spec
 from bench.plugin.step import Step, bind
@@ -206,12 +204,5 @@ def load_file(path: str | Path) -> None:
     """Add the plugins that a Python file's hooks register, as `--plugin FILE` does."""
     path = Path(path).expanduser().resolve()
     with blame(f"--plugin {path}"):
-        spec = importlib.util.spec_from_file_location(f"bench_file_{path.stem}", path)
-        if spec is None or not path.is_file():
-            raise BenchError("there is no such Python file")
-        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-        # From the source, because a .pyc misses an edit made within the same second.
-        exec(compile(path.read_bytes(), path, "exec"), module.__dict__)
-        cloudpickle.register_pickle_by_value(module)  # workers cannot import it
-        for plugin in catalogue().read_hooks(module, path.name):
+        for plugin in catalogue().read_hooks(import_file(path), path.name):
             catalogue().add(plugin)

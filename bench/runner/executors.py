@@ -16,6 +16,7 @@ import numpy as np
 from joblib import cpu_count
 
 from bench.errors import BenchError, blame
+from bench.plugin.sources import import_conditions
 from bench.runner import worker
 from bench.runner.pool import Pool, deaths_explained, take_pool
 from bench.runner.scratch import Scratch
@@ -127,7 +128,8 @@ class ProcessExecutor(PoolExecutor):
 
     def _submit(self, task: Task) -> Any:
         if self._pool is None:
-            environment = worker.ONE_THREAD
+            # Another environment replaces idle workers, which hold the code that they imported.
+            environment = worker.ONE_THREAD | {"BENCH_IMPORTS": import_conditions()}
             self._pool = take_pool(self._jobs, environment | worker.REUSE_MEMORY)
         payload = io.BytesIO()
         with blame("cannot send the work to a worker process (--jobs 1 needs none)"):

@@ -1,6 +1,7 @@
 """Settings of the whole process that hold while a network runs."""
 
 import ctypes
+import os
 import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -41,8 +42,8 @@ def reusing_memory() -> Iterator[None]:
     try:
         yield
     finally:
-        # Its default count, and the thresholds that it settles on once it has met large blocks.
-        libc.mallopt(_MMAP_MAX, 65_536)
+        # As the process was started, or else what glibc settles on once it has met large blocks.
+        libc.mallopt(_MMAP_MAX, int(os.environ.get("MALLOC_MMAP_MAX_", 65_536)))
         libc.mallopt(_MMAP_THRESHOLD, 32 << 20)
-        libc.mallopt(_TRIM_THRESHOLD, 64 << 20)
+        libc.mallopt(_TRIM_THRESHOLD, int(os.environ.get("MALLOC_TRIM_THRESHOLD_", 64 << 20)))
         libc.malloc_trim(0)

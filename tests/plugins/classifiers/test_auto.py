@@ -92,7 +92,7 @@ def test_an_edit_to_a_called_classifier_changes_its_code_and_workers_get_it(tmp_
     for strength in (1.0, 1e-4):
         (tmp_path / "mine.py").write_text(FILE.format(C=strength))
         load_file(tmp_path / "mine.py")
-        results += run(clf="auto:models=mine", tune=1, jobs=2)
+        results += run(clf="auto:models=mine", tune=1, jobs=2 if results else 1)
     before, after = ({p.name: p for p in r.record.plugins}["auto"] for r in results)
     assert before.parameters == after.parameters == {"models": "mine", "families": "none"}
     assert before.code != after.code

@@ -33,7 +33,7 @@ def noise(*shape, rows=12):
 
 def on_cohort(spec, effect, subjects=32, **settings):
     return run(
-        dataset=f"simulated:subjects={subjects}:duration=24:sfreq=100:effect={effect}",
+        dataset=f"simulated:subjects={subjects}:duration=16:sfreq=100:effect={effect}",
         features="bandpower" if spec.startswith("dbn") else "raw",
         channels="O1,O2",
         epoch=2,

@@ -23,7 +23,8 @@ from .errors import LeakError as LeakError
 from .errors import RecordingError as RecordingError
 from .errors import suggest as suggest
 
-# Registering and finding plugins
+# Registering, finding and checking plugins
+from .authoring.checks import check_plugin as check_plugin
 from .plugin.discovery import configure as configure
 from .plugin.discovery import register as register
 from .plugin.hooks import Register as Register

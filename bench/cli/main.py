@@ -17,6 +17,7 @@ from bench.cli import (
     data,
     features,
     listing,
+    plugin,
     report,
     run,
     show,
@@ -54,6 +55,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
 for _name, _command in COMMANDS.items():
     app.command(_name)(expand_flags(_command))
 app.add_typer(data.app, name="data")
+app.add_typer(plugin.app, name="plugin")
 
 
 def _print_version(wanted: bool) -> None:

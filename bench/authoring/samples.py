@@ -1,0 +1,29 @@
+"""Made-up signals and people to try plugins on."""
+
+import numpy as np
+from scipy.signal import lfilter
+
+from bench.data.arrays import Array, Floats
+
+SFREQ = 256.0
+SITES = (
+    "Fp1", "Fp2", "F3", "F4", "O1", "O2", "F7", "F8", "Fz", "T7", "T8", "C3", "C4", "Cz", "P7",
+    "P8", "P3", "P4", "Pz",
+)  # fmt: skip
+
+
+def signals(
+    seed: int, rows: int, channels: int, seconds: float, alpha: Array | float = 1.0
+) -> Floats:
+    """Return rows x channels x samples of red noise with an alpha rhythm, in microvolts."""
+    rng = np.random.default_rng(seed)
+    time = np.arange(round(seconds * SFREQ)) / SFREQ
+    noise = lfilter([3.0], [1.0, -0.9], rng.laplace(size=(rows, channels, len(time))))
+    rhythm = np.sin(2 * np.pi * (10 * time + rng.random((rows, channels, 1))))
+    return np.asarray(noise + 10 * np.reshape(alpha, (-1, 1, 1)) * rhythm)
+
+
+def people(count: int, rows_each: int) -> tuple[Array, Array]:
+    """Return each row's person and label."""
+    person = np.repeat(np.arange(count), rows_each)
+    return person, person % 2

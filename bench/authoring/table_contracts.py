@@ -1,0 +1,144 @@
+"""The contracts of selectors and classifiers."""
+
+from dataclasses import dataclass
+from functools import partial
+from inspect import signature
+from pathlib import Path
+from typing import Any, Self
+from uuid import uuid4
+
+import numpy as np
+
+from bench.authoring.contract import Contract
+from bench.authoring.samples import SFREQ, SITES, people, signals
+from bench.authoring.signal_contracts import measure
+from bench.data.arrays import Array, Floats
+from bench.data.columns import Column
+from bench.data.mapped import MappedEpochs
+from bench.errors import BenchError
+from bench.plugin.definition import define
+from bench.plugin.kinds import KINDS
+from bench.plugin.spec import Spec
+from bench.plugin.step import Step, bind
+from bench.runner.model import fit_predict
+from bench.runner.selection import select
+from bench.runner.training import Training, View
+
+_PEOPLE, _TESTED, _CHANNELS = 16, 4, 3
+# Settings with which scikit-learn's estimators hold out rows by themselves, blind to people.
+_HIDDEN_SPLITS = ("probability", "early_stopping")
+
+
+@dataclass(frozen=True, eq=False)
+class _Fold:
+    view: View
+    training: Training
+
+
+class _NearestMean:
+    """A quick classifier, for selectors that ask for `score`."""
+
+    def fit(self, x: Floats, y: Array) -> Self:
+        self.healthy, self.depressed = (x[y == label].mean(axis=0) for label in (0, 1))
+        return self
+
+    def decision_function(self, x: Floats) -> Floats:
+        middle = (self.healthy + self.depressed) / 2
+        return np.asarray((x - middle) @ (self.depressed - self.healthy))
+
+
+def table_contract(step: Step, folder: Path, feature: Step | None) -> Contract:
+    """Make the table with `feature`, or else make its columns up."""
+    use = _select if step.plugin.kind.name == "selector" else _classify
+    rows_each = 2 if step.traits.raw else 20
+    person, labels = people(_PEOPLE, rows_each)
+    train, test = np.split(np.arange(len(labels)), [(_PEOPLE - _TESTED) * rows_each])
+
+    def fold(values: Any, columns: list[Column]) -> _Fold:
+        if step.traits.raw:
+            np.save(path := folder / f"{uuid4().hex}.npy", values.astype(np.float32))
+            rows, channels, samples = values.shape
+            values = MappedEpochs(path, np.arange(rows), np.arange(channels), samples)
+        view = View(values, None, tuple(columns), scaled=step.traits.raw).split(train, test)
+        return _Fold(view, Training(labels[train], person[train], SFREQ, 0, 3))
+
+    (values, columns), other = (_table(seed, labels, step, feature, folder) for seed in (0, 1))
+    flat = values.copy()
+    flat[:, 0] = 7.0
+    awkward = {"a single column": fold(values[:, :1], columns[:1])}
+    if step.traits.raw:
+        awkward["epochs of 16 samples"] = fold(values[..., :16], columns)
+    # A feature's columns may be bound together, as those of a covariance matrix are.
+    unavoidable = {} if feature else {"a flat column": fold(flat, columns)}
+    leak = partial(_check_leaks, use)
+    return Contract(use, fold(values, columns), fold(*other), awkward, leak, unavoidable)
+
+
+def _table(
+    seed: int, labels: Array, step: Step, feature: Step | None, folder: Path
+) -> tuple[Array, list[Column]]:
+    if feature:
+        return measure(folder, feature, signals(seed, len(labels), _CHANNELS, 2, 1 + labels))
+    sites = SITES[:_CHANNELS]
+    if step.traits.raw:
+        columns = [Column("raw", None, (name,), "raw") for name in sites]
+        return signals(seed, len(labels), _CHANNELS, 1, 1 + labels), columns
+    columns = [
+        Column(name, band, (site,), name)
+        for name in ("power", "entropy")
+        for band in ("theta", "alpha")
+        for site in sites
+    ]
+    noise = np.random.default_rng(seed).normal(10, 1, (len(labels), len(columns)))
+    return noise + np.outer(labels, np.linspace(1.5, 0, len(columns))), columns
+
+
+def _select(step: Step, fold: _Fold) -> Any:
+    scorer = bind(define(KINDS["classifier"], "mean", _NearestMean, {}, ""), Spec("mean"))
+    (view,) = select([fold.view], [step], fold.training, scorer)
+    if view.train.shape != (len(fold.view.train), len(view.columns)):
+        raise BenchError(
+            "its transformer must keep every row, and `columns_` must name each column."
+        )
+    if not (np.isfinite(view.train).all() and np.isfinite(view.test).all()):
+        raise BenchError("it gave NaN or infinity. Keep weights and transformed values finite.")
+    return view.test, view.columns
+
+
+def _classify(step: Step, fold: _Fold) -> Any:
+    view = fold.view.standardised()
+    before = np.array(view.train), np.array(view.test), fold.training.labels.copy()
+    scores = fit_predict(step, [view], fold.training).scores
+    if not all(map(np.array_equal, before, (view.train, view.test, fold.training.labels))):
+        raise BenchError("it wrote to its input, which other classifiers share. Work on a copy.")
+    if scores.min() < 0 or scores.max() > 1:
+        raise BenchError(
+            f"its scores run from {scores.min():g} to {scores.max():g}. `predict_proba` must give "
+            "probabilities, and `predict` 0 or 1."
+        )
+    return scores, ()
+
+
+def _check_leaks(use: Any, step: Step, fold: _Fold) -> None:
+    if use is _classify:
+        _check_no_hidden_split(step.call(columns=fold.view.columns, sfreq=SFREQ, seed=0))
+    few = fold.view.replace(test=fold.view.test.take(np.arange(3), axis=0))
+    together, apart = use(step, fold)[0][:3], use(step, _Fold(few, fold.training))[0]
+    if together.shape != apart.shape or not np.allclose(together, apart, rtol=1e-4, atol=1e-5):
+        raise BenchError(
+            "what it gives for a test row depends on the other test rows. Learn all that it needs "
+            "in `fit`, and treat each test row alone."
+        )
+
+
+def _check_no_hidden_split(model: Any) -> None:
+
+    if {"groups", "folds"} & signature(model.fit).parameters.keys():
+        return
+    for name, value in getattr(model, "get_params", dict)().items():
+        own = name.rpartition("__")[2]
+        if own == "cv" or (own in _HIDDEN_SPLITS and value is True):
+            raise BenchError(
+                f"with {name}={value} it splits the training rows by itself, with one person on "
+                "both sides. Declare a `space` for --tune instead, or take `folds` in `fit`."
+            )

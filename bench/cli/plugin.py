@@ -1,0 +1,69 @@
+"""`bench plugin new` and `bench plugin check`."""
+
+import dataclasses
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bench.cli.flags import Format, FormatFlag, PluginFlag, load_plugin_files
+
+app = typer.Typer(help="Start a plugin of your own, or check one.", no_args_is_help=True)
+_KINDS = "dataset, preprocessor, feature, selector, classifier or protocol"
+
+
+@app.command()
+def new(
+    name: Annotated[str, typer.Argument(help="The plugin's name, such as `line-length`.")],
+    kind: Annotated[str, typer.Option("--kind", metavar="KIND", help=f"{_KINDS}.")],
+    folder: Annotated[
+        Path | None,
+        typer.Option("--dir", metavar="DIR", help="The package's folder.", show_default="./NAME"),
+    ] = None,
+) -> None:
+    """Write an installable package with a working plugin and its test."""
+    from bench.authoring.scaffold import example_run, write_package
+    from bench.plugin.kinds import find_kind
+    from bench.plugin.spec import normal_name
+
+    name, its_kind = normal_name(name), find_kind(kind)
+    folder = (folder or Path(name)).expanduser()
+    for file in write_package(name, its_kind, folder):
+        print(f"Wrote {file}")
+    print(f"\nNext:\n  pip install --editable {shlex.quote(str(folder.absolute()))}")
+    print(f"  bench plugin check {name}\n  {example_run(name, its_kind)}")
+
+
+@app.command()
+def check(
+    name: Annotated[str, typer.Argument(help="The plugin, with any parameters: `knn:k=1`.")],
+    kind: Annotated[
+        str | None, typer.Option("--kind", metavar="KIND", help="If two kinds have this name.")
+    ] = None,
+    data: Annotated[Path | None, typer.Option(metavar="DIR", help="A dataset's folder.")] = None,
+    features: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The feature that a selector or classifier needs."),
+    ] = None,
+    plugin: PluginFlag = None,
+    format: FormatFlag = Format.TABLE,
+) -> None:
+    """Check a plugin against the contract of its kind. The exit status is 1 if it fails."""
+    from bench.authoring.checks import examine, find_step
+    from bench.reporting.render import render, render_json
+    from bench.reporting.table import Table
+
+    load_plugin_files(plugin)
+    step = find_step(name, kind)
+    findings = examine(step, data, features)
+    if format == Format.JSON:
+        print(render_json({"checks": list(map(dataclasses.asdict, findings))}))
+    else:
+        title = f"The {step.plugin.kind.name} {step.spec}, from {step.plugin.origin}"
+        rows = [dataclasses.astuple(finding) for finding in findings]
+        width = 3 if any(finding.reason for finding in findings) else 2
+        headers = ["Check", "Status", "Reason"][:width]
+        print(render([Table(title, headers, [row[:width] for row in rows])], format))
+    if any(finding.status == "failed" for finding in findings):
+        raise typer.Exit(1)

@@ -75,7 +75,7 @@ def test_raw_epochs_give_the_same_scores_for_any_jobs(tmp_path):
     spec = "ay-cnn-lstm:epochs=2:samples=32"  # it has dropout
     one, two = (on_cohort(spec, 1, 12, jobs=n, workdir=tmp_path / str(n)) for n in (1, 2))
     assert one.id == two.id
-    assert one.predictions["score"].nunique() > 100
+    assert one.predictions["score"].nunique() == one.n_epochs
     assert one.predictions.equals(two.predictions)
     for fold in two.record.folds:
         assert {name: len(c) for name, c in fold.curves.items()} == {

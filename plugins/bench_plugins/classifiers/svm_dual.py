@@ -14,7 +14,8 @@ import bench
 from bench_plugins.classifiers.svm_kernels import Kernel, KernelRows
 
 TOLERANCE = 1e-3
-_WORKING_SET = 512
+_WORKING_SET = 256
+_NEAR = 0.05
 _MOST_ROUNDS = 20_000
 _MOST_STEPS = 20_000  # in one round
 _INDEX_BITS = 1023  # a mask that holds any place in a working set
@@ -26,9 +27,14 @@ def solve_dual(
     """Return the rows' weights and the bias, searching from the weights `start`."""
     lower, upper = np.minimum(0, signs * costs), np.maximum(0, signs * costs)
     weights = _feasible(start, lower, upper)
-    residuals = signs - kernel.weighted_sum(x, x[weights != 0], weights[weights != 0])
     rows = KernelRows(kernel, x, costs.max(), _WORKING_SET)
-    chosen = np.empty(0, dtype=np.int64)
+    chosen, residuals = np.flatnonzero(weights), signs.copy()
+    if kernel.name == "linear":
+        residuals -= kernel.weighted_sum(x, x, weights)
+    else:
+        for first in range(0, len(chosen), _WORKING_SET):
+            some = chosen[first : first + _WORKING_SET]
+            _subtract(rows.values, rows.places(some), weights[some], residuals)
     for _ in range(_MOST_ROUNDS):
         rising = np.where(weights < upper, residuals, -np.inf)
         falling = np.where(weights > lower, residuals, np.inf)
@@ -68,6 +74,8 @@ def _working_set(rising: bench.Floats, falling: bench.Floats, recent: bench.Arra
     wanted = np.zeros(len(rising), dtype=bool)
     wanted[np.argpartition(-rising, each)[:each]] = True
     wanted[np.argpartition(falling, each)[:each]] = True
+    # The others need no kernel row, unless they come near to offending.
+    wanted &= (rising > falling.min() - _NEAR) | (falling < rising.max() + _NEAR)
     return np.concatenate((np.flatnonzero(wanted), recent[~wanted[recent]]))
 
 
@@ -92,10 +100,20 @@ def _improve(
         for j in range(size):
             gram[i, j] = stored[places[i], np.uint64(chosen[j])]
     _move_pairs(gram, own[4], own[0], own[1], own[2], own[3], enough)
+    changes = np.empty(size)
     for i in range(size):
-        change, values = own[0, i] - weights[chosen[i]], stored[places[i]]
+        changes[i] = own[0, i] - weights[chosen[i]]
+        weights[chosen[i]] = own[0, i]
+    _subtract(stored, places, changes, residuals)
+
+
+@bench.kernel()
+def _subtract(
+    stored: bench.Array, places: bench.Array, changes: bench.Floats, residuals: bench.Floats
+) -> None:
+    for i in range(len(places)):
+        change, values = changes[i], stored[places[i]]
         if change != 0:
-            weights[chosen[i]] = own[0, i]
             for j in range(len(residuals)):
                 residuals[j] -= change * values[j]
 

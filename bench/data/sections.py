@@ -4,6 +4,8 @@ The values are those of SciPy's `butter` and `sosfiltfilt`, whose module alone t
 longer to import than these take to filter twenty recordings.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from bench.data.arrays import Floats
@@ -18,10 +20,10 @@ _BILINEAR = {3: [[1, -2, 1], [1, 0, -1], [1, 2, 1]], 2: [[1, -1, 0], [1, 1, 0]]}
 
 def butterworth_sections(order: int, low: float | None, high: float | None, sfreq: float) -> Floats:
     """Return a row of b0, b1, b2, 1, a1, a2 for each section. An edge may be open."""
-    lower, upper = (np.tan(np.pi * (edge or 0) / sfreq) for edge in (low, high))
+    lower, upper = (float(np.tan(np.pi * (edge or 0) / sfreq)) for edge in (low, high))
     # The prototype's poles, one of each conjugate pair, with the sharpest last.
     poles = -np.exp(0.5j * np.pi * np.arange(1 + order % 2, order, 2) / order)
-    analogue: list[tuple[list[float], list[float]]] = []
+    analogue: list[tuple[Sequence[float], Sequence[float]]] = []
     if low and high:
         width, centre = upper - lower, lower * upper
         analogue += [([0, width, 0], [1, width, centre])] * (order % 2)

@@ -26,7 +26,8 @@ def as_columns(
     measures = output if isinstance(output, Mapping) else {name.replace("-", "_"): output}
     if not measures:
         raise BenchError(f"{feature} gave no columns for the channels {', '.join(channels)}")
-    parts, columns = [], []
+    parts: list[Array] = []
+    columns: list[Column] = []
     for key, values in measures.items():
         column = key if isinstance(key, Column) else Column(str(key))
         column = dataclasses.replace(column, band=column.band or band, feature=name)

@@ -74,6 +74,7 @@ class Needs:
 
 def run_remotely(needs: bytes, payload: bytes, *arrays: Any) -> tuple[Any, list[str]]:
     """Run a task on a cluster's worker. `arrays` were set aside when it was pickled."""
+    import sklearn  # noqa: F401  # its threads can be capped only once it is loaded
 
     class Unpickler(pickle.Unpickler):
         def persistent_load(self, number: int) -> Any:

@@ -20,7 +20,7 @@ def approach_optimum(x: bench.Floats, signs: bench.Floats, costs: bench.Floats) 
     # Each multiplier's room to its two bounds, and the prices of those bounds.
     room, prices = np.stack([costs, costs]) / 2, np.ones((2, len(x)))
     for _ in range(_MOST_STEPS):
-        gap = np.mean(room * prices)
+        gap = float(np.mean(room * prices))
         if gap < _GAP * min(1.0, costs.max()):
             break
         try:

@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: calibration demo test benchmark lint format
+.PHONY: demo test examples lint format reference promises calibration benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/bench run --dataset simulated --features hjorth,entropy --clf knn \
@@ -11,6 +11,15 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest --numprocesses auto --dist worksteal $(ARGS)
+
+examples: $(VENV)/.installed-test
+	$(BIN)/pytest --numprocesses auto tests/manual/examples.py $(ARGS)
+
+reference: $(VENV)/.installed
+	$(BIN)/python -m tests.manual.reference
+
+promises: $(VENV)/.installed-test
+	$(BIN)/python -m tests.promises.surface
 
 calibration: $(VENV)/.installed
 	$(BIN)/python -m tests.calibration.rates $(ARGS)

@@ -86,7 +86,8 @@ def test_every_paper_validates_and_figures_stand_as_printed():
 def test_a_row_that_does_not_say_how_it_was_split_is_refused(tmp_path):
     (tmp_path / "p.yaml").write_text(
         "{paper: p, short: P, citation: c, tables: [{table: 1, about: a, common: {cohort: c, "
-        "size: 2, channels: 1, method: m, protocol: p}, rows: [{row: r, figures: {accuracy: 90%}}]}]}"
+        "size: 2, channels: 1, method: m, protocol: p}, rows: [{row: "
+        "r, figures: {accuracy: 90%}}]}]}"
     )
     with pytest.raises(bench.BenchError, match="by_person"):
         read_published(tmp_path / "p.yaml")

@@ -47,8 +47,8 @@ def comparison_table(
 ) -> Table:
     """Return a row a result, in the order given. The first metric gets its interval."""
     names = names or method_names(results)
-    first, *others = metrics
-    columns = [_metric_cells(results, metric) for metric in metrics]
+    metrics = [*dict.fromkeys([*metrics, *[EPOCH_ACCURACY] * bool(published)])]
+    columns = [_metric_cells(results, metric, percent=bool(published)) for metric in metrics]
     rows: list[list[Cell | str]] = [
         [
             result.id[:8],
@@ -56,31 +56,18 @@ def comparison_table(
             names[result.id],
             f"{result.protocol} {result.symbols}".strip(),
             cells[0],
-            interval(getattr(result, first.level)["ci"][first.name]),
+            _interval(result, metrics[0], percent=bool(published)),
             *cells[1:],
         ]
         for result, *cells in zip(results, *columns, strict=True)
     ]
-    headers = [
-        "Source" if published else "Id",
-        "Cohort (people)",
-        "Method",
-        "Protocol",
-        first.header,
-        "95% CI",
-    ]
-    headers += [metric.header for metric in others]
-    notes = [SD_NOTE] * any(r.subject["sd"]["accuracy"] is not None for r in results)
-    notes += [BEST_NOTE] * (len(comparable_groups(results)) > 1 or bool(results and published))
-    marks = [mark for result in results for mark in result.marks]
-    if published:
-        rows = [[*row, Cell("")] for row in rows]
-        rows += [_published_row(row, len(metrics) + 1) for row in published]
-        headers.append("Published acc. ¶")
-        marks += ["mixes-people" for row in published if row.by_person == "no"]
-    table = Table(
-        title, headers, rows, [*notes, *mark_notes(marks), *[PUBLISHED_NOTE] * bool(published)]
+    rows += [_published_row(row, metrics) for row in published]
+    first, *others = (
+        "Accuracy" if published and m == EPOCH_ACCURACY else m.header for m in metrics
     )
+    headers = ["Source" if published else "Id", "Cohort (people)", "Method", "Protocol"]
+    headers += [first, "95% CI", *others]
+    table = Table(title, headers, rows, _notes(results, published))
     blank = [i for i in range(len(headers)) if all(row[i] == Cell("") for row in rows)]
     if len(rows) > 1 and len({row[_COHORT] for row in rows}) == 1 and results:
         table = dataclasses.replace(table, notes=[f"{describe_people(results[0])}.", *table.notes])
@@ -88,25 +75,49 @@ def comparison_table(
     return _without_columns(table, blank)
 
 
-def _metric_cells(results: Sequence[Result], metric: Metric) -> list[Cell]:
-    values = [metric.value(result) for result in results]
-    best = best_ids(results, values)
+def _notes(results: Sequence[Result], published: Sequence[PublishedRow]) -> list[str]:
+    both = bool(results and published)
+    marks = [mark for result in results for mark in result.marks]
+    marks += ["mixes-people" for row in published if row.by_person == "no"]
     return [
-        dataclasses.replace(
-            with_sd(value, getattr(r, metric.level)["sd"][metric.name]), bold=r.id in best
-        )
-        for r, value in zip(results, values, strict=True)
+        *["Measured accuracy is per epoch, as in most papers."] * both,
+        *[SD_NOTE] * any(result.subject["sd"]["accuracy"] is not None for result in results),
+        *[BEST_NOTE] * (both or len(comparable_groups(results)) > 1),
+        *mark_notes(marks),
+        *[PUBLISHED_NOTE] * bool(published),
     ]
 
 
-def _published_row(row: PublishedRow, blanks: int) -> list[Cell | str]:
+def _metric_cells(results: Sequence[Result], metric: Metric, percent: bool) -> list[Cell]:
+    values = [metric.value(result) for result in results]
+    best = best_ids(results, values)
+    pattern = ".1%" if percent else ".3f"
+    sds = (getattr(result, metric.level)["sd"][metric.name] for result in results)
+    cells = (with_sd(value, sd, pattern) for value, sd in zip(values, sds, strict=True))
+    return [
+        Cell(
+            cell.text.removesuffix("%") if "±" in cell.text else cell.text, cell.value, r.id in best
+        )
+        for r, cell in zip(results, cells, strict=True)
+    ]
+
+
+def _interval(result: Result, metric: Metric, percent: bool) -> Cell:
+    edges = getattr(result, metric.level)["ci"][metric.name]
+    return interval([100 * e for e in edges], ".0f") if percent and edges else interval(edges)
+
+
+def _published_row(row: PublishedRow, metrics: Sequence[Metric]) -> list[Cell | str]:
+    accuracy = Cell(f"{row.figures['accuracy']} ¶", row.value("accuracy"))
+    first, *others = (accuracy if metric == EPOCH_ACCURACY else Cell("") for metric in metrics)
     return [
         f"{row.source} ¶",
         f"{row.cohort} ({row.size})",
         f"{row.method} ({row.channels}{' ch.' * row.channels.isdigit()})",
         _SPLITS[row.by_person],
-        *[Cell("")] * blanks,
-        Cell(row.figures["accuracy"], row.value("accuracy")),
+        first,
+        Cell(""),
+        *others,
     ]
 
 

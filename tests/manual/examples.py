@@ -1,0 +1,55 @@
+"""Runs the manual's examples that need no private data: `make examples`.
+
+Each page starts in an empty folder. Its blocks run in order, as a reader would type them.
+"""
+
+import subprocess
+import sys
+
+import pytest
+
+from tests.manual.pages import PAGES, blocks, command_lines
+from tests.support.command import BENCH
+
+# These wait for a person, need the network, or run for many minutes.
+NOT_RUN = {"ui", "data", "plugin", "--install-completion"}
+PYTHON_PAGES = {"python.md", "audit.md"}
+
+
+def runs_anywhere(words, has_results):
+    if (
+        words[0] in NOT_RUN
+        or "--scheduler" in words
+        or any(w.isupper() and w.isalpha() for w in words)
+    ):
+        return False
+    if "--dataset" in words:
+        return (
+            words[words.index("--dataset") + 1].startswith("simulated") and "--plugin" not in words
+        )
+    if words[0] == "study":
+        return len(words) == 1 or "--dry-run" in words
+    return words[0] in ("list", "show", "cache") or has_results
+
+
+def examples(path):
+    """Yield the commands of a page; a YAML block is an experiment or a recipe to run."""
+    has_results = False
+    for language, text in blocks(path):
+        if language == "yaml" and "dataset: simulated" in text:
+            yield text, [*BENCH, "study" if "grids:" in text else "run", "example.yaml"]
+        for words in command_lines(text):
+            if runs_anywhere(words, has_results):
+                has_results |= "--dataset" in words
+                yield "", [*BENCH, *words]
+    if path.name in PYTHON_PAGES:
+        code = [text for language, text in blocks(path) if language == "python"]
+        yield "", [sys.executable, "-c", "\n".join(["import bench", *code])]
+
+
+@pytest.mark.parametrize("path", [p for p in PAGES if list(examples(p))], ids=lambda p: p.name)
+def test_a_pages_examples_run(path, tmp_path):
+    for text, command in examples(path):
+        (tmp_path / "example.yaml").write_text(text)
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, f"{command[3:]}\n{done.stderr}"

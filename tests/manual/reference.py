@@ -1,0 +1,103 @@
+"""Writes docs/reference/ from the code: `make reference`."""
+
+import ast
+import inspect
+import re
+from pathlib import Path
+
+import typer.main
+
+import bench
+from bench.cli.main import app
+from bench.plugin.discovery import DISTRIBUTION, catalogue
+from bench.plugin.kinds import KINDS
+from bench.reporting.plugin_tables import parameter_table
+
+FOLDER = Path(__file__).parents[2] / "docs" / "reference"
+NOTICE = "Written from the code by `make reference`."
+
+
+def commands(group=None, path="bench"):
+    """Yield each command's full name and its Click object."""
+    group = group or typer.main.get_command(app)
+    for name, command in group.commands.items():
+        if hasattr(command, "commands"):
+            yield from commands(command, f"{path} {name}")
+        else:
+            yield f"{path} {name}", command
+
+
+def public_names():
+    """Yield each heading of the API's list, and each name under it."""
+    stub = Path(bench.__file__).with_suffix(".pyi").read_text()
+    for block in stub.split("\n\n")[1:]:
+        names = [alias.name for node in ast.parse(block).body for alias in node.names]
+        yield block.splitlines()[0].removeprefix("# "), names
+
+
+def _grid(headers, rows):
+    lines = [headers, ["---"] * len(headers), *rows]
+    return "\n".join(
+        "| " + " | ".join(c.replace("|", r"\|") for c in line) + " |" for line in lines
+    )
+
+
+def _flag(parameter):
+    if parameter.param_type_name == "argument":
+        return [f"`{(parameter.metavar or parameter.name).upper()}`", parameter.help or "", ""]
+    spelling = " / ".join([*parameter.opts, *parameter.secondary_opts])
+    value = parameter.metavar or "|".join(map(str, getattr(parameter.type, "choices", ())))
+    default = (
+        parameter.show_default if isinstance(parameter.show_default, str) else parameter.default
+    )
+    shown = "" if default is None or isinstance(default, bool) else f"`{default}`"
+    return [f"`{spelling} {value}`".replace(" `", "`"), parameter.help or "", shown]
+
+
+def command_page():
+    yield f"# Commands\n\n{NOTICE} `--debug` works with any of them."
+    for name, command in commands():
+        yield f"## {name}\n\n{inspect.cleandoc(command.help)}"
+        yield _grid(["Argument", "Meaning", "Default"], [_flag(each) for each in command.params])
+
+
+def plugin_page():
+    yield f"# Plugins\n\n{NOTICE} `bench show NAME` prints the same."
+    built_in = [p for p in catalogue().all() if p.origin.startswith(f"{DISTRIBUTION} ")]
+    for kind in KINDS.values():
+        yield f"## {kind.name.title()}s (`{kind.flag}`)"
+        for plugin in (plugin for plugin in built_in if plugin.kind == kind):
+            table = parameter_table(plugin)
+            yield f"### {plugin.name}\n\n{plugin.summary}"
+            if table.rows:
+                yield _grid(table.headers, table.rows)
+            yield from (note for note in table.notes if not note.startswith("Origin"))
+
+
+def _call(name, value):
+    if not inspect.isfunction(value) and not hasattr(value, "__dataclass_fields__"):
+        return name
+    bare = [p.replace(annotation=p.empty) for p in inspect.signature(value).parameters.values()]
+    return re.sub(r"<factory>", "...", f"{name}{inspect.Signature(bare)}")
+
+
+def python_page():
+    yield f"# Python\n\n{NOTICE} `help(bench.NAME)` gives the rest of each docstring."
+    for heading, names in public_names():
+        rows = []
+        for name in names:
+            value = getattr(bench, name)
+            own = inspect.isroutine(value) or inspect.isclass(value)
+            summary = (inspect.getdoc(value) or "").split("\n\n")[0] if own else ""
+            rows.append([f"`{_call(name, value)}`", " ".join(summary.split())])
+        yield f"## {heading}\n\n{_grid(['Name', 'What it is'], rows)}"
+
+
+def pages():
+    makers = {"commands": command_page, "plugins": plugin_page, "python": python_page}
+    return {FOLDER / f"{name}.md": "\n\n".join(make()) + "\n" for name, make in makers.items()}
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8")

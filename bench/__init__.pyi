@@ -21,6 +21,7 @@ from .studies.running import study as study
 from .errors import BenchError as BenchError
 from .errors import LeakError as LeakError
 from .errors import RecordingError as RecordingError
+from .errors import WorkerError as WorkerError
 from .errors import suggest as suggest
 
 # Registering, finding and checking plugins

@@ -20,7 +20,7 @@ class LeakError(BenchError):
 
 
 class WorkerError(BenchError):
-    """A worker or its cluster failed. That says nothing about the task, so nothing may skip it."""
+    """A worker or cluster failed, or memory ran out. No recording or trial is skipped for that."""
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
@@ -52,10 +52,15 @@ def blame(culprit: str, kind: type[BenchError] = BenchError) -> Iterator[None]:
     """Turn any failure inside into a `BenchError` whose message starts with `culprit`."""
     try:
         yield
-    except BenchError as error:
-        narrowest = type(error) if isinstance(error, kind) else kind
-        raise narrowest(f"{culprit}: {error}") from error
     except Exception as error:
         if isinstance(error.__cause__, KeyboardInterrupt):  # as Numba reports Ctrl-C
             raise error.__cause__ from None
-        raise kind(f"{culprit}: {describe(error)}") from error
+        if isinstance(error, WorkerError):
+            raise WorkerError(f"{culprit}: {error}") from error
+        if isinstance(error, MemoryError) or isinstance(error.__cause__, MemoryError):
+            raise WorkerError(
+                f"{culprit}: there was not enough memory ({describe(error)}). Finished work is "
+                "kept: run the command again, perhaps with fewer --jobs."
+            ) from error
+        narrowest = type(error) if isinstance(error, kind) else kind
+        raise narrowest(f"{culprit}: {describe(error)}") from error

@@ -185,3 +185,8 @@ def test_sakibs_method_on_mumtaz(real_data):
     assert "accuracy 0.89" in found["channel_count"].reason
     assert warnings(found) >= {"epoch_wise", "shuffled", "channel_count", "date"}
     assert found["duplicates"].value == 2
+
+
+def test_a_warm_started_result_can_be_audited_by_its_id():
+    (result,) = run(epoch=3, channels="O1,O2", clf="svm", protocol="epoch-loo")
+    assert audit(result.id)["epoch_wise"].value == result.epoch["balanced_accuracy"]

@@ -3,14 +3,15 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from bench.data.recording import Recording
-from bench.errors import BenchError
+from bench.errors import BenchError, suggest
 
 HEALTHY = 0
 DEPRESSED = 1
 CLASS_NAMES = ("healthy", "depressed")
+_Excluded = Literal["subject", "recording", "channel", "epochs"]
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Source:
                 f"not {self.label!r}"
             )
         object.__setattr__(self, "subject", str(self.subject))
+        object.__setattr__(self, "name", str(self.name))
         object.__setattr__(self, "label", int(self.label))
 
 
@@ -54,10 +56,16 @@ class Exclusion:
         count: How many; more than one only for epochs.
     """
 
-    kind: Literal["subject", "recording", "channel", "epochs"]
+    kind: _Excluded
     name: str
     reason: str
     count: int = 1
+
+    def __post_init__(self) -> None:
+        if self.kind not in (kinds := get_args(_Excluded)):
+            raise BenchError(f"an exclusion has no kind '{self.kind}'. {suggest(self.kind, kinds)}")
+        for name, convert in (("name", str), ("reason", str), ("count", int)):
+            object.__setattr__(self, name, convert(getattr(self, name)))
 
     def __str__(self) -> str:
         if self.kind == "epochs":

@@ -16,16 +16,21 @@ from bench.errors import BenchError
 from bench.plugin.sources import locate, read_source
 
 _FRAMEWORK = Path(__file__).resolve().parents[1]
-_COMPUTING_FOLDERS = ("data", "plugin", "runner")
+_COMPUTING = ("data/*.py", "plugin/*.py", "runner/*.py", "metrics/scores.py")
 _NUMERICAL_LIBRARIES = ("numpy", "scipy", "sklearn", "optuna")
 _first_states: weakref.WeakKeyDictionary[Any, str] = weakref.WeakKeyDictionary()
+
+
+def computing_files() -> list[Path]:
+    """Return the files of bench that have a part in features or scores."""
+    return sorted(file for pattern in _COMPUTING for file in _FRAMEWORK.glob(pattern))
 
 
 @functools.cache
 def framework_digest() -> str:
     """Cover the parts of bench that compute, and the libraries that they compute with."""
-    files = sorted(p for name in _COMPUTING_FOLDERS for p in (_FRAMEWORK / name).glob("*.py"))
-    return digest(*(p.read_bytes() for p in files), *map(_library_version, _NUMERICAL_LIBRARIES))
+    sources = (file.read_bytes() for file in computing_files())
+    return digest(*sources, *map(_library_version, _NUMERICAL_LIBRARIES))
 
 
 def code_digest(function: Callable[..., Any]) -> str:

@@ -1,7 +1,7 @@
 """Joining the blocks of a cohort's recordings into one feature table."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +17,8 @@ from bench.errors import BenchError, abridge
 from bench.runner import roster
 from bench.runner.cohort_features import cohort_feature
 from bench.runner.column_choice import ColumnChoice, choose_columns
-from bench.runner.extractor import Extractor, TableRequest, stop_for
+from bench.runner.extractor import Entry, Extractor, TableRequest, stop_for
+from bench.runner.people import identity_notes, person_keys
 from bench.runner.recipe import Block, Recipe
 from bench.runner.roster import Member
 from bench.runner.scratch import Scratch, allocate
@@ -64,12 +65,13 @@ def assemble(request: TableRequest, extractor: Extractor, scratch: Scratch) -> F
     ]
     members = [share.member for share in shares]
     _check_some_left(members, exclusions)
-    people = roster.person_keys([member.entry for member in members])
-    if not by_epoch:  # one row a person
-        shares = list({people[s.member.entry]: s for s in reversed(shares)}.values())[::-1]
+    people = person_keys(listed)
+    if not by_epoch:
+        shares = _one_for_each_person(shares, people)
     rows = pd.concat([_row_frame(s, people[s.member.entry]) for s in shares], ignore_index=True)
     columns = [column for choice in choices for column in choice.columns]
     notes = [note for listing in request.listings for note in listing.cohort.notes]
+    notes += identity_notes([member.entry for member in members], people)
     values: Array | MappedEpochs
     if request.recipes[0].feature.traits.raw:
         values = _map_epochs(members, by_epoch[0], choices[0], len(rows), extractor, scratch)
@@ -136,6 +138,15 @@ def _finite_rows(
         dropped[reason] = int((~kept).sum())
     exclusions += [Exclusion("epochs", member.name, why, count) for why, count in dropped.items()]
     return _Rows(member, blocks[0].epochs[kept], blocks[0].starts[kept], values[kept])
+
+
+def _one_for_each_person(shares: Sequence[_Rows], people: Mapping[Entry, str]) -> list[_Rows]:
+    """A person in two datasets keeps a row in each, so that the guard sees them in both."""
+    firsts: dict[tuple[str, str], _Rows] = {}
+    for share in shares:
+        entry = share.member.entry
+        firsts.setdefault((entry.listing.name, people[entry]), share)
+    return list(firsts.values())
 
 
 def _row_frame(share: _Rows, person: str) -> pd.DataFrame:
@@ -206,4 +217,5 @@ def _plain(value: Any) -> str | float | None:
     """Return a person's attribute as a JSON value."""
     if pd.isna(value):
         return None
-    return float(value) if pd.api.types.is_number(value) else str(value)
+    finite = pd.api.types.is_number(value) and np.isfinite(float(value))
+    return float(value) if finite else str(value)

@@ -49,6 +49,8 @@ def cohort_feature(
     note = (
         f"{recipe.feature.spec.name} used the first {block.starts[0]:g} s of each person's signal."
     )
+    if screens := [step.spec.name for step in recipe.preprocessors if step.traits.screens_epochs]:
+        note += f" It takes no epochs, so {' and '.join(screens)} left nothing out of that."
     return pd.DataFrame(block.values[:, kept], index=order), [block.columns[i] for i in kept], note
 
 

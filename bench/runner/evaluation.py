@@ -12,13 +12,11 @@ from bench.runner.all_data import AllDataFits
 from bench.runner.cache import Cache
 from bench.runner.cases import Case, build_result
 from bench.runner.executors import Executor, Task
-from bench.runner.fitting import Outcome, run_folds
+from bench.runner.fitting import Outcome, in_chunks, run_folds
 from bench.runner.jobs import Assignment, assign
 from bench.runner.splits import Fold, make_folds
 from bench.store.record import FitRecord
 from bench.store.result import Result
-
-_MOST_TASKS = 64  # for one case; leave-one-out would otherwise drown in overhead
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +69,7 @@ class Evaluation:
         if not folds:  # a pooling protocol was told to test another dataset
             self.advance(len(wanted.ids))
             return
-        size = -(-len(folds) // _MOST_TASKS)
-        chunks = [folds[first : first + size] for first in range(0, len(folds), size)]
+        chunks = in_chunks(folds)
         task = partial(
             assign, table, case.plan, list(wanted.ids), case.protocol, self.executor.map,
             AllDataFits(self.cache, wanted.ids),

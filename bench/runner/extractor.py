@@ -36,6 +36,10 @@ class Entry:
     def key(self) -> str:
         return self.listing.keys[self.source.name]
 
+    @property
+    def person(self) -> str:
+        return self.listing.person(self.source)
+
 
 @dataclass
 class _Order:

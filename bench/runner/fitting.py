@@ -1,6 +1,7 @@
 """One fold: scale, select, tune, classify. Several classifiers share what they can."""
 
 import dataclasses
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -17,6 +18,8 @@ from bench.runner.splits import Fold
 from bench.runner.training import Training, View
 from bench.runner.tuning import InnerFold, tune
 from bench.store.record import FitRecord
+
+_MOST_CHUNKS = 64  # leave-one-out would otherwise drown in overhead
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +59,12 @@ class Outcome:
 
     scores: Floats
     record: FitRecord
+
+
+def in_chunks(folds: Sequence[Fold]) -> list[Sequence[Fold]]:
+    """Group folds for `run_folds`. Warm starts follow the groups, so all callers must use these."""
+    size = math.ceil(len(folds) / _MOST_CHUNKS)
+    return [folds[first : first + size] for first in range(0, len(folds), size)]
 
 
 def run_folds(job: Job, folds: Sequence[Fold]) -> list[list[Outcome]]:

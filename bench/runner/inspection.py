@@ -55,10 +55,8 @@ class Inspection:
 
     def usable_people(self, label: int) -> int:
         """How many of them have a readable recording that repeats no earlier one."""
-        firsts = {
-            r.survey.fingerprint: r for r in reversed(self.recordings) if _is_live(r) and r.survey
-        }
-        return len({r.source.subject for r in firsts.values() if r.source.label == label})
+        firsts = {survey.fingerprint: source for source, survey in _live(self.recordings)[::-1]}
+        return len({source.subject for source in firsts.values() if source.label == label})
 
 
 def inspect_cohort(listing: Listing, executor: Executor) -> Inspection:
@@ -71,7 +69,7 @@ def inspect_cohort(listing: Listing, executor: Executor) -> Inspection:
             done[position] = inspected
             advance(1)
     recordings = tuple(done[position] for position in range(len(sources)))
-    surveys = [(r.source, r.survey) for r in recordings if r.survey and _is_live(r)]
+    surveys = _live(recordings)
     findings = (
         *(Finding("left out", e.name, e.reason) for e in listing.cohort.exclusions),
         *_duplicates(surveys),
@@ -81,11 +79,8 @@ def inspect_cohort(listing: Listing, executor: Executor) -> Inspection:
     return Inspection(listing, recordings, findings)
 
 
-def _is_live(recording: Inspected) -> bool:
-    survey = recording.survey
-    return bool(
-        survey and len(survey.flat_channels) + bool(survey.reference) < len(survey.channels)
-    )
+def _live(recordings: Sequence[Inspected]) -> list[tuple[Source, Survey]]:
+    return [(r.source, r.survey) for r in recordings if r.survey and not r.survey.is_flat]
 
 
 def _inspect(source: Source) -> Inspected:

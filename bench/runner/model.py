@@ -20,7 +20,7 @@ class Prediction:
     """Scores between 0 and 1 for the test rows, and what the models told of their fit."""
 
     scores: Floats
-    curves: dict[str, list[float]] = field(default_factory=dict)
+    curves: dict[str, list[float | None]] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
     solution: Floats | None = None
 
@@ -61,7 +61,8 @@ def _fit_one(
             raise BenchError("it must give one finite score for each test row")
         curves = {name: list(map(float, c)) for name, c in getattr(model, "curves_", {}).items()}
         solution = getattr(model, "solution_", None) if "start" in wanted else None
-        return Prediction(scores, curves, as_json(getattr(model, "details_", {})), solution)
+        details = getattr(model, "details_", {})
+        return Prediction(scores, as_json(curves), as_json(details), solution)
 
 
 def seed_estimator(estimator: Any, step: Step, seed: int) -> None:

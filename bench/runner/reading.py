@@ -51,6 +51,8 @@ def read(source: Source) -> Reading:
         else [[float(a), float(b)] for a, b in recording.blocks],
         file_channels=recording.file_channels or len(recording.channels),
         date=recording.date,
+        start=float(recording.start),
+        notes=list(recording.notes),
     )
     flat = {site(n, recording.montage): s for n, s in stretches.items() if n != recording.reference}
     return Reading(recording, survey, flat)

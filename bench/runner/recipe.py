@@ -63,6 +63,13 @@ class Survey:
     blocks: list[list[float]] | None
     file_channels: int
     date: str | None
+    start: float
+    notes: list[str]
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether no channel carries a signal."""
+        return len(self.flat_channels) + bool(self.reference) >= len(self.channels)
 
 
 @dataclass(frozen=True)

@@ -38,9 +38,7 @@ def distinct_entries(entries: Sequence[Entry]) -> tuple[list[Entry], list[Exclus
         if entry.survey is None:
             exclusions.append(Exclusion("recording", name, entry.failure.removeprefix(f"{name}: ")))
             continue
-        if len(entry.survey.flat_channels) >= len(entry.survey.channels) - bool(
-            entry.survey.reference
-        ):
+        if entry.survey.is_flat:
             exclusions.append(Exclusion("recording", name, "flat on every channel"))
             continue
         twin = anywhere.setdefault(entry.survey.fingerprint, entry).source
@@ -56,24 +54,6 @@ def distinct_entries(entries: Sequence[Entry]) -> tuple[list[Entry], list[Exclus
         else:
             exclusions.append(Exclusion("recording", name, f"duplicate of {first.source.name}"))
     return kept, exclusions
-
-
-def person_keys(entries: Sequence[Entry]) -> dict[Entry, str]:
-    """Name each recording's person. One signal in two datasets makes its two people one."""
-    owners: dict[str, str] = {}
-    same_as: dict[str, str] = {}
-
-    def resolve(person: str) -> str:
-        return resolve(same_as[person]) if person in same_as else person
-
-    for entry in entries:
-        person = resolve(entry.listing.person(entry.source))
-        if (
-            entry.survey
-            and (owner := resolve(owners.setdefault(entry.survey.fingerprint, person))) != person
-        ):
-            same_as[person] = owner
-    return {entry: resolve(entry.listing.person(entry.source)) for entry in entries}
 
 
 def check_alike(members: Sequence[Member]) -> None:

@@ -54,7 +54,8 @@ def tune(
         trial = study.ask()
         with blame(str(classifier)):
             candidate = classifier.with_values(classifier.suggest(trial, inner[0].views[0].columns))
-        drawn = trial.user_attrs.get("chosen", trial.params)  # a space may say it more plainly
+        free = {name: v for name, v in trial.params.items() if name not in classifier.fixed}
+        drawn = trial.user_attrs.get("chosen", free)  # a space may say it more plainly
         key = repr(sorted(drawn.items()))
         try:
             if key not in outcomes:

@@ -49,7 +49,7 @@ class FitRecord(_Record):
     chosen: dict[str, Any] = {}
     trials: list[TrialRecord] = []
     selections: list[SelectionRecord] = []
-    curves: dict[str, list[float]] = {}
+    curves: dict[str, list[float | None]] = {}
     details: dict[str, Any] = {}
 
 

@@ -219,7 +219,9 @@ class Result:
             "epoch": self.epoch,
             "subject": self.subject,
             "parts": {p: {level: self.measure(level, p) for level in LEVELS} for p in others},
-            "chosen": [fold.chosen for fold in self.record.folds if fold.chosen],
+            "chosen": [
+                fit.chosen for fit in (self.record.on_all, *self.record.folds) if fit and fit.chosen
+            ],
             "exclusions": [dataclasses.asdict(exclusion) for exclusion in self.exclusions],
             "notes": self.record.notes,
             "experiment": self.record.experiment,

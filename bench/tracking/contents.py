@@ -70,7 +70,9 @@ def metrics(result: Result) -> Iterator[tuple[str, float, int]]:
         )
         for name, curve in fit.curves.items():
             yield from (
-                (safe_key(f"{name}/{where}"), value, step) for step, value in enumerate(curve)
+                (safe_key(f"{name}/{where}"), value, step)
+                for step, value in enumerate(curve)
+                if value is not None
             )
 
 

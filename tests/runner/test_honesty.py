@@ -1,5 +1,8 @@
 """The rules of honest evaluation, end to end."""
 
+from functools import partial
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -155,6 +158,7 @@ def test_tuning_on_all_data_is_marked_and_done_once():
     assert "tuned-on-all" in result.marks
     assert sorted(set(result.trials.C)) == [0.01, 1, 100]
     assert len(result.trials) == 9
+    assert result.to_dict()["chosen"] == [result.record.on_all.chosen] != [{}]
 
 
 def test_tuning_leaves_given_parameters_alone_and_picks_its_best_trial():
@@ -171,3 +175,52 @@ def test_decision_fusion_is_the_share_of_single_channel_votes():
     np.testing.assert_array_equal(fused.predictions.score, votes)
     assert (votes == 0.5).any()
     assert not fused.predictions.predicted[votes == 0.5].any()
+
+
+def test_two_ids_that_share_one_signal_keep_all_their_recordings_on_one_side():
+    recordings = [noise(i) for i in (0, 1, 2, 3, 4, 5, 0, 6)]
+    subjects = ["a", "b", "c", "d", "e", "f", "again", "again"]
+    dataset = register_cohort(recordings, [0, 1, 0, 1, 0, 1, 0, 0], subjects)
+    (result,) = run(dataset=dataset, protocol="loso")
+    folds = result.predictions.groupby("subject").fold.first()
+    assert (result.n_subjects, folds["again"]) == (6, folds["a"])
+    assert "a and again share a signal, so they count as one person." in result.record.notes
+
+
+def test_lack_of_memory_neither_skips_a_recording_nor_fails_a_trial():
+    def dataset():
+        def load(number):
+            if number == 3:
+                raise MemoryError
+            return noise(number)
+
+        return [bench.Source(f"s{i}", f"r{i}", i % 2, partial(load, i)) for i in range(8)]
+
+    class Greedy(KNeighborsClassifier):
+        def fit(self, x, y):
+            if self.n_neighbors == 2:
+                raise MemoryError
+            return super().fit(x, y)
+
+    bench.register("dataset", "large", dataset)
+    bench.register("classifier", "greedy", lambda k=1: Greedy(k), space={"k": [1, 2]})
+    with pytest.raises(bench.WorkerError, match="r3: there was not enough memory"):
+        run(dataset="large", skip_bad=True)
+    with pytest.raises(bench.WorkerError, match="not enough memory"):
+        run(clf="greedy", tune=2, search="grid")
+
+
+def test_a_drawn_value_that_the_user_overrode_is_not_reported_as_chosen():
+    def space(trial, columns, values):
+        return {"k": trial.suggest_int("k", 2, 9), "p": trial.suggest_int("p", 1, 2)}
+
+    bench.register("classifier", "own", lambda k=3, p=2: KNeighborsClassifier(k, p=p), space=space)
+    (result,) = run(clf="own:k=1", tune=2, protocol="subject-holdout")
+    assert set(result.record.folds[0].chosen) == {"p"}
+
+
+def test_the_code_that_rates_trials_and_votes_is_part_of_a_results_id():
+    from bench.metrics import scores
+    from bench.plugin.code_digest import computing_files
+
+    assert Path(scores.__file__).resolve() in computing_files()

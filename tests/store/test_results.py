@@ -1,10 +1,13 @@
 import json
+from functools import partial
+from pathlib import Path
 
 import pandas as pd
 import pytest
+from sklearn.dummy import DummyClassifier
 
 import bench
-from tests.support.cohorts import run
+from tests.support.cohorts import noise, run
 
 
 def test_a_result_opens_as_it_was_returned():
@@ -44,3 +47,25 @@ def test_a_later_format_is_refused_and_left_alone(workdir):
     with pytest.raises(bench.BenchError, match="Upgrade bench"):
         run()
     assert json.loads(path.read_text()) == {"format_version": 99}
+
+
+def test_whatever_a_plugin_tells_can_be_read_back():
+    class Diverging(DummyClassifier):
+        def fit(self, x, y):
+            self.curves_ = {"loss": [0.5, float("inf"), float("nan")]}
+            return super().fit(x, y)
+
+    def dataset():
+        sources = [
+            bench.Source(i, Path(f"r{i}"), i % 2, partial(noise, i), (), {"ratio": float("inf")})
+            for i in range(6)
+        ]
+        return bench.Cohort(sources, [bench.Exclusion("subject", 7, "withdrew")])
+
+    bench.register("classifier", "diverging", lambda: Diverging())
+    bench.register("dataset", "loose", dataset)
+    (made,) = run(dataset="loose", clf="diverging")
+    assert bench.load_result(made.id).record == made.record
+    assert made.record.folds[0].curves == {"loss": [0.5, None, None]}
+    with pytest.raises(bench.BenchError, match="no kind 'file'"):
+        bench.Exclusion("file", "a.edf", "it is empty")

@@ -40,7 +40,7 @@ def examine(
         _check_data(result, design.table.recordings)
         _check_scores(result, refit(design, runner.executor.map))
     code = digest(_own_code(), [step.key() for step in case.steps(plan.classifiers[0])])
-    code = digest(code, design.table.attributes)
+    code = digest(code, design.table.attributes, case.target.cohort.mains)
     known = load_audit(runner.workdir, result.id)
     if known and (known.code, len(known.null_scores)) == (code, permutations):
         return known

@@ -20,7 +20,7 @@ from bench.plugin.outputs import Parallel, Split
 from bench.plugin.spec import Spec
 from bench.plugin.step import Step, bind
 from bench.runner.executors import Executor
-from bench.runner.fitting import run_folds
+from bench.runner.fitting import in_chunks, run_folds
 from bench.runner.jobs import assign
 from bench.runner.plan import Plan
 from bench.runner.progress import progress_bar
@@ -65,11 +65,11 @@ def refit(design: Design, parallel: Parallel = in_turn) -> Scored:
     folds = make_folds(design.protocol, table.rows, design.target, plan.experiment.seed)
     folds = [fold for fold in folds if fold.part == "test"]
     (assignment,) = assign(table, plan, plan.classifiers, design.protocol, parallel)
-    outcomes = parallel(partial(run_folds, assignment.job), [[fold] for fold in folds])
+    chunks = parallel(partial(run_folds, assignment.job), in_chunks(folds))
     rows = np.concatenate([fold.test for fold in folds])
     return Scored(
         table.labels[rows],
-        np.concatenate([outcome.scores for ((outcome,),) in outcomes]),
+        np.concatenate([outcome.scores for (outcomes,) in chunks for outcome in outcomes]),
         table.people[rows],
         np.repeat([fold.repeat for fold in folds], [len(fold.test) for fold in folds]),
         cross_validated=len(folds) > len({fold.repeat for fold in folds}),

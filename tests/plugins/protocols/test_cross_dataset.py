@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -74,3 +76,42 @@ def test_the_people_in_both_modma_sets_stop_the_run_until_left_out(cli, tmp_path
     (split,) = result.splits()
     trained, tested = (set(result.rows["person"].iloc[rows]) for rows in (split.train, split.test))
     assert (len(trained), len(tested), trained & tested) == (4, 6, set())
+
+
+def test_a_person_in_two_datasets_is_tested_in_either_with_a_cohort_feature():
+    def level(signals):
+        return signals.channel(0).std(axis=1)
+
+    bench.register("feature", "level", level, cohort=True)
+    for name, people in (("first", range(8)), ("second", range(6, 12))):
+        recordings = [noise(100 * len(name) + i) for i in people]
+        register_cohort(recordings, None, [f"p{i}" for i in people], name, population="town")
+    (result,) = run(
+        dataset="first,second",
+        preprocess="reject",
+        features="level",
+        protocol="cross-dataset:shared=exclude:test=second",
+    )
+    assert set(result.predictions.subject) == {f"p{i}" for i in range(6, 12)}
+    assert any("reject left nothing out" in note for note in result.record.notes)
+
+
+def test_one_folder_holds_the_same_people_however_it_is_named(tmp_path):
+    def visits(root, visit: int):
+        return [
+            bench.Source(f"s{i}", f"r{i}", i % 2, partial(noise, 10 * visit + i)) for i in range(6)
+        ]
+
+    bench.register("dataset", "visits", visits)
+    (folder := tmp_path / "clinic").mkdir()
+    with pytest.raises(bench.LeakError, match="6 people on both sides"):
+        run(
+            dataset=["visits:visit=1", f"visits:visit=2:data={folder}"],
+            data=folder,
+            protocol="cross-dataset",
+        )
+
+
+def test_equal_ids_that_count_as_different_people_are_noted(sites):
+    (result,) = run(dataset=sites, protocol="cross-dataset:test=south")
+    assert any("north and south both have the ids s0, s1" in note for note in result.record.notes)

@@ -6,16 +6,32 @@ from .api import load_result as load_result
 from .api import load_results as load_results
 from .api import run as run
 from .auditing import audit as audit
-from .comparing import Comparison as Comparison
 from .comparing import compare as compare
 from .describing import stats as stats
 from .experiment import Experiment as Experiment
 from .publishing import report as report
+from .studies.running import study as study
+
+# What runs return
+from .comparing import Comparison as Comparison
+from .plugin.spec import Spec as Spec
+from .reporting.table import Cell as Cell
+from .reporting.table import Table as Table
 from .store.audit import Audit as Audit
+from .store.audit import Check as Check
+from .store.audit import CurvePoint as CurvePoint
+from .store.published import PublishedRow as PublishedRow
+from .store.record import FitRecord as FitRecord
+from .store.record import FoldRecord as FoldRecord
+from .store.record import PluginRecord as PluginRecord
+from .store.record import ResultRecord as ResultRecord
+from .store.record import SelectionRecord as SelectionRecord
+from .store.record import TrialRecord as TrialRecord
 from .store.result import Result as Result
 from .store.result import Results as Results
+from .store.study_record import GridResult as GridResult
+from .store.study_record import StudyRecord as StudyRecord
 from .studies.running import Study as Study
-from .studies.running import study as study
 
 # Errors
 from .errors import BenchError as BenchError
@@ -26,7 +42,8 @@ from .errors import suggest as suggest
 
 # Registering, finding and checking plugins
 from .authoring.checks import check_plugin as check_plugin
-from .plugin.discovery import configure as configure
+from .plugin.configured import Configured as Configured
+from .plugin.configured import configure as configure
 from .plugin.discovery import register as register
 from .plugin.hooks import Register as Register
 from .plugin.hooks import hookimpl as hookimpl

@@ -26,7 +26,7 @@ _FEWEST_TRAINED = 4
 
 
 def audit(
-    subject: Result | Experiment | str | Path | None = None,
+    source: Result | Experiment | str | Path | None = None,
     /,
     *,
     permutations: int = 99,
@@ -40,7 +40,7 @@ def audit(
     """Check whether scores can be believed. Each result gets an audit, which is stored beside it.
 
     Args:
-        subject: A result or its id; or what `run` takes, which is then run first.
+        source: A result or its id; or what `run` takes, which is then run first.
         permutations: How many times to refit with the labels shuffled between people.
         curve: Also train on several numbers of people, and store each as a result.
         workdir: Where results, audits, the cache and `mlflow.db` go.
@@ -53,24 +53,24 @@ def audit(
         raise BenchError(
             f"--permutations {permutations}: give a whole number from 0 to {MOST_PERMUTATIONS:,}"
         )
-    if isinstance(subject, str | Path) and _is_id(subject):
-        subject = Workdir.locate(workdir).load(str(subject))
-    if isinstance(subject, Result):
-        for name in settings.keys() - {"data"}:
+    if isinstance(source, str | Path) and _is_id(source):
+        source = Workdir.locate(workdir).load(str(source))
+    if isinstance(source, Result):
+        if changes := [name for name in settings if name != "data"]:
             raise BenchError(
-                f"--{name.replace('_', '-')} would change result {subject.id}. Give either its "
-                "id or an experiment's flags; only --data goes with an id."
+                f"--{changes[0].replace('_', '-')} would change result {source.id}. Give either "
+                "its id or an experiment's flags; only --data goes with an id."
             )
-        wanted = [(subject, subject.experiment.replace(**settings))]
+        wanted = [(source, source.experiment.replace(**settings))]
     else:
         results = api.run(
-            subject, workdir=workdir, jobs=jobs, scheduler=scheduler, track=track, **settings
+            source, workdir=workdir, jobs=jobs, scheduler=scheduler, track=track, **settings
         )
-        wanted = [(result, _with_folders(result, subject, settings)) for result in results]
+        wanted = [(result, _with_folders(result, source, settings)) for result in results]
     audits = []
     with Runner(workdir, jobs, scheduler) as runner:
         for result, experiment in wanted:
-            found = examine(runner, result, experiment, permutations, fresh=result is not subject)
+            found = examine(runner, result, experiment, permutations, fresh=result is not source)
             save_audit(runner.workdir, found)
             points = list(_curve(runner, result, experiment, track)) if curve else []
             audits.append(found.model_copy(update={"curve": points}))
@@ -79,8 +79,8 @@ def audit(
     return audits
 
 
-def _is_id(subject: str | Path) -> bool:
-    return bool(re.fullmatch(r"[0-9A-Za-z]+", str(subject))) and not Path(subject).is_file()
+def _is_id(source: str | Path) -> bool:
+    return bool(re.fullmatch(r"[0-9A-Za-z]+", str(source))) and not Path(source).is_file()
 
 
 def _with_folders(

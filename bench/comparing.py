@@ -1,6 +1,6 @@
 """Comparing stored results from Python."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -64,7 +64,7 @@ class Comparison:
 
 
 def compare(
-    results: Sequence[Result | str] = (),
+    results: Result | str | Iterable[Result | str] | None = None,
     /,
     *,
     workdir: str | Path | None = None,
@@ -82,7 +82,7 @@ def compare(
     paired: bool = False,
     baseline: str | None = None,
 ) -> Comparison:
-    """Compare results, given as values or ids; with none, all that are stored.
+    """Compare results, given as values or ids; by default, all that are stored.
 
     Each keyword is the flag of the same name; see `bench compare --help`.
     """
@@ -93,22 +93,18 @@ def compare(
     with blame("--sort"):
         order = Metric.parse(sort) if sort else None
     rows = _literature(published, paper)
-    wanted = [results] if isinstance(results, str) else list(results)
-    wanted += load_study(stored, study).result_ids if study else []
-    found = [
-        stored.load(each) if isinstance(each, str) else each for each in wanted
-    ] or stored.load_all()
+    found = [] if study and results is None else stored.open(results)
+    if study:
+        found = stored.open([*found, *load_study(stored, study).result_ids])
     filters = {"dataset": dataset, "features": features, "clf": clf, "protocol": protocol}
-    chosen = [
-        r
-        for r in matching({r.id: r for r in found}.values(), filters)
-        if r.subject_wise or not subject_wise
-    ]
+    chosen = [r for r in matching(found, filters) if r.subject_wise or not subject_wise]
     if not chosen and not rows:
+        if found:
+            raise BenchError(f"none of the {len(found)} results passes the filters")
+        if results is not None:
+            raise BenchError("the list of results to compare is empty")
         raise BenchError(
-            f"none of the {len(found)} results passes the filters"
-            if found
-            else f"there are no results in {stored.path}. Use `bench run` first, or --workdir."
+            f"there are no results in {stored.path}. Use `bench run` first, or --workdir."
         )
     if order:
         ranked = best_first(chosen, order)[:top]
@@ -116,10 +112,11 @@ def compare(
         ranked = [
             r for group in comparable_groups(chosen) for r in best_first(group, shown[0])[:top]
         ]
-    shown += [order] if order and order not in shown else []
+    if order and order not in shown:
+        shown.append(order)
     tables = [comparison_table(ranked, shown, rows)]
     if paired or baseline:
-        tables += _paired(ranked, stored.load(baseline) if baseline else None)
+        tables.append(_paired(ranked, stored.load(baseline) if baseline else None))
     best = best_ids(ranked, [shown[0].value(result) for result in ranked])
     return Comparison(Results(ranked), rows, tables, frozenset(best))
 
@@ -132,7 +129,7 @@ def _literature(headlines: bool, paper: str | None) -> list[PublishedRow]:
     return [row for row in rows if row.headline] if headlines else []
 
 
-def _paired(ranked: Sequence[Result], baseline: Result | None) -> list[Table]:
+def _paired(ranked: Sequence[Result], baseline: Result | None) -> Table:
     if len({r.id for r in [*ranked, *filter(None, [baseline])]}) < 2:
         raise BenchError("--paired needs two or more results")
-    return [paired_table(ranked, baseline)]
+    return paired_table(ranked, baseline)

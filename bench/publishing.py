@@ -48,7 +48,7 @@ def report(
     if study is not None and results is not None:
         raise BenchError("give either ids or --study, not both")
     record = None if study is None else load_study(stored, study)
-    chosen, gaps = _of_study(stored, record) if record else (_open(stored, results), [])
+    chosen, gaps = _of_study(stored, record) if record else (stored.open(results), [])
     if not chosen:
         raise BenchError(
             f"there are no results to report in {stored.path}. `bench run` makes some; --workdir "
@@ -77,14 +77,6 @@ def _destinations(out: str | Path, figures: str | Path | None) -> tuple[Path, Pa
     return page, folder
 
 
-def _open(stored: Workdir, given: Result | str | Iterable[Result | str] | None) -> list[Result]:
-    if given is None:
-        return list(stored.load_all())
-    items = [given] if isinstance(given, Result | str) else given
-    opened = (item if isinstance(item, Result) else stored.load(str(item)) for item in items)
-    return list({result.id: result for result in opened}.values())
-
-
 def _of_study(stored: Workdir, study: StudyRecord) -> tuple[list[Result], list[str]]:
     """Return the study's results that still open, and a word on any that do not."""
     results, lost = [], []
@@ -93,11 +85,12 @@ def _of_study(stored: Workdir, study: StudyRecord) -> tuple[list[Result], list[s
             results.append(stored.load(result_id))
         except BenchError:
             lost.append(result_id)
-    gap = (
+    if not lost:
+        return results, []
+    return results, [
         f"Missing or damaged, and so in no figure: {abridge(lost)}. Run the study again to "
         "restore them."
-    )
-    return results, [gap] * bool(lost)
+    ]
 
 
 def _audit_missing(

@@ -62,7 +62,7 @@ def compare(
     from bench import comparing
 
     comparison = comparing.compare(
-        ids or (), workdir=workdir, study=study, dataset=dataset or (), features=features or (),
+        ids or None, workdir=workdir, study=study, dataset=dataset or (), features=features or (),
         clf=clf or (), protocol=protocol or (), subject_wise=subject_wise, metrics=metrics or (),
         sort=sort, top=top, published=published, paper=paper, paired=paired, baseline=baseline,
     )  # fmt: skip

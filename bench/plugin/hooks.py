@@ -11,7 +11,7 @@ _hookspec = pluggy.HookspecMarker(PROJECT)
 
 
 class Register(Protocol):
-    """Adds one plugin. `traits` are the fields of `bench.plugin.kinds.Traits` for its kind."""
+    """Adds one plugin. `traits` declare things about it, such as `references` or `space`."""
 
     def __call__(self, name: str, function: Callable[..., Any], /, **traits: Any) -> None: ...
 

@@ -1,15 +1,14 @@
 """An audit as it is stored: `audits/ID.json`, beside the results."""
 
-import json
 import logging
 from pathlib import Path
 from typing import Any, Literal
 
 import pydantic
 
-from bench.errors import describe
 from bench.store.atomic import replacing, write_whole
-from bench.store.workdir import NewerFormatError, Workdir
+from bench.store.versioned import DamagedError, read_record
+from bench.store.workdir import Workdir
 
 log = logging.getLogger("bench")
 FORMAT_VERSION = 1
@@ -79,22 +78,14 @@ def save_audit(workdir: Workdir, audit: Audit) -> None:
         write_whole(draft, audit.model_dump_json(indent=1).encode())
 
 
-def load_audit(workdir: Workdir | str | Path | None, result_id: str) -> Audit | None:
+def load_audit(workdir: Workdir, result_id: str) -> Audit | None:
     """Return a result's last audit, if it has a sound one."""
-    path = _path(workdir if isinstance(workdir, Workdir) else Workdir.locate(workdir), result_id)
-    try:
-        content = json.loads(path.read_bytes())
-        if content["format_version"] > FORMAT_VERSION:
-            raise NewerFormatError(
-                f"{path} has format {content['format_version']}, and this bench reads up to "
-                f"{FORMAT_VERSION}. Upgrade bench."
-            )
-        return Audit.model_validate(content)
-    except FileNotFoundError:
+    if not (path := _path(workdir, result_id)).exists():
         return None
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        reason = describe(error).splitlines()[0]
-        log.warning("%s is damaged (%s). `bench audit %s` renews it.", path, reason, result_id)
+    try:
+        return read_record(path, Audit)
+    except DamagedError as error:
+        log.warning("%s. `bench audit %s` renews it.", error, result_id)
         return None
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from bench.data.arrays import Array
 from bench.data.cohort import Exclusion
 from bench.data.columns import Column
+from bench.errors import BenchError, suggest
 from bench.experiment import Experiment
 from bench.metrics.scores import METRICS, Scored, predict, summarise
 from bench.plugin.outputs import Split
@@ -121,24 +122,14 @@ class Result:
         """Metrics per person, with `sd`, `ci` and `confusion`."""
         return self.measure("subject")
 
-    def scored(self, level: str, part: str = "test") -> Scored:
-        """Return the predictions as arrays. `part` is `test`, `validation` or `overall`."""
-        scores = self.scores if part == "overall" else self.scores[self.scores["part"] == part]
-        rows = scores["row"].to_numpy()
-        people = pd.factorize(self.rows["person"], sort=True)[0]
-        labels = self.rows["label"].to_numpy()
-        score, repeat = scores["score"].to_numpy(), scores["repeat"].to_numpy()
-        scored = Scored(labels[rows], score, people[rows], repeat, self.is_cross_validated(part))
-        return scored.per_person() if level == "subject" else scored
-
     def is_cross_validated(self, part: str = "test") -> bool:
         """Whether a repeat has several folds in this part, unlike a hold-out."""
         repeats = [fold.repeat for fold in self.record.folds if part in (fold.part, "overall")]
         return len(repeats) > len(set(repeats))
 
     def measure(self, level: str, part: str = "test") -> dict[str, Any]:
-        """Return the metrics of one level (`subject` or `epoch`) and one part."""
-        return summarise(self.scored(level, part))
+        """Return the metrics of one level (`subject` or `epoch`) and one of `parts`."""
+        return summarise(as_scored(self, level, part))
 
     @property
     def parts(self) -> list[str]:
@@ -228,6 +219,21 @@ class Result:
         }
 
 
+def as_scored(result: Result, level: str, part: str = "test") -> Scored:
+    """Return the predictions of one level and part as arrays."""
+    if level not in LEVELS:
+        raise BenchError(f"there is no level '{level}'. {suggest(level, LEVELS)}")
+    if part not in (*result.parts, "overall"):
+        raise BenchError(f"result {result.id} has no part '{part}'. {suggest(part, result.parts)}")
+    scores = result.scores if part == "overall" else result.scores[result.scores["part"] == part]
+    rows = scores["row"].to_numpy()
+    people = pd.factorize(result.rows["person"], sort=True)[0]
+    labels = result.rows["label"].to_numpy()
+    score, repeat = scores["score"].to_numpy(), scores["repeat"].to_numpy()
+    scored = Scored(labels[rows], score, people[rows], repeat, result.is_cross_validated(part))
+    return scored.per_person() if level == "subject" else scored
+
+
 class Results(Sequence[Result]):
     """The results of a run: one for each dataset, classifier and protocol."""
 
@@ -237,8 +243,8 @@ class Results(Sequence[Result]):
     @overload
     def __getitem__(self, index: int) -> Result: ...
     @overload
-    def __getitem__(self, index: slice) -> Sequence[Result]: ...
-    def __getitem__(self, index: int | slice) -> Result | Sequence[Result]:
+    def __getitem__(self, index: slice) -> "Results": ...
+    def __getitem__(self, index: int | slice) -> "Result | Results":
         return Results(self._results[index]) if isinstance(index, slice) else self._results[index]
 
     def __len__(self) -> int:

@@ -1,12 +1,16 @@
 """A finished study: its tables as they were shown, and the results behind them."""
 
+import logging
 from typing import Any
 
 import pydantic
 
 from bench.errors import BenchError, suggest
 from bench.store.atomic import replacing, write_whole
+from bench.store.versioned import read_record
 from bench.store.workdir import Workdir
+
+log = logging.getLogger("bench")
 
 FORMAT_VERSION = 1
 
@@ -46,16 +50,13 @@ def save_study(workdir: Workdir, record: StudyRecord) -> None:
 
 
 def load_studies(workdir: Workdir) -> list[StudyRecord]:
-    """Open every stored study, oldest first."""
+    """Open every stored study, oldest first. One that will not open is reported and passed over."""
     records = []
-    for path in (workdir.path / "studies").glob("*.json"):
+    for path in sorted((workdir.path / "studies").glob("*.json")):
         try:
-            records.append(StudyRecord.model_validate_json(path.read_bytes()))
-        except pydantic.ValidationError as error:
-            raise BenchError(
-                f"{path} is damaged, or from a later bench. Remove it and run the study again; "
-                "its results are stored apart and will be reused."
-            ) from error
+            records.append(read_record(path, StudyRecord))
+        except BenchError as error:
+            log.warning("%s", error)
     return sorted(records, key=lambda record: record.created)
 
 

@@ -1,26 +1,23 @@
 """The working folder: stored results, the cache and MLflow's database."""
 
-import json
 import logging
 import os
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 import pandas as pd
 
-from bench.errors import BenchError, describe
+from bench.errors import BenchError
 from bench.store.atomic import replacing, write_whole
-from bench.store.record import FORMAT_VERSION, ResultRecord
+from bench.store.record import ResultRecord
 from bench.store.result import Result, Results
+from bench.store.versioned import DamagedError, damage_named, read_record
 
 log = logging.getLogger("bench")
 _FRAMES = ("rows", "scores", "columns")
-
-
-class NewerFormatError(BenchError):
-    """The result is sound, but a later release wrote it."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +64,14 @@ class Workdir:
             )
         return read_result(self.folder(matches[0]))
 
+    def open(self, given: Result | str | Iterable[Result | str] | None) -> list[Result]:
+        """Return each of some results or ids once. `None` means all that are stored."""
+        if given is None:
+            return list(self.load_all())
+        items = [given] if isinstance(given, Result | str) else given
+        opened = (item if isinstance(item, Result) else self.load(str(item)) for item in items)
+        return list({result.id: result for result in opened}.values())
+
     def reuse(self, result_id: str) -> Result | None:
         """Return the stored result, if it is there and sound. A damaged one is set aside."""
         folder = self.folder(result_id)
@@ -74,9 +79,7 @@ class Workdir:
             return None
         try:
             return read_result(folder)
-        except NewerFormatError:
-            raise
-        except BenchError as error:
+        except DamagedError as error:
             aside = folder.rename(folder.with_name(f".{result_id}.damaged-{time.time_ns()}"))
             log.warning("%s. It was moved to %s and is computed again.", error, aside.name)
             return None
@@ -94,15 +97,8 @@ class Workdir:
 
 def read_result(folder: Path) -> Result:
     """Open one result's folder."""
-    try:
-        content = json.loads((folder / "result.json").read_bytes())
-        if content["format_version"] > FORMAT_VERSION:
-            raise NewerFormatError(
-                f"{folder} has format {content['format_version']}, and this bench reads up to "
-                f"{FORMAT_VERSION}. Upgrade bench."
-            )
-        frames = [pd.read_parquet(folder / f"{name}.parquet") for name in _FRAMES]
-        return Result(ResultRecord.model_validate(content), *frames)
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        reason = describe(error).splitlines()[0]
-        raise BenchError(f"the result in {folder} is damaged ({reason})") from error
+    record, frames = read_record(folder / "result.json", ResultRecord), []
+    for name in _FRAMES:
+        with damage_named(path := folder / f"{name}.parquet"):
+            frames.append(pd.read_parquet(path))
+    return Result(record, *frames)

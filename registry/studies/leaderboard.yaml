@@ -8,7 +8,7 @@ variables:
   repeats: 5       # of the 5 person-wise folds
   trials: 40       # of `auto`, in each fold
   passes: 30       # at most, of each network over its training rows
-  samples: none    # training rows in one pass
+  rows: none       # training rows in one pass
   generations: 10  # of the genetic search
   trees: 500       # of Li's ranking,
   step: 5          # and the step between its subset sizes
@@ -18,7 +18,7 @@ quick:
     the first 32 s of each recording; one repeat, not 5; 10 trials of `auto`; the networks get 4
     passes over 128 rows, the genetic search 2 generations, and Li's ranking 50 trees and steps of 40.
   variables:
-    {seconds: 32, repeats: 1, trials: 10, passes: 4, samples: 128, generations: 2, trees: 50, step: 40}
+    {seconds: 32, repeats: 1, trials: 10, passes: 4, rows: 128, generations: 2, trees: 50, step: 40}
 
 settings:
   preprocess: crop:stop=$seconds, bandpass
@@ -56,16 +56,16 @@ grids:
           channels: 10-20
           epoch: 8
           features: raw
-          clf: acharya-cnn:epochs=$passes:samples=$samples
+          clf: acharya-cnn:epochs=$passes:rows=$rows
         After Ay 2019:
           <<: *eight_seconds
-          clf: ay-cnn-lstm:epochs=$passes:samples=$samples
+          clf: ay-cnn-lstm:epochs=$passes:rows=$rows
         After Seal 2021:
           preprocess: crop:stop=$seconds, resample:sfreq=256, bandpass
           channels: 10-20
           epoch: 4
           features: raw
-          clf: deprnet:epochs=$passes:samples=$samples
+          clf: deprnet:epochs=$passes:rows=$rows
         After Cai 2018: &cai
           channels: &forehead [Fp1, Fpz, Fp2]
           features:

@@ -7,7 +7,7 @@ variables:
   seconds: 3600       # of each recording, for the comparators
   folds: 10           # of the comparators
   passes: 30          # at most, of each network over its training rows
-  samples: none       # training rows in one pass
+  rows: none          # training rows in one pass
   generations: 10     # of the genetic search
   rhythms: delta+theta+alpha+beta+gamma
   swept: feature      # Node2vec's fusion in the sweeps,
@@ -16,7 +16,7 @@ quick:
   says: >-
     the sweeps use graph fusion, not decision fusion; the comparators get the first 32 s of each
     recording and 3 folds, the networks 4 passes over 128 rows, and the genetic search 2 generations.
-  variables: {seconds: 32, folds: 3, passes: 4, samples: 128, generations: 2, swept: graph, vote: none}
+  variables: {seconds: 32, folds: 3, passes: 4, rows: 128, generations: 2, swept: graph, vote: none}
 
 settings:
   features: node2vec
@@ -68,16 +68,16 @@ grids:
           channels: 10-20
           epoch: 8
           features: raw
-          clf: acharya-cnn:epochs=$passes:samples=$samples
+          clf: acharya-cnn:epochs=$passes:rows=$rows
         AchLSTM:
           <<: *eight_seconds
-          clf: ay-cnn-lstm:epochs=$passes:samples=$samples
+          clf: ay-cnn-lstm:epochs=$passes:rows=$rows
         DeprNet:
           preprocess: crop:stop=$seconds, resample:sfreq=256, bandpass
           channels: 10-20
           epoch: 4
           features: raw
-          clf: deprnet:epochs=$passes:samples=$samples
+          clf: deprnet:epochs=$passes:rows=$rows
         CaiH-KNN1: &cai
           channels: &forehead [Fp1, Fpz, Fp2]
           features:

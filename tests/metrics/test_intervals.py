@@ -4,6 +4,7 @@ from statsmodels.stats.proportion import confint_proportions_2indep, proportion_
 
 from bench.metrics.intervals import Z, auc_interval, effective_size, wilson
 from bench.metrics.scores import METRICS, Scored, summarise
+from bench.store.result import as_scored
 from tests.support.cohorts import run
 
 LABELS = np.repeat([1, 0], [20, 30])
@@ -38,9 +39,9 @@ def test_cross_validation_shrinks_the_sample_by_the_design_effect():
 
 def test_a_result_knows_whether_it_was_cross_validated():
     folded, held = run(protocol="subject-kfold,subject-holdout:folds=2:repeats=2")
-    assert folded.scored("subject").cross_validated
-    assert held.scored("subject", "validation").cross_validated
-    assert not held.scored("subject").cross_validated
+    assert as_scored(folded, "subject").cross_validated
+    assert as_scored(held, "subject", "validation").cross_validated
+    assert not as_scored(held, "subject").cross_validated
 
 
 @pytest.mark.parametrize("as_repeats", [False, True])

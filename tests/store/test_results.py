@@ -7,6 +7,8 @@ import pytest
 from sklearn.dummy import DummyClassifier
 
 import bench
+from bench.store.study_record import load_studies, save_study
+from bench.store.workdir import Workdir
 from tests.support.cohorts import noise, run
 
 
@@ -69,3 +71,32 @@ def test_whatever_a_plugin_tells_can_be_read_back():
     assert made.record.folds[0].curves == {"loss": [0.5, None, None]}
     with pytest.raises(bench.BenchError, match="no kind 'file'"):
         bench.Exclusion("file", "a.edf", "it is empty")
+
+
+def test_an_unknown_level_or_part_is_refused():
+    (result,) = run()
+    with pytest.raises(bench.BenchError, match="no level 'person'"):
+        result.measure("person")
+    with pytest.raises(bench.BenchError, match="no part 'validation'"):
+        result.measure("subject", "validation")
+
+
+def test_an_empty_choice_of_results_does_not_stand_for_all():
+    (result,) = run()
+    assert list(bench.compare(result).results) == [result]
+    with pytest.raises(bench.BenchError, match="is empty"):
+        bench.compare([])
+
+
+def test_a_later_or_damaged_study_hides_no_other(workdir, caplog):
+    sound = bench.StudyRecord(
+        id="a", created="", name="mine", title="", dataset="", quick=False, variables={},
+        notes=[], grids={}, tables=[],
+    )  # fmt: skip
+    stored = Workdir(workdir)
+    save_study(stored, sound)
+    save_study(stored, sound.model_copy(update={"id": "b", "format_version": 2}))
+    (workdir / "studies" / "c.json").write_text("{")
+    assert load_studies(stored) == [sound]
+    assert "Upgrade bench" in caplog.text
+    assert "c.json is damaged" in caplog.text

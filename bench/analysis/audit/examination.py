@@ -20,7 +20,7 @@ from bench.runner.engine import Runner
 from bench.runner.listing import Listing
 from bench.runner.plan import make_plan
 from bench.store.audit import Audit, Check, load_audit
-from bench.store.result import Result
+from bench.store.result import Result, as_scored
 
 _SHUFFLES = 5  # of the epoch-wise score; they differ little
 _ONE_ROW = "There is one row a person"
@@ -46,7 +46,7 @@ def examine(
         return known
 
     honest = design.by_person()
-    scored = result.scored("epoch") if honest is design else refit(honest, runner.executor.map)
+    scored = as_scored(result, "epoch") if honest is design else refit(honest, runner.executor.map)
     per_epoch, per_person = measure(scored), measure(scored.per_person())
     checks = list(_leakage(runner, result, design, per_epoch, per_person))
     null_scores = shuffled_scores(honest, permutations, runner.executor, per_person=True)
@@ -114,7 +114,7 @@ def _changes(then: pd.DataFrame, now: pd.DataFrame) -> Iterator[str]:
 
 
 def _check_scores(result: Result, today: Scored) -> None:
-    stored = result.scored("epoch").scores
+    stored = as_scored(result, "epoch").scores
     if stored.shape != today.scores.shape or not np.allclose(stored, today.scores, atol=1e-6):
         raise BenchError(
             f"the experiment of result {result.id} gives other scores today, on the same signals: "

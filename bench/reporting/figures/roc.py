@@ -14,7 +14,7 @@ from bench.reporting.figures.picture import Picture, marks_of
 from bench.reporting.settings import common_label
 from bench.reporting.shortlist import shortlist, shortlist_note
 from bench.reporting.table import number
-from bench.store.result import Result
+from bench.store.result import Result, as_scored
 
 _STEPS = 1_001
 _DASHES = ("-", (0, (5, 1.2)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2.5, 1.2)), (0, (8, 2)))
@@ -71,7 +71,7 @@ def _draw(
     for level, axes in zip(levels, plots, strict=True):
         axes.plot([0, 1], [0, 1], color=style.FAINT, lw=0.9)
         for result, (colour, dashes) in zip(results, looks, strict=True):
-            if curve := roc_curve(result.scored(level)):
+            if curve := roc_curve(as_scored(result, level)):
                 axes.plot(*curve, color=colour, ls=dashes)
         axes.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02), title=style.LEVEL_NAMES[level])
         axes.set(xlabel="False positive rate", ylabel="True positive rate", aspect="equal")

@@ -63,9 +63,9 @@ def search(
     """Draw one pipeline, and describe it on the trial."""
     models = {str(step.spec): step for step in values["models"]}
     known = _families(columns)
-    for family in (family for family in values["families"] if family not in known):
+    if unknown := [family for family in values["families"] if family not in known]:
         raise bench.BenchError(
-            f"'{family}' is not among --features. {bench.suggest(family, known)}"
+            f"'{unknown[0]}' is not among --features. {bench.suggest(unknown[0], known)}"
         )
     optional = known if len(known) > 1 and not values["families"] else []
     if trial.number == 0:
@@ -80,7 +80,9 @@ def search(
     return {"models": (models[name].with_values(parameters),), "families": families}
 
 
-def _openings(models: Mapping[str, Any], families: Sequence[str]) -> list[dict[str, Any]]:
+def _openings(
+    models: Mapping[str, bench.Configured], families: Sequence[str]
+) -> list[dict[str, Any]]:
     """Each model on all the families, then the first model on each family alone.
 
     Random subsets would seldom try one family by itself.

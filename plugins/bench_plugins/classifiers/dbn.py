@@ -22,7 +22,7 @@ def dbn(
     patience: PositiveInt = 10,
     batch: PositiveInt = 32,
     rate: PositiveFloat = 0.001,
-    samples: PositiveInt | None = None,
+    rows: PositiveInt | None = None,
 ) -> Any:
     """A deep belief network after Cai 2016, for a table of features.
 
@@ -36,12 +36,12 @@ def dbn(
         patience: Stop after this many passes with no lower loss on held-out training people.
         batch: The most rows in one step.
         rate: Adam's learning rate.
-        samples: The most rows in a pass, drawn anew each time; `none` for all.
+        rows: The most rows in a pass, drawn anew each time; `none` for all.
     """
     from bench_plugins.networks.belief import layers
     from bench_plugins.networks.training import Network, Schedule
 
-    schedule = Schedule(epochs, patience, batch, rate, samples)
+    schedule = Schedule(epochs, patience, batch, rate, rows)
     return Network(partial(layers, units, pretrain, schedule), schedule, seed)
 
 

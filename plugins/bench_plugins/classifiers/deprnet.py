@@ -20,7 +20,7 @@ def deprnet(
     patience: PositiveInt = 5,
     batch: PositiveInt = 32,
     rate: PositiveFloat = 0.001,
-    samples: PositiveInt | None = None,
+    rows: PositiveInt | None = None,
 ) -> Any:
     """A convolutional network after Seal 2021, for `--features raw`.
 
@@ -31,13 +31,13 @@ def deprnet(
         patience: Stop after this many passes with no lower loss on held-out training people.
         batch: The most rows in one step.
         rate: Adam's learning rate.
-        samples: The most rows in a pass, drawn anew each time; `none` for all.
+        rows: The most rows in a pass, drawn anew each time; `none` for all.
     """
     from bench_plugins.networks.deprnet import STAGES, layers
     from bench_plugins.networks.signals import signal_network
     from bench_plugins.networks.training import Schedule
 
-    schedule = Schedule(epochs, patience, batch, rate, samples)
+    schedule = Schedule(epochs, patience, batch, rate, rows)
     return signal_network(layers, STAGES, sfreq, schedule, seed)
 
 

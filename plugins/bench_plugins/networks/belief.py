@@ -19,7 +19,7 @@ def layers(units: Sequence[int], passes: int, schedule: Schedule, train: Rows) -
         machine = Machine(width, size, gaussian=not len(stack))
         with torch.no_grad():
             for _ in range(passes):
-                for x, _ in train.drawn(schedule.samples).batches(schedule.batch):
+                for x, _ in train.drawn(schedule.rows).batches(schedule.batch):
                     machine.learn(stack(x))
         stack.extend([machine.upward, nn.Sigmoid()])
         width = size

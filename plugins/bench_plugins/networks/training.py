@@ -24,7 +24,7 @@ class Schedule:
     patience: int
     batch: int
     rate: float
-    samples: int | None
+    rows: int | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,7 @@ class Network:
     def fit(self, x: Any, y: bench.Array, folds: bench.InnerFolds) -> Self:
         """Train on the first inner fold, and keep the pass that did best on its held-out people."""
         train, held_out = (Rows(x, y, numbers) for numbers in folds[0])
-        if most := self.schedule.samples:
+        if most := self.schedule.rows:
             most = math.ceil(most * len(held_out) / len(train))
         with repeatable(self.seed), reusing_memory():
             validation = held_out.drawn(most)
@@ -86,7 +86,7 @@ class Network:
             "parameters": sum(weights.numel() for weights in self.net_.module_.parameters()),
             "passes": len(losses),
             "best_pass": int(np.nanargmin(losses)) + 1,
-            "rows_per_pass": len(train.numbers[: self.schedule.samples]),
+            "rows_per_pass": len(train.numbers[: self.schedule.rows]),
             "validation_rows": len(validation),
             "device": self.net_.device,
         }
@@ -108,7 +108,7 @@ def _train(module: Any, train: Rows, validation: Rows, schedule: Schedule) -> An
         max_epochs=schedule.epochs,
         batch_size=schedule.batch,
         iterator_train=lambda rows, batch_size: _Loader(
-            partial(rows.drawn, schedule.samples), batch_size
+            partial(rows.drawn, schedule.rows), batch_size
         ),
         iterator_valid=lambda rows, batch_size: _Loader(lambda: rows, batch_size),
         train_split=predefined_split(validation),

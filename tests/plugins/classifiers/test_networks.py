@@ -72,7 +72,7 @@ def test_stays_at_chance_without_one(name):
 
 
 def test_raw_epochs_give_the_same_scores_for_any_jobs(tmp_path):
-    spec = "ay-cnn-lstm:epochs=2:samples=32"  # it has dropout
+    spec = "ay-cnn-lstm:epochs=2:rows=32"  # it has dropout
     one, two = (on_cohort(spec, 1, 12, jobs=n, workdir=tmp_path / str(n)) for n in (1, 2))
     assert one.id == two.id
     assert one.predictions["score"].nunique() == one.n_epochs
@@ -103,7 +103,7 @@ def test_reads_a_batch_at_a_time_within_the_budget_and_never_trains_on_held_out_
             reads.append(rows)
             return x[rows]
 
-    network("acharya-cnn:epochs=3:samples=20:batch=8").fit(Watched(), y, folds)
+    network("acharya-cnn:epochs=3:rows=20:batch=8").fit(Watched(), y, folds)
     assert max(map(len, reads)) <= 8
     read = np.concatenate(reads).reshape(3, 30)
     assert (read[:, :20] < 60).all()

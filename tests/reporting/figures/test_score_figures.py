@@ -20,6 +20,7 @@ from bench.reporting.figures.sweeps import sweeps
 from bench.reporting.settings import distinct_labels
 from bench.reporting.shortlist import shortlist
 from bench.store.marks import MIXES_PEOPLE, SIMULATED
+from bench.store.result import as_scored
 from tests.support.cohorts import noise, register_cohort, run
 from tests.support.figures import drawn, texts
 
@@ -44,7 +45,7 @@ def test_the_roc_curve_matches_scikit_learn_with_ties():
 
 def test_the_area_under_a_mean_curve_is_the_mean_auc():
     (result,) = run(protocol="subject-kfold:repeats=3")
-    false, true = roc_curve(result.scored("subject"))
+    false, true = roc_curve(as_scored(result, "subject"))
     assert np.trapezoid(true, false) == pytest.approx(result.subject["auc"], abs=2e-3)
 
 

@@ -1,0 +1,43 @@
+"""Reading a stored JSON record, which starts with the version of its format."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+import pydantic
+
+from bench.errors import BenchError, describe
+
+_Record = TypeVar("_Record", bound=pydantic.BaseModel)
+
+
+class NewerFormatError(BenchError):
+    """The file is sound, but a later release wrote it."""
+
+
+class DamagedError(BenchError):
+    """The file cannot be read."""
+
+
+def read_record(path: Path, schema: type[_Record]) -> _Record:
+    """Open a record. The default of the schema's `format_version` is the newest that is known."""
+    newest = schema.model_fields["format_version"].default
+    with damage_named(path):
+        content = json.loads(path.read_bytes())
+        if content["format_version"] > newest:
+            raise NewerFormatError(
+                f"{path} has format {content['format_version']}, and this bench reads up to "
+                f"{newest}. Upgrade bench."
+            )
+        return schema.model_validate(content)
+
+
+@contextmanager
+def damage_named(path: Path) -> Iterator[None]:
+    """Turn a failure to read a stored file into a `DamagedError`."""
+    try:
+        yield
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise DamagedError(f"{path} is damaged ({describe(error).splitlines()[0]})") from error

@@ -40,7 +40,8 @@ def run(
         settings: Fields of `Experiment`, such as `dataset="simulated"`. They override `experiment`.
     """
     with Runner(workdir, jobs, scheduler) as runner:
-        runner.executor.chores += slow_imports() if track else []
+        if track:
+            runner.executor.chores += slow_imports()
         (results,) = runner.run([as_experiment(experiment, settings)])
     report_changes(
         (exclusion for result in results for exclusion in result.exclusions),

@@ -14,6 +14,8 @@ from bench.plugin.discovery import configure
 from bench.runner.engine import Runner
 from bench.store.marks import SIMULATED, TRANSDUCTIVE
 
+_YAML = (".yaml", ".yml")
+
 
 def stats(
     source: pd.DataFrame | Experiment | str | Path | None = None,
@@ -37,15 +39,11 @@ def stats(
     """
     if level not in ("subject", "epoch"):
         raise BenchError(f"--level {level}: choose `subject` or `epoch`")
-    is_file = isinstance(source, str | Path) and Path(source).suffix.lower() not in (
-        ".yaml",
-        ".yml",
-    )
+    is_file = isinstance(source, str | Path) and Path(source).suffix.lower() not in _YAML
     if is_file or isinstance(source, pd.DataFrame):
-        for flag in settings:
-            raise BenchError(
-                f"--{flag.replace('_', '-')} does not apply to a finished feature table"
-            )
+        if settings:
+            flag = next(iter(settings)).replace("_", "-")
+            raise BenchError(f"--{flag} does not apply to a finished feature table")
         differences, marks = _of_table(source, level), []
     else:
         experiment = as_experiment(source, settings)
@@ -73,4 +71,5 @@ def _of_table(source: Any, level: str) -> pd.DataFrame:
 def _marks(experiment: Experiment) -> list[str]:
     simulated = configure("dataset", experiment.dataset[0]).traits.simulated
     of_cohort = any(configure("feature", spec).traits.cohort for spec in experiment.features)
-    return [SIMULATED.name] * simulated + [TRANSDUCTIVE.name] * of_cohort
+    applies = {SIMULATED: simulated, TRANSDUCTIVE: of_cohort}
+    return [mark.name for mark, does in applies.items() if does]

@@ -40,6 +40,11 @@ def abridge(names: Iterable[str], most: int = 6) -> str:
     return ", ".join(listed[:most]) + rest
 
 
+def counted(count: int, noun: str) -> str:
+    """Return `1 epoch` or `3 epochs`."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def describe(error: BaseException) -> str:
     """Return an exception as one phrase; only foreign ones need their type."""
     if isinstance(error, BenchError):

@@ -8,6 +8,7 @@ from typing import Any, Self
 from bench.errors import BenchError, suggest
 from bench.metrics.scores import METRICS
 from bench.plugin.spec import Spec, normal_name, parse_spec
+from bench.store.marks import TRANSDUCTIVE
 from bench.store.result import LEVELS, Result
 
 _SHORT = {
@@ -54,7 +55,7 @@ def comparable_key(result: Result) -> Hashable:
         for each in result.record.recordings
     )
     protocol = next(plugin for plugin in result.record.plugins if plugin.kind == "protocol")
-    leaks = frozenset(mark for mark in result.marks if mark != "transductive")
+    leaks = frozenset(mark for mark in result.marks if mark != TRANSDUCTIVE.name)
     return recordings, protocol.name, frozenset(protocol.parameters.items()), leaks
 
 

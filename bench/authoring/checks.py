@@ -158,8 +158,11 @@ def _check_input(step: Step, contract: Contract) -> None:
 
     plugin = dataclasses.replace(step.plugin, function=watched)
     contract.use(dataclasses.replace(step, plugin=plugin), contract.sample)
-    for name in (name for name, now, before in given if not _same(now, before)):
-        raise BenchError(f"it wrote to {name}. Work on a copy: `x = x - mean`, not `x -= mean`.")
+    for name, now, before in given:
+        if not _same(now, before):
+            raise BenchError(
+                f"it wrote to {name}. Work on a copy: `x = x - mean`, not `x -= mean`."
+            )
 
 
 def _check_awkward(step: Step, contract: Contract) -> None:

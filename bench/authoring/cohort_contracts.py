@@ -38,8 +38,9 @@ def _load(step: Step, root: Any) -> Any:
     prints = {}
     for source in sources[:_RECORDINGS_READ]:
         with blame(source.name):
-            for file in (file for file in source.files if not Path(file).exists()):
-                raise BenchError(f"{file} does not exist. `files` must name what `load` reads.")
+            for file in source.files:
+                if not Path(file).exists():
+                    raise BenchError(f"{file} does not exist. `files` must name what `load` reads.")
             prints[source.subject] = read(source).survey.fingerprint
     return [(source.subject, source.name, source.label) for source in sources], prints
 

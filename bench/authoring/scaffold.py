@@ -24,10 +24,11 @@ def write_package(name: str, kind: Kind, folder: Path) -> list[Path]:
         raise BenchError(f"'{name}' is no name for a plugin; use letters, digits and hyphens")
     word = name.replace("-", "_")
     module = f"bench_{word}"
-    for holder in (p for p in catalogue().all() if (p.kind, p.name) == (kind, name)):
-        raise BenchError(
-            f"the {kind.name} name '{name}' is taken by {holder.origin}; choose another"
-        )
+    for holder in catalogue().all():
+        if (holder.kind, holder.name) == (kind, name):
+            raise BenchError(
+                f"the {kind.name} name '{name}' is taken by {holder.origin}; choose another"
+            )
     if importlib.util.find_spec(module):
         raise BenchError(f"a module called {module} is installed already; choose another name")
     files = {
@@ -36,8 +37,9 @@ def write_package(name: str, kind: Kind, folder: Path) -> list[Path]:
         folder / f"{module}.py": f"{kind.name}.py",
         folder / f"test_{word}.py": "test.py",
     }
-    for file in (file for file in files if file.exists()):
-        raise BenchError(f"{file} exists already. Choose another folder with --dir.")
+    for file in files:
+        if file.exists():
+            raise BenchError(f"{file} exists already. Choose another folder with --dir.")
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         keep_trailing_newline=True,

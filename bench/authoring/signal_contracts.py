@@ -15,9 +15,9 @@ from bench.data.columns import Column
 from bench.data.mapped import CohortSignals
 from bench.data.recording import Recording
 from bench.errors import BenchError
+from bench.plugin.outputs import in_turn
 from bench.plugin.step import Step
 from bench.runner.feature_output import as_columns
-from bench.runner.selection import in_turn
 
 _SHORT = 16
 
@@ -99,8 +99,9 @@ def _measure_finite(folder: Path, step: Step, x: Floats) -> Any:
                 f"'{column.measure}' is no name for a measure. Give a band or channel as "
                 "bench.Column(measure, band, channels)."
             )
-        for channel in set(column.channels) - set(SITES[: x.shape[1]]):
-            raise BenchError(f"{column.name} names {channel}. Take names from `channels`.")
+        for channel in column.channels:
+            if channel not in SITES[: x.shape[1]]:
+                raise BenchError(f"{column.name} names {channel}. Take names from `channels`.")
     if not (finite := np.isfinite(values).reshape(*values.shape[:2], -1).all(axis=(0, 2))).all():
         raise BenchError(
             f"{columns[finite.argmin()].name} is NaN or infinite for an ordinary signal, and such "

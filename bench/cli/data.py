@@ -40,7 +40,7 @@ def fetch(
     plugin: PluginFlag = None,
 ) -> None:
     """Download the files that a dataset needs. A rerun goes on from where it stopped."""
-    from bench.runner import fetching
+    from bench.intake import fetching
     from bench.runner.listing import find_root
 
     load_plugin_files(plugin)
@@ -66,9 +66,9 @@ def check(
     format: FormatFlag = Format.TABLE,
 ) -> None:
     """Read every recording, and show people, rates, channels and anything that looks wrong."""
+    from bench.intake.inspection import inspect_cohort
     from bench.reporting.cohort_tables import render_inspections
     from bench.runner.engine import Runner
-    from bench.runner.inspection import inspect_cohort
 
     with Runner(**running.start()) as runner:
         listings = runner.listings(_plan(name, dataset, data))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from bench.data.recording import Recording
-from bench.errors import BenchError, suggest
+from bench.errors import BenchError, counted, suggest
 
 HEALTHY = 0
 DEPRESSED = 1
@@ -69,7 +69,7 @@ class Exclusion:
 
     def __str__(self) -> str:
         if self.kind == "epochs":
-            return f"{self.count} epoch{'s' * (self.count != 1)} of {self.name}: {self.reason}"
+            return f"{counted(self.count, 'epoch')} of {self.name}: {self.reason}"
         return f"{self.kind} {self.name}: {self.reason}"
 
 

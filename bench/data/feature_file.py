@@ -67,20 +67,21 @@ def checked_features(frame: pd.DataFrame) -> pd.DataFrame:
     frame = frame.set_axis(names, axis=1).loc[:, [bool(name) for name in names]]
     if not _has_headers(names):
         raise BenchError("it needs the columns `subject` and `label`")
-    for name in frame.columns[frame.columns.duplicated()]:
-        raise BenchError(f"it has two columns called '{name}'")
+    if len(repeated := frame.columns[frame.columns.duplicated()]):
+        raise BenchError(f"it has two columns called '{repeated[0]}'")
     frame = frame[~(frame.isna() | frame.eq("")).all(axis=1)].reset_index(drop=True)
     features = {name: _numbers(frame[name]) for name in frame if name not in _NOT_FEATURES}
     if not features or frame.empty:
         raise BenchError("it has no features")
     subjects, words = (_words(frame[name]) for name in ("subject", "label"))
     labels = words.str.lower().map(_LABELS)
-    for word in words[labels.isna()]:
+    if labels.isna().any():
+        word = words[labels.isna()].iloc[0]
         raise BenchError(f"the label '{word}' is not 1 or `depressed`, nor 0 or `healthy`")
     if subjects.eq("").any():
         raise BenchError(f"data row {subjects.eq('').argmax() + 1} has no subject")
-    for subject in labels.groupby(subjects).nunique().loc[lambda count: count > 1].index:
-        raise BenchError(f"subject {subject} has both labels")
+    if (has_both := labels.groupby(subjects).nunique() > 1).any():
+        raise BenchError(f"subject {has_both.idxmax()} has both labels")
     return pd.DataFrame({"subject": subjects, "label": labels.astype(int), **features})
 
 

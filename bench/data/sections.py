@@ -26,14 +26,16 @@ def butterworth_sections(order: int, low: float | None, high: float | None, sfre
     analogue: list[tuple[Sequence[float], Sequence[float]]] = []
     if low and high:
         width, centre = upper - lower, lower * upper
-        analogue += [([0, width, 0], [1, width, centre])] * (order % 2)
+        if order % 2:
+            analogue.append(([0, width, 0], [1, width, centre]))
         for half in poles * width / 2:
             fast = max((half + side * np.sqrt(half**2 - centre) for side in (1, -1)), key=abs)
             for pole, above in ((fast, [0, 0, width**2]), (centre / fast, [1, 0, 0])):
                 analogue.append((above, [1, -2 * pole.real, abs(pole) ** 2]))
     else:
         edge = lower or upper
-        analogue += [([1, 0] if low else [0, edge], [1, edge])] * (order % 2)
+        if order % 2:
+            analogue.append(([1, 0] if low else [0, edge], [1, edge]))
         above = [1, 0, 0] if low else [0, 0, edge**2]
         analogue += [(above, [1, -2 * edge * pole.real, edge**2]) for pole in poles]
     digital = np.array([np.dot(pair, _BILINEAR[len(pair[0])]).ravel() for pair in analogue])

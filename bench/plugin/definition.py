@@ -5,6 +5,7 @@ import importlib.util
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Literal
 
 from bench.data.bands import Bands, bands
@@ -63,8 +64,9 @@ def define(
     if not callable(function):
         raise BenchError(f"{kind.name} '{name}' must be a function, not {type(function).__name__}")
     allowed = (*COMMON_TRAITS, *kind.traits)
-    for trait in traits.keys() - set(allowed):
-        raise BenchError(f"a {kind.name} has no trait '{trait}'. {suggest(trait, allowed)}")
+    for trait in traits:
+        if trait not in allowed:
+            raise BenchError(f"a {kind.name} has no trait '{trait}'. {suggest(trait, allowed)}")
     for trait in ("references", "requires"):
         if isinstance(traits.get(trait), str):
             traits = {**traits, trait: [traits[trait]]}
@@ -74,8 +76,11 @@ def define(
     context = frozenset(arguments).intersection(kind.context)
     shared = {p.name: p for p in _shared_parameters(kind, declared, context) if p.name not in own}
     axes = declared.space if isinstance(declared.space, Mapping) else {}
-    for key in {key for values in (axes, *declared.presets.values()) for key in values} - set(own):
-        raise BenchError(f"the space or presets of '{name}' name '{key}', which is no parameter")
+    for key in chain(axes, *declared.presets.values()):
+        if key not in own:
+            raise BenchError(
+                f"the space or presets of '{name}' name '{key}', which is no parameter"
+            )
     if declared.calls and declared.calls not in own:
         raise BenchError(f"'{name}' has calls='{declared.calls}', which is no parameter")
     return Plugin(kind, normal_name(name), function, declared, origin, own | shared, context)

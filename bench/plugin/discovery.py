@@ -64,8 +64,9 @@ class Catalogue:
         for problem in self.problems:
             if wanted == (_announced(problem.entry_point) or (kind.name, problem.entry_point)):
                 raise BenchError(str(problem))
-        for other, _ in (key for key in self._plugins if key[1] == wanted[1]):
-            raise BenchError(f"'{name}' is a {other}, so it goes after {KINDS[other].flag}")
+        for other, known in self._plugins:
+            if known == wanted[1]:
+                raise BenchError(f"'{name}' is a {other}, so it goes after {KINDS[other].flag}")
         names = sorted(known for its_kind, known in self._plugins if its_kind == kind.name)
         raise BenchError(f"there is no {kind.name} called '{name}'. {suggest(name, names)}")
 

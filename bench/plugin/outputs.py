@@ -12,6 +12,11 @@ Parallel: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
 InnerFolds: TypeAlias = Sequence[tuple[Array, Array]]
 
 
+def in_turn(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+    """`Parallel` inside a task, where the workers are busy with other tasks."""
+    return list(map(function, items))
+
+
 class Score(Protocol):
     """Rates some columns, perhaps weighted, with the run's classifier on the inner folds."""
 

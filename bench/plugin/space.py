@@ -20,7 +20,7 @@ class Range:
             raise BenchError(f"{self} is no range: low must not pass high, nor a log scale reach 0")
 
     def __str__(self) -> str:
-        return f"{self.low:g} to {self.high:g}{' (log)' * self.log}"
+        return f"{self.low:g} to {self.high:g}{' (log)' if self.log else ''}"
 
     def __contains__(self, value: object) -> bool:
         return isinstance(value, int | float) and self.low <= value <= self.high

@@ -100,8 +100,9 @@ def bind(plugin: Plugin, spec: Spec) -> Step:
         given = _convert(plugin, spec)
         given = {**plugin.traits.presets.get(given.get("preset", ""), {}), **given}
         values = {name: given.get(name, p.default) for name, p in plugin.parameters.items()}
-        for name in (name for name, value in values.items() if value is REQUIRED):
-            raise BenchError(f"'{name}' has no default. Write {spec}:{name}=VALUE.")
+        for name, value in values.items():
+            if value is REQUIRED:
+                raise BenchError(f"'{name}' has no default. Write {spec}:{name}=VALUE.")
     return Step(plugin, spec, values, frozenset(given))
 
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from bench.data.cohort import CLASS_NAMES
+from bench.intake.inspection import Inspected, Inspection
 from bench.reporting.render import render, render_json
 from bench.reporting.table import Cell, Table, number
-from bench.runner.inspection import Inspected, Inspection
 
 _MOST_NAMED = 3
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from bench.analysis.comparison import Comparison, compare
+from bench.analysis.contrasts import Contrast, contrasts
 from bench.reporting.table import Cell, Table, interval, mark_notes, number, p_value
 from bench.store.result import Result
 
@@ -16,7 +16,7 @@ def paired_table(
     """Return each result against the baseline, which is the first unless one is given."""
     baseline = baseline or results[0]
     by_id = {result.id: result for result in results}
-    comparisons = compare(results, baseline)
+    comparisons = contrasts(results, baseline)
     repeated = any(each.corrected_t_p is not None for each in comparisons)
     headers = [
         "Result",
@@ -67,7 +67,7 @@ def _as_typed(value: object) -> str:
     return (",".join(value) or "none") if isinstance(value, list) else str(value).removesuffix(".0")
 
 
-def _notes(comparisons: Sequence[Comparison]) -> list[str]:
+def _notes(comparisons: Sequence[Contrast]) -> list[str]:
     untested = defaultdict(list)
     for each in comparisons:
         untested[each.obstacle].append(each.id)

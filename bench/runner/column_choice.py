@@ -58,7 +58,8 @@ def wanted_measures(feature: Step, columns: Sequence[Column]) -> list[int]:
     """Return the positions of the columns that `measures=` asks for."""
     wanted = {normal_name(measure) for measure in feature.shared("measures") or ()}
     known = {normal_name(column.measure): column.measure for column in columns}
-    for measure in wanted - known.keys():
+    if unknown := wanted - known.keys():
+        measure = min(unknown)
         raise BenchError(
             f"{feature}: there is no measure '{measure}'. {suggest(measure, known.values())}"
         )

@@ -9,7 +9,7 @@ from typing import Self
 import pandas as pd
 
 from bench.data.table import FeatureTable
-from bench.errors import BenchError
+from bench.errors import BenchError, counted
 from bench.experiment import Experiment
 from bench.plugin.step import Step
 from bench.runner.assembly import assemble
@@ -139,7 +139,7 @@ class Runner:
             self.workdir.save(result)
             results[result.id] = result
 
-        with progress_bar(f"Evaluating {owed} result{'s' * (owed != 1)}", owed) as advance:
+        with progress_bar(f"Evaluating {counted(owed, 'result')}", owed) as advance:
             Evaluation(self.cache, self.executor, keep, advance).run(
                 self._wanted(ids, set(results))
             )

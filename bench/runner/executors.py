@@ -124,7 +124,8 @@ class ProcessExecutor(PoolExecutor):
         self._pool = None
 
     def _capacity(self) -> int:
-        return 2 * self._jobs + 4 * bool(self.chores)  # enough to last through one
+        spare = 4 if self.chores else 0  # enough to last through one
+        return 2 * self._jobs + spare
 
     def _submit(self, task: Task) -> Any:
         if self._pool is None:

@@ -18,6 +18,7 @@ from bench.data.flatness import flat_share
 from bench.data.recording import Recording
 from bench.data.regions import find_channels
 from bench.errors import BenchError, RecordingError, abridge, blame
+from bench.plugin.outputs import in_turn
 from bench.runner.feature_output import as_columns
 from bench.runner.reading import Reading, preprocess, read
 from bench.runner.recipe import Block, BlockFacts, Recipe, Survey
@@ -154,7 +155,7 @@ def _measure(
     for x in grid.batches(recording.data):
         output = feature.call(
             x, sfreq=recording.sfreq, channels=recording.channels, montage=recording.montage,
-            seed=recipe.seed, parallel=lambda function, items: list(map(function, items)),
+            seed=recipe.seed, parallel=in_turn,
         )  # fmt: skip
         values, named = as_columns(
             output, feature, len(x), recording.channels, band.name if band else None

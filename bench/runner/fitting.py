@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from bench.data.arrays import Floats
-from bench.plugin.outputs import Parallel
+from bench.plugin.outputs import Parallel, in_turn
 from bench.plugin.step import Step
 from bench.runner.model import fit_predict
-from bench.runner.selection import divide_selectors, in_turn, select
+from bench.runner.selection import divide_selectors, select
 from bench.runner.splits import Fold
 from bench.runner.training import Training, View
 from bench.runner.tuning import InnerFold, tune
@@ -86,8 +86,8 @@ def run_folds(job: Job, folds: Sequence[Fold]) -> list[list[Outcome]]:
             prediction = fit_predict(fitted.classifier, fitted.views, training, start)
             if prediction.solution is not None:
                 solution[train] = prediction.solution
-            told = {"curves": prediction.curves, "details": prediction.details}
-            own.append(Outcome(prediction.scores, fitted.record.model_copy(update=told)))
+            reported = {"curves": prediction.curves, "details": prediction.details}
+            own.append(Outcome(prediction.scores, fitted.record.model_copy(update=reported)))
     return outcomes
 
 

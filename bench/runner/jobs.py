@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bench.data.table import FeatureTable
-from bench.plugin.outputs import Parallel
+from bench.plugin.outputs import Parallel, in_turn
 from bench.plugin.step import Step
 from bench.runner.all_data import AllDataFits
 from bench.runner.fitting import Fitted, Job, Learner, prepare
 from bench.runner.plan import Plan
-from bench.runner.selection import in_turn
 from bench.runner.training import Training, whole_views
 from bench.store.record import FitRecord
 
@@ -47,11 +46,11 @@ def assign(
     # The papers that fit on all data also choose by their own kind of split.
     whole = job.replace(
         training=dataclasses.replace(training, may_mix=protocol.traits.mixes_people),
-        learners=[Learner(each.classifier, each.trials * tune_now) for each in learners],
+        learners=[Learner(each.classifier, each.trials if tune_now else 0) for each in learners],
     )
     assignments = []
     for learner, fitted in zip(learners, _fit_on_all(whole, parallel, kept), strict=True):
-        rest = job.replace(learners=[Learner(fitted.classifier, learner.trials * (not tune_now))])
+        rest = job.replace(learners=[Learner(fitted.classifier, 0 if tune_now else learner.trials)])
         record = fitted.record
         if select_now:
             rest = rest.replace(views=fitted.views, selectors=())

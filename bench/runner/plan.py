@@ -61,8 +61,9 @@ def make_plan(experiment: Experiment, needs: tuple[str, ...] = tuple(_EXAMPLES))
     )
     _check_raw(plan)
     _check_fitting(plan)
-    for name in experiment.data.keys() - {"", *(spec.name for spec in experiment.dataset)}:
-        raise BenchError(f"--data names the dataset '{name}', which is not among --dataset")
+    for name in experiment.data:
+        if name not in ("", *(spec.name for spec in experiment.dataset)):
+            raise BenchError(f"--data names the dataset '{name}', which is not among --dataset")
     return plan
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from bench.data.channels import head_order, site
-from bench.errors import BenchError
+from bench.errors import BenchError, counted
 from bench.runner.extractor import Entry
 from bench.runner.recipe import Alignment
 
@@ -17,7 +17,7 @@ def find_alignment(entries: Sequence[Entry]) -> Alignment:
     if len(shared) < 2:
         names = " and ".join(dict.fromkeys(entry.listing.name for entry in entries))
         raise BenchError(
-            f"{names} share {len(shared)} channel{'s' * (len(shared) != 1)}; a common average "
+            f"{names} share {counted(len(shared), 'channel')}; a common average "
             "reference needs two or more"
         )
     return Alignment(tuple(sorted(shared, key=head_order)), min(s.sfreq for s in surveys))

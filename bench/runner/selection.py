@@ -9,16 +9,11 @@ import numpy as np
 from bench.data.arrays import Array
 from bench.data.columns import Column
 from bench.errors import BenchError, blame
-from bench.plugin.outputs import Parallel, Selection
+from bench.plugin.outputs import Parallel, Selection, in_turn
 from bench.plugin.step import Step
 from bench.runner.model import as_json, fit_predict, seed_estimator
 from bench.runner.training import Training, View
 from bench.store.record import SelectionRecord
-
-
-def in_turn(function: Any, items: Any) -> list[Any]:
-    """`Parallel` inside a fold, where the workers are busy with other folds."""
-    return list(map(function, items))
 
 
 def divide_selectors(selectors: Sequence[Step]) -> tuple[Sequence[Step], Sequence[Step]]:

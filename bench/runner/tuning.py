@@ -10,11 +10,10 @@ import numpy as np
 
 from bench.data.arrays import Array
 from bench.errors import BenchError, WorkerError, blame
-from bench.plugin.outputs import Parallel
+from bench.plugin.outputs import Parallel, in_turn
 from bench.plugin.space import Range
 from bench.plugin.step import Step
 from bench.runner.model import as_json, fit_predict
-from bench.runner.selection import in_turn
 from bench.runner.training import Training, View
 from bench.store.record import TrialRecord
 

@@ -1,6 +1,6 @@
 import pytest
 
-from bench.analysis.comparison import compare
+from bench.analysis.contrasts import contrasts
 from bench.reporting.paired_table import paired_table
 from bench.reporting.render import render
 from tests.support.cohorts import SMALL, noise, register_cohort, run
@@ -16,7 +16,7 @@ def test_each_result_meets_the_baseline_with_adjusted_p_values():
     scores = [result.subject["balanced_accuracy"] for result in results]
     assert list(frame["Differs in"]) == ["clf lda", "clf knn"]
     assert list(frame["Bal. acc. gain"]) == pytest.approx([s - scores[0] for s in scores[1:]])
-    alone = [compare([result], results[0])[0].delong_p for result in results[1:]]
+    alone = [contrasts([result], results[0])[0].delong_p for result in results[1:]]
     assert frame["DeLong p"].min() == pytest.approx(2 * min(alone))
     assert frame["Corrected t p"].max() < 0.05
     assert "Holm" in table.notes[0]
@@ -47,7 +47,7 @@ def test_a_protocol_is_the_same_however_it_is_spelt():
 )
 def test_people_are_known_by_their_signals(changes, obstacle):
     (baseline,) = run(dataset=register_cohort(COHORT))
-    (comparison,) = compare(
+    (comparison,) = contrasts(
         run(dataset=register_cohort(**{"recordings": COHORT, **changes})), baseline
     )
     assert obstacle in comparison.obstacle
@@ -56,6 +56,6 @@ def test_people_are_known_by_their_signals(changes, obstacle):
 
 def test_other_folds_get_no_t_test():
     settings = {"dataset": register_cohort(COHORT), "protocol": "subject-kfold:repeats=2"}
-    (comparison,) = compare(run(**settings, seed=1), run(**settings)[0])
+    (comparison,) = contrasts(run(**settings, seed=1), run(**settings)[0])
     assert comparison.mcnemar_p is not None
     assert comparison.corrected_t_p is None

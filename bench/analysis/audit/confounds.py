@@ -100,7 +100,7 @@ def _measure(name: str, frame: pd.DataFrame, labels: pd.Series, seed: int) -> _F
 def _judge(finding: _Finding, p: float, everyone: int) -> Check:
     found = p <= ALPHA
     claim = f"Confound: accuracy {finding.accuracy:.2f}" if found else "Within chance"
-    among = f", {finding.people} people" * (finding.people < everyone)
+    among = f", {finding.people} people" if finding.people < everyone else ""
     return Check(
         name=finding.name,
         value=finding.balanced_accuracy,

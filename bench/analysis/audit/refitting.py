@@ -16,7 +16,7 @@ from bench.errors import BenchError
 from bench.metrics.scores import Scored, summarise
 from bench.plugin.definition import define
 from bench.plugin.kinds import KINDS
-from bench.plugin.outputs import Parallel, Split
+from bench.plugin.outputs import Parallel, Split, in_turn
 from bench.plugin.spec import Spec
 from bench.plugin.step import Step, bind
 from bench.runner.executors import Executor
@@ -24,7 +24,6 @@ from bench.runner.fitting import in_chunks, run_folds
 from bench.runner.jobs import assign
 from bench.runner.plan import Plan
 from bench.runner.progress import progress_bar
-from bench.runner.selection import in_turn
 from bench.runner.splits import make_folds
 
 FOLDS = 5

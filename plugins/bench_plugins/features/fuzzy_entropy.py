@@ -6,6 +6,7 @@ from pydantic import PositiveFloat
 import bench
 from bench_plugins import citations
 from bench_plugins.features.by_row import by_row
+from bench_plugins.features.epoch_length import require_samples
 from bench_plugins.features.rhythms import LI_RHYTHMS
 from bench_plugins.halving import half_to_the
 
@@ -23,8 +24,7 @@ def fuzzy_entropy(x: bench.Floats, r: PositiveFloat = 0.2) -> dict[str, bench.Fl
     Args:
         r: The distance at which similarity is a half, in SDs of the epoch.
     """
-    if x.shape[-1] < 4:
-        raise bench.BenchError(f"it needs 4 or more samples, not {x.shape[-1]}. Lengthen --epoch.")
+    require_samples(x, 4)
     return by_row(_fuzzy_entropy, x, ("fuzzy_entropy",), r)
 
 

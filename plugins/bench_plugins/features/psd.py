@@ -4,6 +4,7 @@ from scipy import signal
 
 import bench
 from bench_plugins import citations
+from bench_plugins.features.epoch_length import require_samples
 from bench_plugins.features.rhythms import LI_RHYTHMS
 from bench_plugins.features.spectrum import band_bins
 
@@ -23,9 +24,8 @@ def psd(
     Args:
         bands: Names or ranges, such as `theta+alpha+30-40`.
     """
+    require_samples(x, int(2 * _WINDOWS_IN_EPOCH))
     length = int(x.shape[-1] / _WINDOWS_IN_EPOCH)
-    if length < 2:
-        raise bench.BenchError(f"it needs 9 or more samples, not {x.shape[-1]}. Lengthen --epoch.")
     padded = max(256, 1 << (length - 1).bit_length())
     frequencies, density = signal.welch(
         x, sfreq, signal.windows.hamming(length), nfft=padded, detrend=False

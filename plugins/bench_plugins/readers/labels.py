@@ -51,8 +51,9 @@ class Labelling:
 def group_key(word: str) -> str:
     """Return what the spellings of a group share. A sign matters: -1 is not 1, nor MDD- MDD+."""
     word = tidy_id(word.strip())
-    signs = "-" * word.startswith(("-", "\u2212")), word[-1:] * word.endswith(("+", "-"))
-    return signs[0] + word_key(word) + signs[1]
+    before = "-" if word.startswith(("-", "\u2212")) else ""
+    after = word[-1] if word.endswith(("+", "-")) else ""
+    return before + word_key(word) + after
 
 
 def usual_class(word: str) -> int | None:
@@ -80,10 +81,11 @@ def classes_of(words: Iterable[str], choice: Labelling, where: str) -> dict[str,
             return chosen | dict.fromkeys(others, label)
     elif all(key in _USUAL for key in others):
         return {key: _USUAL[key] for key in others}
+    more = " and more" if len(groups) > 8 else ""
     mend = "positive=WORD" if len(groups) <= 2 else "positive=WORD:negative=WORD"
     raise bench.BenchError(
         f"cannot tell who is depressed and who is healthy: {where} has the groups {listed}"
-        f"{' and more' * (len(groups) > 8)}. Name them with {mend}; for scores, use score=COLUMN."
+        f"{more}. Name them with {mend}; for scores, use score=COLUMN."
     )
 
 

@@ -9,7 +9,7 @@ from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.svm import SVC, LinearSVC
 
 import bench
-from bench.runner.selection import in_turn
+from bench.plugin.outputs import in_turn
 from bench_plugins.selectors import svm_rfe as rfe_module
 from bench_plugins.selectors.mi_rank import mi_rank
 from bench_plugins.selectors.mrmr import mrmr

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bench.runner.selection import in_turn
+from bench.plugin.outputs import in_turn
 from bench_plugins.selectors.best_size import best_size
 from bench_plugins.selectors.genetic import genetic
 

@@ -6,7 +6,7 @@ import filelock
 import pytest
 
 import bench
-from bench.store import download
+from bench.intake import download
 from tests.support.command import free_port
 from tests.support.server import serving
 

@@ -17,7 +17,7 @@ _TESTS = ("mcnemar_p", "delong_p", "corrected_t_p")
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Contrast:
     """One result less the baseline, per person. With an `obstacle` there are no figures.
 
     The p-values allow for cross-validation, and are Holm-adjusted, each test over the results
@@ -37,10 +37,10 @@ class Comparison:
     raw_delong_p: float | None = None
 
 
-def compare(results: Sequence[Result], baseline: Result) -> list[Comparison]:
-    """Return a comparison for each distinct result other than the baseline."""
+def contrasts(results: Sequence[Result], baseline: Result) -> list[Contrast]:
+    """Return a contrast for each distinct result other than the baseline."""
     others = {result.id: result for result in results if result.id != baseline.id}
-    raw = [_compare_one(result, baseline) for result in others.values()]
+    raw = [_contrast(result, baseline) for result in others.values()]
     adjusted = {test: paired.holm([getattr(each, test) for each in raw]) for test in _TESTS}
     return [
         dataclasses.replace(each, **{test: adjusted[test][i] for test in _TESTS})  # type: ignore[arg-type]
@@ -48,11 +48,11 @@ def compare(results: Sequence[Result], baseline: Result) -> list[Comparison]:
     ]
 
 
-def _compare_one(result: Result, baseline: Result) -> Comparison:
+def _contrast(result: Result, baseline: Result) -> Contrast:
     ours = _tested(baseline, {})
     theirs = _tested(result, _same_signals(result, baseline))
     if obstacle := _obstacle(result, baseline, theirs, ours):
-        return Comparison(result.id, baseline.id, obstacle)
+        return Contrast(result.id, baseline.id, obstacle)
     pair = paired.Pair(*(_as_scored(t, baseline.is_cross_validated()) for t in (ours, theirs)))
     gain, ci = paired.balanced_difference(pair)
     auc, delong_p = paired.delong(pair)
@@ -61,7 +61,7 @@ def _compare_one(result: Result, baseline: Result) -> Comparison:
     if by_person and ours["repeat"].nunique() > 1 and ours["fold"].equals(theirs["fold"]):
         folds = ours.groupby(["repeat", "fold"]).ngroup().to_numpy()
         t_p = paired.corrected_t(paired.fold_gains(pair, folds), _test_per_train(baseline))
-    return Comparison(
+    return Contrast(
         result.id,
         baseline.id,
         balanced_accuracy=gain,

@@ -13,9 +13,9 @@ import requests
 
 from bench.data.remote_file import RemoteFile
 from bench.errors import BenchError, abridge, blame
+from bench.intake.download import DownloadError, GoneError, Server, is_whole
 from bench.plugin.step import Step
 from bench.runner.progress import progress_bar
-from bench.store.download import DownloadError, GoneError, Server, is_whole
 
 log = logging.getLogger("bench")
 _MOST_FAILURES_IN_A_ROW = 3

@@ -34,4 +34,6 @@ if __name__ == "__main__":
     bench.register("dataset", "copies", copies)
     job = bench.Experiment(dataset=f"copies:count={count}", data=folder, features="hjorth,entropy")
     with Runner(workdir, JOBS) as runner:
+        small = job.replace(dataset="simulated:subjects=20:duration=10", data={})
+        runner.run([], also_extract=[small])  # so that starting workers is no part of the time
         print(on_the_clock(lambda: runner.run([], also_extract=[job]))[0])

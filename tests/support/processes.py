@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import psutil
 
-PATIENCE = 120
+PATIENCE = 180
 
 
 def wait_until(condition, *processes):

@@ -18,7 +18,7 @@ def test_votes_are_scikit_learns(shape, settings, monkeypatch):
     rng = np.random.default_rng(0)
     x, y = rng.standard_normal((shape[0], shape[1] + 1)), rng.integers(0, 2, shape[0])
     test = rng.standard_normal((70, x.shape[1]))
-    theirs = {name: value for name, value in settings.items() if name != "k"}
+    theirs = {name: value for name, value in settings.items() if name not in ("k", "cap")}
     if theirs["weights"] == "squared-inverse":
         theirs["weights"] = lambda distances: distances**-2.0
     expected = KNeighborsClassifier(settings["k"], **theirs).fit(x, y).predict_proba(test)

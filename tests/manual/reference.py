@@ -3,6 +3,7 @@
 import ast
 import inspect
 import re
+from enum import Enum
 from pathlib import Path
 
 import typer.main
@@ -46,7 +47,8 @@ def _flag(parameter):
     if parameter.param_type_name == "argument":
         return [f"`{(parameter.metavar or parameter.name).upper()}`", parameter.help or "", ""]
     spelling = " / ".join([*parameter.opts, *parameter.secondary_opts])
-    value = parameter.metavar or "|".join(map(str, getattr(parameter.type, "choices", ())))
+    choices = type(parameter.default) if isinstance(parameter.default, Enum) else ()
+    value = parameter.metavar or "|".join(choice.value for choice in choices)
     default = (
         parameter.show_default if isinstance(parameter.show_default, str) else parameter.default
     )

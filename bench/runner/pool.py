@@ -5,6 +5,7 @@ It is apart from loky's reusable pool, which joblib takes for its own and would 
 
 import os
 import signal
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
@@ -24,6 +25,8 @@ class Pool:
 
     def __init__(self, jobs: int, environment: Mapping[str, str]) -> None:
         self.settings = jobs, environment
+        # loky replaces a worker that has grown, as by importing PyTorch. No task is lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         self._workers = loky.ProcessPoolExecutor(
             jobs, timeout=_IDLE_SECONDS, env=environment,
             initializer=worker.start_local_worker, initargs=(os.getpid(),),

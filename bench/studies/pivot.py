@@ -1,6 +1,5 @@
 """A pivot table: rows from axes, and columns of measured, published or statistical figures."""
 
-import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -12,7 +11,7 @@ from bench.errors import BenchError, suggest
 from bench.plugin.discovery import configure
 from bench.reporting.comparison import PUBLISHED_NOTE, SD_NOTE
 from bench.reporting.table import UNDEFINED, Cell, Table, exact_p, mark_notes, number
-from bench.store.marks import MARKS, SIMULATED
+from bench.store.marks import SIMULATED
 from bench.store.published import published
 from bench.store.result import Result
 from bench.studies.measurements import Measurements
@@ -28,13 +27,9 @@ class _Figures:
     """One column's cells, with the marks of its results or the sources of its published figures."""
 
     cells: Sequence[Cell]
+    symbols: str = ""
     marks: Sequence[str] = ()
     sources: Sequence[str] = ()
-
-    @property
-    def symbols(self) -> str:
-        marked = dict.fromkeys(MARKS[mark].symbol for mark in self.marks)
-        return "¶" if self.sources else "".join(marked)
 
 
 def pivot(
@@ -103,19 +98,26 @@ def _published(printed: Printed, places: Sequence[Labels], paper: str) -> _Figur
             sources.append(f"Table {table}, on {row.cohort} ({row.size} people)")
         else:
             cells.append(_BLANK)
-    return _Figures(cells, sources=sources)
+    return _Figures(cells, "¶", sources=sources)
 
 
 def _metrics(column: ColumnRecipe, results: Sequence[Result | None]) -> _Figures:
     metric = Metric.parse(column.metric or "")
     present = [result for result in results if result]
     cells = {result.id: _metric(column, metric, result) for result in present}
-    ranks = metric.name.endswith("accuracy")
+    ranks = column.best and metric.name.endswith("accuracy")
     best = best_ids(present, [cells[result.id].value for result in present]) if ranks else set()
-    return _Figures(
-        [dataclasses.replace(cells[r.id], bold=r.id in best) if r else _BLANK for r in results],
-        [mark for result in present for mark in result.marks],
-    )
+    # A symbol that all the rows share goes in the header, and any other beside its figure.
+    every = "".join(dict.fromkeys("".join(result.symbols for result in present)))
+    shared = "".join(symbol for symbol in every if all(symbol in r.symbols for r in present))
+
+    def shown(result: Result) -> Cell:
+        own = "".join(symbol for symbol in result.symbols if symbol not in shared)
+        cell = cells[result.id]
+        return Cell(f"{cell.text} {own}".strip(), cell.value, result.id in best)
+
+    marks = [mark for result in present for mark in result.marks]
+    return _Figures([shown(result) if result else _BLANK for result in results], shared, marks)
 
 
 def _metric(column: ColumnRecipe, metric: Metric, result: Result) -> Cell:
@@ -142,10 +144,10 @@ def _statistics(
         values = false_discovery(values)
     cells = [number(v, "+.2f") if column.statistic == "g" else exact_p(v) for v in values]
     datasets = {point.experiment.dataset[0] for point in points if point}
-    return _Figures(
-        [cell if point else _BLANK for point, cell in zip(points, cells, strict=True)],
-        [SIMULATED.name for spec in datasets if configure("dataset", spec).traits.simulated],
-    )
+    cells = [cell if point else _BLANK for point, cell in zip(points, cells, strict=True)]
+    if any(configure("dataset", spec).traits.simulated for spec in datasets):
+        return _Figures(cells, SIMULATED.symbol, [SIMULATED.name])
+    return _Figures(cells)
 
 
 def _statistic(column: ColumnRecipe, point: Point, measured: Measurements) -> float:

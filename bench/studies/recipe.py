@@ -69,6 +69,7 @@ class ColumnRecipe(_Part):
     metric: str | None = None
     part: Literal["test", "validation", "overall"] = "test"
     show: Literal["mean", "mean_sd", "ci", "mean_ci"] = "mean_sd"
+    best: bool = True
     published: Printed | None = None
     measure: str | None = None
     statistic: Literal["p", "q", "g", "shapiro"] = "p"

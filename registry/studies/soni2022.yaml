@@ -160,7 +160,7 @@ tables:
     grid: seeds
     rows: seed
     across: fusion
-    columns: [{header: $fusion fusion, metric: subject.accuracy, show: mean_ci}]
+    columns: [{header: $fusion fusion, metric: subject.accuracy, show: mean_ci, best: false}]
 
   - number: 12
     title: Node2vec with decision fusion, and six other methods

@@ -135,3 +135,11 @@ def test_wrong_flags_are_refused(recipe, cli):
     assert "NAME=VALUE" in cli.refused("study --set repeats", recipe)
     assert "Did you mean 'zhu2022'" in cli.refused("study zhu2021")
     assert "figshare" in cli.refused("study zhu2022")
+
+
+def test_a_mark_that_only_some_rows_carry_stands_beside_their_figures(recipe):
+    pivot = "  - {number: 3, title: T, grid: main, rows: split, where: {channels: T4, clf: knn},"
+    recipe.write_text(f"{RECIPE}{pivot} columns: [{{header: AUC, metric: epoch.auc}}]}}\n")
+    (table,) = study(recipe, table=3).tables
+    assert table.headers == ["Split", "AUC §"]
+    assert [cell.text.endswith("†") for _, cell in table.rows] == [True, False]

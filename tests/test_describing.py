@@ -56,3 +56,12 @@ def test_a_spreadsheets_habits_change_nothing(tmp_path):
 def test_a_faulty_table_is_refused_with_the_place(cli, tmp_path, old, new, expected):
     (tmp_path / "f.csv").write_text(CLEAN.replace(old, new))
     assert expected in cli.refused("stats", tmp_path / "f.csv")
+
+
+def test_one_column_settles_decimal_commas_and_remarks_are_left_out(cli, tmp_path):
+    rows = [f"s{n};{n % 2};1,{n}00;0,{n};seen" for n in range(6)]
+    (tmp_path / "f.csv").write_text("\n".join(["subject;label;a;b;Remarks", *rows]))
+    outcome = cli("stats --format json", tmp_path / "f.csv")
+    means = {row["feature"]: row["mean_healthy"] for row in outcome.json["features"]}
+    assert means == pytest.approx({"a": 1.2, "b": 0.2})
+    assert "Remarks" in outcome.err

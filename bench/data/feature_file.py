@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,9 @@ import pandas as pd
 
 from bench.data.cohort import CLASS_NAMES
 from bench.data.text import decode_text
-from bench.errors import BenchError, blame
+from bench.errors import BenchError, abridge, blame
 
+log = logging.getLogger("bench")
 MOST_BYTES = 4_000_000_000
 _TITLE_LINES = 50
 _NOT_FEATURES = ("subject", "label", "recording", "epoch", "dataset", "person", "start")
@@ -28,7 +30,7 @@ def read_feature_file(path: Path) -> pd.DataFrame:
             return checked_features(pd.read_parquet(path))
         if path.suffix.lower() == ".xlsx":
             return checked_features(_below_headers(pd.read_excel(path, header=None, dtype=str)))
-        return checked_features(_read_text(decode_text(path.read_bytes())))
+        return checked_features(_read_text(decode_text(path.read_bytes()).replace("\0", "")))
 
 
 def _has_headers(cells: list[str]) -> bool:
@@ -70,7 +72,7 @@ def checked_features(frame: pd.DataFrame) -> pd.DataFrame:
     if len(repeated := frame.columns[frame.columns.duplicated()]):
         raise BenchError(f"it has two columns called '{repeated[0]}'")
     frame = frame[~(frame.isna() | frame.eq("")).all(axis=1)].reset_index(drop=True)
-    features = {name: _numbers(frame[name]) for name in frame if name not in _NOT_FEATURES}
+    features = _features(frame.drop(columns=list(_NOT_FEATURES), errors="ignore"))
     if not features or frame.empty:
         raise BenchError("it has no features")
     subjects, words = (_words(frame[name]) for name in ("subject", "label"))
@@ -89,16 +91,34 @@ def _words(column: pd.Series) -> pd.Series:
     return column.astype(object).fillna("").astype(str).str.strip().str.removesuffix(".0")
 
 
-def _numbers(column: pd.Series) -> pd.Series:
-    values = column
-    if not pd.api.types.is_numeric_dtype(column):
-        text = column.fillna("").astype(str).str.strip().str.replace("\N{MINUS SIGN}", "-")
-        # 1,234 is a decimal only if no cell of the column has a point and some rule out thousands.
-        commas = text.str.contains(",", regex=False)
-        thousands = text[commas].str.fullmatch(r"-?[1-9]\d{0,2},\d{3}").all()
-        if not thousands and not text.str.contains(".", regex=False).any():
-            text = text.str.replace(",", ".")
-        values = pd.to_numeric(text, errors="coerce")
+def _features(frame: pd.DataFrame) -> dict[str, pd.Series]:
+    texts = {
+        name: frame[name]
+        .astype(object)
+        .fillna("")
+        .astype(str)
+        .str.strip()
+        .str.replace("\N{MINUS SIGN}", "-")
+        for name in frame.select_dtypes(exclude=["number", "bool"])
+    }
+    remarks = [name for name, text in texts.items() if not text.str.match(r"[-+.,]*\d").any()]
+    if remarks and len(frame):
+        log.warning("Left out columns that hold no number: %s", abridge(remarks))
+    decimal_commas = any(_has_decimal_commas(texts[name]) for name in texts.keys() - remarks)
+    for name, text in texts.items():
+        if decimal_commas and not text.str.contains(".", regex=False).any():
+            texts[name] = text.str.replace(",", ".")
+    return {n: _numbers(frame[n], texts.get(n, frame[n])) for n in frame if n not in remarks}
+
+
+def _has_decimal_commas(text: pd.Series) -> bool:
+    """1,234 could be thousands, but 0,234 and 1,23 cannot, and that settles the whole table."""
+    commas = text[text.str.fullmatch(r"[-+]?\d*,\d+(?:[eE][-+]?\d+)?")]
+    return not commas.str.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}").all()
+
+
+def _numbers(column: pd.Series, cleaned: pd.Series) -> pd.Series:
+    values = pd.to_numeric(cleaned, errors="coerce")
     if not (finite := np.isfinite(values.astype(float))).all():
         row = int(finite.argmin())
         raise BenchError(

@@ -1,5 +1,6 @@
 """Starting the MLflow UI, on loopback only."""
 
+import json
 import logging
 import os
 import signal
@@ -11,11 +12,23 @@ from contextlib import suppress
 
 from bench.errors import BenchError
 from bench.store.workdir import Workdir
-from bench.tracking.connection import NO_TELEMETRY, is_server, tracking_uri, without_password
+from bench.tracking.connection import (
+    NO_TELEMETRY,
+    Connection,
+    is_server,
+    tracking_uri,
+    without_password,
+)
 from bench.tracking.runs import tracking
 
 log = logging.getLogger("bench")
 HOST = "127.0.0.1"
+_COLUMNS = {  # and their widths in pixels
+    "attributes.`Run Name`": 460,
+    "metrics.`subject_balanced_accuracy`": 210,
+    "metrics.`epoch_accuracy`": 140,
+    "tags.`marks`": 180,
+}
 
 
 def serve(workdir: Workdir, port: int) -> None:
@@ -35,7 +48,7 @@ def serve(workdir: Workdir, port: int) -> None:
     if _answers(port):
         raise BenchError(f"--port {port} is in use. Choose another.")
     with tracking(workdir) as connection:
-        address = f"http://{HOST}:{port}/#/experiments/{connection.experiment_id}/runs"
+        address = f"http://{HOST}:{port}/#{_runs_page(connection)}"
     command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", uri]
     command += ["--host", HOST, "--port", str(port), "--workers", "1"]
     settings = {**os.environ, **NO_TELEMETRY, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
@@ -57,6 +70,20 @@ def serve(workdir: Workdir, port: int) -> None:
         pass
     finally:
         _stop(server)
+
+
+def _runs_page(connection: Connection) -> str:
+    """Store a view of the runs with their scores, which MLflow's own omits, and return its path."""
+    view = {
+        "selectedColumns": list(_COLUMNS)[1:],
+        "columnOrder": list(_COLUMNS),
+        "columnWidths": _COLUMNS,
+    }
+    experiment = connection.experiment_id
+    connection.client.set_experiment_tag(
+        experiment, "mlflow.sharedViewState.bench", json.dumps(view)
+    )
+    return f"/experiments/{experiment}/runs?workflowType=machine_learning&viewStateShareKey=bench"
 
 
 def _answers(port: int) -> bool:

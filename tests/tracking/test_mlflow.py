@@ -89,6 +89,7 @@ def ui_address():
 def test_a_browser_shows_the_run_its_metrics_and_its_artifacts(page, ui_address):
     page.set_default_timeout(90_000)
     page.goto(ui_address)
+    page.get_by_role("columnheader", name="subject_balanced_accuracy").first.wait_for()
     page.get_by_text("| hjorth | knn | subject-kfold").first.click()
     page.get_by_text("subject_balanced_accuracy", exact=True).first.wait_for()
     page.get_by_role("tab", name="Artifacts").click()

@@ -1,7 +1,9 @@
 """Running experiments and opening their results from Python."""
 
 import logging
-from collections.abc import Iterable
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -39,14 +41,19 @@ def run(
         track: Whether to log to MLflow.
         settings: Fields of `Experiment`, such as `dataset="simulated"`. They override `experiment`.
     """
+    asked = as_experiment(experiment, settings)
     with Runner(workdir, jobs, scheduler) as runner:
         if track:
             runner.executor.chores += slow_imports()
-        (results,) = runner.run([as_experiment(experiment, settings)])
+        (results,) = runner.run([asked])
     report_changes(
         (exclusion for result in results for exclusion in result.exclusions),
         (note for result in results for note in result.record.notes),
     )
+    for name in dict.fromkeys(
+        r.classifier for r in results if asked.tune and not r.experiment.tune
+    ):
+        log.warning("--tune: %s has no parameter left to tune, so it ran as it is.", name)
     if track:
         try_tracking(runner.workdir, lambda mlflow: log_results(mlflow, runner.workdir, results))
     return results
@@ -80,9 +87,22 @@ def load_results(workdir: str | Path | None = None) -> Results:
 
 def report_changes(exclusions: Iterable[Exclusion], notes: Iterable[str]) -> None:
     """Warn of what was left out or changed. A long list is cut; the result holds all of it."""
-    for prefix, items in (("Left out ", exclusions), ("", notes)):
+    for prefix, items in (("Left out ", exclusions), ("", _one_of_each_kind(notes))):
         lines = [f"{prefix}{item}" for item in dict.fromkeys(items)]
         for line in lines[:_MOST_WARNINGS]:
             log.warning("%s", line)
         if len(lines) > _MOST_WARNINGS:
             log.warning("%d more like these; --format json lists all", len(lines) - _MOST_WARNINGS)
+
+
+def _one_of_each_kind(notes: Iterable[str]) -> Iterator[str]:
+    """Notes on recordings that agree up to their first figure, as ICA's do, take one line."""
+    kinds = defaultdict(list)
+    for note in dict.fromkeys(notes):
+        kinds[re.split(r"\d", note.partition(": ")[2])[0] or note].append(note)
+    for alike in kinds.values():
+        if len(alike) > 2:
+            shortest = min(alike, key=len)
+            yield f"{shortest}. {len(alike) - 1} more notes like this; --format json lists all"
+        else:
+            yield from alike

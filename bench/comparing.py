@@ -1,6 +1,6 @@
 """Comparing stored results from Python."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from bench.analysis.ranking import Metric, best_first, best_ids, comparable_groups, matching
-from bench.errors import BenchError, blame
+from bench.errors import BenchError, abridge, blame
 from bench.reporting.comparison import DEFAULT_METRICS, comparison_table
 from bench.reporting.paired_table import paired_table
 from bench.reporting.render import render, render_frame_csv, render_json
@@ -100,7 +100,8 @@ def compare(
     chosen = [r for r in matching(found, filters) if r.subject_wise or not subject_wise]
     if not chosen and not rows:
         if found:
-            raise BenchError(f"none of the {len(found)} results passes the filters")
+            values = _stored_values(found, filters)
+            raise BenchError(f"none of the {len(found)} results passes the filters.{values}")
         if results is not None:
             raise BenchError("the list of results to compare is empty")
         raise BenchError(
@@ -119,6 +120,16 @@ def compare(
         tables.append(_paired(ranked, stored.load(baseline) if baseline else None))
     best = best_ids(ranked, [shown[0].value(result) for result in ranked])
     return Comparison(Results(ranked), rows, tables, frozenset(best))
+
+
+def _stored_values(results: Sequence[Result], filters: Mapping[str, Any]) -> str:
+    """Say what each filter that was given could have matched."""
+    values = {
+        field: dict.fromkeys(str(spec) for r in results for spec in getattr(r.experiment, field))
+        for field, given in filters.items()
+        if given
+    }
+    return "".join(f" They have --{field} {abridge(its, 12)}." for field, its in values.items())
 
 
 def _literature(headlines: bool, paper: str | None) -> list[PublishedRow]:

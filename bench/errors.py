@@ -23,14 +23,18 @@ class WorkerError(BenchError):
     """A worker or cluster failed, or memory ran out. No recording or trial is skipped for that."""
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
-    """Return a sentence that offers the nearest known word, or else lists them."""
+def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    """Return a sentence that offers the nearest known word, or else `otherwise` or a list."""
     by_lower_case = {name.lower(): name for name in known}
     if not by_lower_case:
         return "There are none."
+    # `kfold` is nearest to `epoch-kfold` only because that is the shorter name.
+    holders = [f"'{name}'" for lower, name in by_lower_case.items() if word.lower() in lower]
+    if len(word) > 3 and len(holders) in (2, 3):
+        return f"Did you mean {' or '.join(holders)}?"
     if nearest := difflib.get_close_matches(word.lower(), by_lower_case, n=1):
         return f"Did you mean '{by_lower_case[nearest[0]]}'?"
-    return f"Choose from: {abridge(by_lower_case.values(), _MOST_LISTED)}."
+    return otherwise or f"Choose from: {abridge(by_lower_case.values(), _MOST_LISTED)}."
 
 
 def abridge(names: Iterable[str], most: int = 6) -> str:

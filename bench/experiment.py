@@ -108,6 +108,8 @@ class Experiment(pydantic.BaseModel):
         path = Path(path).expanduser()
         content = read_yaml(path)
         with blame(str(path)):
+            if "grids" in content:
+                raise BenchError("it is a study's recipe; run it with `bench study`")
             experiment = cls(**field_names(content))
         return experiment.replace(data={k: path.parent / v for k, v in experiment.data.items()})
 

@@ -1,13 +1,16 @@
 """Writing reports from Python."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from bench import auditing
 from bench.errors import BenchError, abridge
+from bench.experiment import Experiment
 from bench.reporting.outline import make_outline
 from bench.reporting.page import write_page
+from bench.reporting.profile import folders_now
 from bench.reporting.shortlist import ranked_methods
 from bench.runner.engine import Runner
 from bench.store.audit import load_audit
@@ -27,6 +30,7 @@ def report(
     study: str | None = None,
     figures: str | Path | None = None,
     audit: bool = False,
+    data: Any = None,
     workdir: str | Path | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -39,6 +43,7 @@ def report(
         study: The name or id of a study that has been run.
         figures: A folder in which to save each figure as PDF, SVG and PNG too.
         audit: Whether to audit the best methods that have no stored audit.
+        data: Where the recordings are now, if they have moved; as in `run`.
         workdir: Where the results and the cache are.
         jobs: How many processes, for audits and for features that the cache lacks.
         scheduler: The address of a Dask scheduler.
@@ -54,13 +59,16 @@ def report(
             f"there are no results to report in {stored.path}. `bench run` makes some; --workdir "
             "names another folder."
         )
+    moved = Experiment(data=data).data
+    for name in moved.keys() - {"", *(s.name for r in chosen for s in r.experiment.dataset)}:
+        raise BenchError(f"--data names the dataset '{name}', which none of the results used")
     if audit:
-        gaps += _audit_missing(chosen, stored, jobs, scheduler)
+        gaps += _audit_missing(chosen, moved, stored, jobs, scheduler)
     for gap in gaps:
         log.warning("%s", gap)
     audits = [found for result in chosen if (found := load_audit(stored, result.id))]
     with Runner(stored.path, jobs, scheduler) as runner:
-        outline = make_outline(chosen, record, audits, gaps, runner)
+        outline = make_outline(chosen, record, audits, gaps, runner, moved)
     write_page(outline, page, folder)
     return page
 
@@ -94,7 +102,11 @@ def _of_study(stored: Workdir, study: StudyRecord) -> tuple[list[Result], list[s
 
 
 def _audit_missing(
-    results: Sequence[Result], stored: Workdir, jobs: int | None, scheduler: str | None
+    results: Sequence[Result],
+    moved: Mapping[str, Path],
+    stored: Workdir,
+    jobs: int | None,
+    scheduler: str | None,
 ) -> list[str]:
     """Audit each method once, since an audit tries both kinds of split. Return what fell short."""
     methods = ranked_methods(results)
@@ -109,8 +121,9 @@ def _audit_missing(
             best = own[0]
             try:
                 auditing.audit(
-                    best, workdir=stored.path, jobs=jobs, scheduler=scheduler, track=False
-                )
+                    best, workdir=stored.path, jobs=jobs, scheduler=scheduler, track=False,
+                    data=folders_now(best, moved),
+                )  # fmt: skip
             except BenchError as error:
                 gaps.append(f"Result {best.id} could not be audited: {error}")
     return gaps

@@ -52,7 +52,7 @@ def test_methods_that_differ_only_in_a_setting_get_different_names():
     run(channels="T4")
     run(preprocess="none")
     text = bench.compare().render("markdown")
-    assert "(preprocess bandpass:low=1:high=45, channels T4)" in text
+    assert "(channels T4)" in text
     assert "(preprocess none)" in text
 
 

@@ -3,6 +3,7 @@ import html
 import shutil
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 import bench
@@ -146,3 +147,15 @@ def test_mistakes_are_refused_and_an_old_report_is_kept(cli, out, tmp_path):
 def test_a_tracked_run_has_its_main_figures_in_mlflow(workdir):
     run(track=True)
     assert {p.name for p in workdir.rglob("*.png")} == {"roc.png", "confusion.png", "people.png"}
+
+
+def test_data_finds_recordings_that_have_moved(cli, out, undrawn, tmp_path):
+    for seed in range(10):
+        file = tmp_path / "old" / ("healthy", "depressed")[seed % 2] / f"s{seed}.npy"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        np.save(file, noise(seed).data)
+    run(dataset="folder:sfreq=100:unit=uV:channels=Fp1+Fp2+C3+T4", data=tmp_path / "old")
+    moved = (tmp_path / "old").rename(tmp_path / "new")
+    assert "No pictures" in cli.ok("report --jobs 1 --out", out).err
+    assert "No pictures" not in cli.ok("report --jobs 1 --out", out, "--data", moved).err
+    assert "none of the results" in cli.refused("report --data mumtaz=x --out", out)

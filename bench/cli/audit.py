@@ -13,7 +13,7 @@ def audit(
     running: RunningFlags,
     subject: Annotated[
         str | None,
-        typer.Argument(metavar="[ID|FILE]", help="A stored result's id, or an experiment in YAML."),
+        typer.Argument(metavar="ID|FILE", help="A stored result's id, or an experiment in YAML."),
     ] = None,
     permutations: Annotated[
         int, typer.Option(metavar="N", help="Refits with shuffled diagnoses; 0 for none.")

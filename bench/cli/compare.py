@@ -7,17 +7,24 @@ import typer
 from bench.cli.flags import Format, FormatFlag, WorkdirFlag, option
 
 _FILTERS, _TABLE = "Filters", "Table"
+_Words = list[str] | None
+
+
+def _split(given: _Words) -> list[str]:
+    return [word.strip() for text in given or () for word in text.split(",") if word.strip()]
 
 
 def compare(
-    ids: Annotated[list[str] | None, typer.Argument(help="Results' ids; all by default.")] = None,
+    ids: Annotated[
+        _Words, typer.Argument(metavar="ID", help="Results' ids; all by default.")
+    ] = None,
     study: Annotated[
         str | None, option(_FILTERS, "NAME", "The results of a finished study.")
     ] = None,
-    dataset: Annotated[str | None, option(_FILTERS, "SPECS", "Any of these datasets.")] = None,
-    features: Annotated[str | None, option(_FILTERS, "SPECS", "Any of these features.")] = None,
-    clf: Annotated[str | None, option(_FILTERS, "SPECS", "Any of these, such as knn:k=1.")] = None,
-    protocol: Annotated[str | None, option(_FILTERS, "SPECS", "Any of these protocols.")] = None,
+    dataset: Annotated[_Words, option(_FILTERS, "SPECS", "Any of these datasets.")] = None,
+    features: Annotated[_Words, option(_FILTERS, "SPECS", "Any of these features.")] = None,
+    clf: Annotated[_Words, option(_FILTERS, "SPECS", "Any of these, such as knn:k=1.")] = None,
+    protocol: Annotated[_Words, option(_FILTERS, "SPECS", "Any of these protocols.")] = None,
     subject_wise: Annotated[
         bool,
         typer.Option(
@@ -25,7 +32,7 @@ def compare(
         ),
     ] = False,
     metrics: Annotated[
-        str | None,
+        _Words,
         option(_TABLE, "METRICS", "Columns to show.", "subject.balanced_accuracy,epoch.accuracy"),
     ] = None,
     sort: Annotated[
@@ -62,8 +69,9 @@ def compare(
     from bench import comparing
 
     comparison = comparing.compare(
-        ids or None, workdir=workdir, study=study, dataset=dataset or (), features=features or (),
-        clf=clf or (), protocol=protocol or (), subject_wise=subject_wise, metrics=metrics or (),
-        sort=sort, top=top, published=published, paper=paper, paired=paired, baseline=baseline,
+        _split(ids) or None, workdir=workdir, study=study, dataset=_split(dataset),
+        features=_split(features), clf=_split(clf), protocol=_split(protocol),
+        subject_wise=subject_wise, metrics=_split(metrics), sort=sort, top=top,
+        published=published, paper=paper, paired=paired, baseline=baseline,
     )  # fmt: skip
     print(comparison.render(format))

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(no_args_is_help=True, help="Download a public dataset, or check any dataset.")
 _Name = Annotated[
-    str | None, typer.Argument(metavar="[DATASET]", help="With any parameters, as for --dataset.")
+    str | None, typer.Argument(metavar="DATASET", help="With any parameters, as for --dataset.")
 ]
 _DatasetFlag = Annotated[
     list[str] | None, typer.Option(metavar="SPECS", help="The same as the argument.")

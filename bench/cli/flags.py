@@ -11,6 +11,9 @@ from typing import Annotated, Any
 
 import typer
 
+from bench.cli.completion import plugin_names
+from bench.errors import BenchError
+
 _DATA, _MODEL, _RUNNING = "Data and features", "Model and validation", "Running"
 
 
@@ -28,7 +31,27 @@ def option(panel: str, metavar: str, help: str, default: str | bool = False) -> 
     return typer.Option(metavar=metavar, help=help, show_default=default, rich_help_panel=panel)
 
 
-FormatFlag = Annotated[Format, typer.Option("--format", case_sensitive=False, help="How to print.")]
+def _plugins(panel: str, kind: str, help: str, default: str | bool = False) -> Any:
+    return typer.Option(
+        metavar="SPECS", help=help, show_default=default, rich_help_panel=panel,
+        autocompletion=plugin_names(kind),
+    )  # fmt: skip
+
+
+def refuse_stray_word(file: Path | None) -> Path | None:
+    """A word that follows a space in a list, or lacks its flag, arrives as the file."""
+    if file and not file.suffix and not file.expanduser().exists():
+        raise BenchError(
+            f"'{file}' follows no flag, and is no file. A list has commas and no spaces, as in "
+            "--dataset simulated --features hjorth,entropy."
+        )
+    return file
+
+
+FormatFlag = Annotated[
+    Format,
+    typer.Option("--format", metavar="FORMAT", case_sensitive=False, help=f"{', '.join(Format)}."),
+]
 WorkdirFlag = Annotated[
     Path | None,
     option(_RUNNING, "DIR", "Results, cache and mlflow.db.", "$BENCH_WORKDIR, else ./bench-runs"),
@@ -41,7 +64,10 @@ DataFlag = Annotated[
     option(_DATA, "DIR", "The dataset's folder; NAME=DIR for each of several.", "$BENCH_DATA/NAME"),
 ]
 ExperimentFile = Annotated[
-    Path | None, typer.Argument(metavar="[FILE]", help="An experiment in YAML. Flags override it.")
+    Path | None,
+    typer.Argument(
+        metavar="FILE", help="An experiment in YAML. Flags override it.", callback=refuse_stray_word
+    ),
 ]
 _Specs = list[str] | None
 
@@ -61,11 +87,11 @@ class SettingFlags:
 
 @dataclass(frozen=True)
 class FeatureFlags(SettingFlags):
-    dataset: Annotated[_Specs, option(_DATA, "SPECS", "Several are compared.")] = None
+    dataset: Annotated[_Specs, _plugins(_DATA, "dataset", "Datasets; several are compared.")] = None
     data: DataFlag = None
     preprocess: Annotated[
         _Specs,
-        option(_DATA, "SPECS", "Applied in order; `none` for none.", "bandpass:low=1:high=45"),
+        _plugins(_DATA, "preprocessor", "Applied in order, or `none`.", "bandpass:low=1:high=45"),
     ] = None
     channels: Annotated[
         _Specs, option(_DATA, "NAMES", "Names, old or new, or regions such as frontal.", "all EEG")
@@ -73,7 +99,7 @@ class FeatureFlags(SettingFlags):
     epoch: Annotated[float | None, option(_DATA, "SECONDS", "Length of an epoch.", "5")] = None
     overlap: Annotated[float | None, option(_DATA, "FRACTION", "Overlap of epochs.", "0")] = None
     features: Annotated[
-        _Specs, option(_DATA, "SPECS", "Joined into one table. Any takes bands=theta+8-30.")
+        _Specs, _plugins(_DATA, "feature", "Joined into one table. Any takes bands=theta+8-30.")
     ] = None
     skip_bad: Annotated[
         bool | None,
@@ -81,15 +107,20 @@ class FeatureFlags(SettingFlags):
             "--skip-bad", help="Go on without unreadable recordings.", rich_help_panel=_DATA
         ),
     ] = None
-    seed: Annotated[int | None, option(_RUNNING, "N", "One seed gives one result.", "0")] = None
+    seed: Annotated[int | None, option(_DATA, "N", "One seed gives one result.", "0")] = None
 
 
 @dataclass(frozen=True)
 class ModelFlags(SettingFlags):
-    select: Annotated[_Specs, option(_MODEL, "SPECS", "Applied in order, inside the fold.")] = None
-    clf: Annotated[_Specs, option(_MODEL, "SPECS", "Classifiers; several are compared.")] = None
+    select: Annotated[
+        _Specs, _plugins(_MODEL, "selector", "Selectors, applied in order inside the fold.")
+    ] = None
+    clf: Annotated[_Specs, _plugins(_MODEL, "classifier", "Classifiers; several are compared.")] = (
+        None
+    )
     protocol: Annotated[
-        _Specs, option(_MODEL, "SPECS", "Several are compared.", "subject-kfold")
+        _Specs,
+        _plugins(_MODEL, "protocol", "Ways to split; several are compared.", "subject-kfold"),
     ] = None
     fusion: Annotated[
         str | None,
@@ -102,11 +133,11 @@ class ModelFlags(SettingFlags):
     ] = None
     select_on: Annotated[
         str | None,
-        option(_MODEL, "SCOPE", "`all` selects on all data, which leaks and is marked.", "fold"),
+        option(_MODEL, "SCOPE", "`fold`, or `all` data, which leaks and is marked.", "fold"),
     ] = None
     tune_on: Annotated[
         str | None,
-        option(_MODEL, "SCOPE", "`all` tunes on all data, which leaks and is marked.", "fold"),
+        option(_MODEL, "SCOPE", "`fold`, or `all` data, which leaks and is marked.", "fold"),
     ] = None
 
 

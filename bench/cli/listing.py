@@ -6,6 +6,9 @@ from typing import Annotated
 import typer
 
 from bench.cli.flags import Format, FormatFlag, PluginFlag, load_plugin_files
+from bench.errors import BenchError
+
+_LISTED_ELSEWHERE = {"studies": "study", "results": "compare", "runs": "compare"}
 
 
 def list_plugins(
@@ -24,6 +27,8 @@ def list_plugins(
     from bench.reporting.plugin_tables import kind_table, plugin_dict, problem_table
     from bench.reporting.render import render, render_json
 
+    if kind and (command := _LISTED_ELSEWHERE.get(kind.lower())):
+        raise BenchError(f"`bench list` shows plugins. For {kind}, use `bench {command}`.")
     kinds = [find_kind(kind)] if kind else list(KINDS.values())
     load_plugin_files(plugin)
     plugins = [each for each in catalogue().all() if each.kind in kinds]

@@ -28,6 +28,7 @@ from bench.cli import (
 )
 from bench.cli.flags import expand_flags
 from bench.cli.interruption import calm_interruption
+from bench.cli.usage import explain_usage, is_usage_error
 from bench.errors import BenchError, describe
 
 USER_ERROR = 2
@@ -112,8 +113,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
     log.propagate = False
     try:
         with calm_interruption():
-            app([word for word in words if word != "--debug"], prog_name="bench")
+            line = [word for word in words if word != "--debug"]
+            sys.exit(app(line, prog_name="bench", standalone_mode=False) or 0)
     except Exception as error:
+        if is_usage_error(error):
+            if message := explain_usage(error):
+                _tell(f"error: {message}")
+            sys.exit(USER_ERROR)
         if debug:
             raise
         if isinstance(error, BenchError | OSError):

@@ -2,6 +2,8 @@
 
 import dataclasses
 import shlex
+import shutil
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -31,8 +33,15 @@ def new(
     folder = (folder or Path(name)).expanduser()
     for file in write_package(name, its_kind, folder):
         print(f"Wrote {file}")
-    print(f"\nNext:\n  pip install --editable {shlex.quote(str(folder.absolute()))}")
+    print(f"\nNext:\n  {_pip()} install --editable {shlex.quote(str(folder.absolute()))}")
     print(f"  bench plugin check {name}\n  {example_run(name, its_kind)}")
+
+
+def _pip() -> str:
+    """A bare `pip` may belong to another Python, where bench would never find the plugin."""
+    found = shutil.which("pip")
+    ours = found and Path(found).parent == Path(sys.executable).parent
+    return "pip" if ours else f"{shlex.quote(sys.executable)} -m pip"
 
 
 @app.command()

@@ -14,7 +14,7 @@ def report(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The .html file to write.")],
     ids: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[ID]...", help="Stored results.", show_default="all of them"),
+        typer.Argument(metavar="ID", help="Stored results.", show_default="all of them"),
     ] = None,
     study: Annotated[
         str | None, typer.Option(metavar="NAME", help="A study that has been run, by name or id.")
@@ -25,12 +25,22 @@ def report(
     audit: Annotated[
         bool, typer.Option("--audit", help="Audit the best methods that have no stored audit.")
     ] = False,
+    data: Annotated[
+        list[str] | None,
+        typer.Option(metavar="DIR", help="Where the recordings are now; NAME=DIR for several."),
+    ] = None,
 ) -> None:
     """Write tables, figures, audits and a methods paragraph to one HTML file that works offline."""
     from bench import publishing
 
     page = publishing.report(
-        ids or None, out=out, study=study, figures=figures, audit=audit, **running.start()
+        ids or None,
+        out=out,
+        study=study,
+        figures=figures,
+        audit=audit,
+        data=data,
+        **running.start(),
     )
     also = f", and its figures to {figures}" if figures else ""
     logging.getLogger("bench").info("Wrote %s%s", page, also)

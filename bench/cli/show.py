@@ -1,10 +1,12 @@
 """`bench show`."""
 
+import re
 from typing import Annotated
 
 import typer
 
 from bench.cli.flags import Format, FormatFlag, PluginFlag, WorkdirFlag, load_plugin_files
+from bench.errors import BenchError
 
 
 def show(
@@ -20,10 +22,14 @@ def show(
     from bench.reporting.run_tables import render_results
     from bench.store.result import Results
     from bench.store.workdir import Workdir
+    from bench.studies.recipe import built_in_studies
 
     load_plugin_files(plugin)
     stored = Workdir.locate(workdir)
-    if len(name) >= 4 and any(known.startswith(name) for known in stored.ids()):
+    if name.lower() in built_in_studies():
+        raise BenchError(f"'{name}' is a study. `bench study {name} --dry-run` shows its work.")
+    is_stored = len(name) >= 4 and any(known.startswith(name.lower()) for known in stored.ids())
+    if is_stored or re.fullmatch("[0-9a-f]{8,}", name):
         print(render_results(Results([stored.load(name)]), format))
     elif format == Format.JSON:
         print(render_json({"plugins": list(map(plugin_dict, catalogue().named(name)))}))

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from bench.cli.flags import FeatureFlags, Format, FormatFlag, RunningFlags
+from bench.cli.flags import FeatureFlags, Format, FormatFlag, RunningFlags, refuse_stray_word
 
 
 class Level(enum.StrEnum):
@@ -20,7 +20,8 @@ def stats(
     file: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[FILE]",
+            metavar="FILE",
+            callback=refuse_stray_word,
             help="A feature table with `subject` and `label`, or an experiment in YAML.",
         ),
     ] = None,

@@ -85,7 +85,8 @@ class Catalogue:
             if problem.entry_point.rpartition(".")[2] == wanted:
                 raise BenchError(str(problem))
         known = (plugin.name for plugin in self.all())
-        raise BenchError(f"there is no plugin called '{name}'. {suggest(wanted, known)}")
+        advice = "`bench list` shows them all. Install your own first, or add --plugin FILE."
+        raise BenchError(f"there is no plugin called '{name}'. {suggest(wanted, known, advice)}")
 
     def add(self, plugin: Plugin) -> None:
         """Add a plugin that has no entry point. It may replace only its own earlier version."""

@@ -59,7 +59,10 @@ def parse_spec(value: Any) -> Spec:
         raise BenchError(f"expected a plugin's name, such as `knn:k=1`, not {value!r}")
     name, *settings = _SEPARATOR.split(value.strip())
     if not NAME.fullmatch(normal_name(name)):
-        raise BenchError(f"cannot read '{value}'. Write `name` or `name:key=value:key=value`.")
+        raise BenchError(
+            f"cannot read '{value}'. Write `name` or `name:key=value:key=value`, with commas "
+            "between plugins." + " A folder goes after --data." * ("/" in name)
+        )
     pairs = [setting.split("=", 1) for setting in settings]
     keys = [normal_name(key) for key, _ in pairs]
     if repeated := [key for key in keys if keys.count(key) > 1]:

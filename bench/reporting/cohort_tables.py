@@ -85,7 +85,8 @@ def _findings_table(inspection: Inspection) -> Table:
     return Table(
         "Findings",
         ["kind", "where", "what"],
-        sorted(rows, key=lambda row: row[0]) or [["none", "", ""]],
+        sorted(rows, key=lambda row: row[0]),
+        ["Nothing looks wrong."] * (not rows),
     )
 
 

@@ -4,8 +4,8 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 
 from bench.analysis.ranking import HEADLINE, Metric, best_ids, comparable_groups
-from bench.plugin.spec import as_text
 from bench.reporting.run_tables import describe_people
+from bench.reporting.settings import changed_settings
 from bench.reporting.table import Cell, Table, interval, mark_notes, with_sd
 from bench.store.published import PublishedRow
 from bench.store.result import Result
@@ -15,26 +15,18 @@ DEFAULT_METRICS = (HEADLINE, EPOCH_ACCURACY)
 PUBLISHED_NOTE = "¶ Published: the figure as the paper prints it, not measured here."
 BEST_NOTE = "The best is marked only among rows with the same recordings, protocol and marks."
 SD_NOTE = "± is the SD over repeats."
-_ALWAYS_SHOWN = ("dataset", "data", "features", "clf", "protocol", "skip_bad")
-_UNSET = ("none", "0", "fold", "tpe")
 _COHORT = 1  # its column, which becomes a note where all rows agree
 _SPLITS = {"yes": "by person", "no": "mixes people †", "not stated": "split not stated"}
 
 
 def method_names(results: Sequence[Result]) -> dict[str, str]:
     """Name each result's method by its features, its classifier and the settings that differ."""
-    settings = [{k: as_text(v) for k, v in r.record.experiment.items()} for r in results]
-    fields = [f for f in (settings[0] if settings else ()) if f not in _ALWAYS_SHOWN]
-    usual = {f: max((values := [s.get(f) for s in settings]), key=values.count) for f in fields}
-    differing = [f for f in fields if any(s.get(f) != usual[f] for s in settings)]
+    changed = [changed_settings(result) for result in results]
     names = {}
-    for result, own in zip(results, settings, strict=True):
-        # An unset field says nothing, unless its default is to do something.
-        shown = [f for f in differing if own[f] not in _UNSET or f in ("preprocess", "seed")]
-        extras = ", ".join(f"{field.replace('_', '-')} {own[field]}" for field in shown)
-        names[result.id] = f"{result.features} + {result.classifier}" + f" ({extras})" * bool(
-            extras
-        )
+    for result, own in zip(results, changed, strict=True):
+        extras = ", ".join(each for each in own if not all(each in other for other in changed))
+        method = f"{result.features} + {result.classifier}"
+        names[result.id] = f"{method} ({extras})" if extras else method
     return names
 
 

@@ -4,6 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from bench.errors import BenchError
 from bench.reporting.audit_table import audit_tables
@@ -69,8 +70,9 @@ def make_outline(
     audits: Sequence[Audit],
     gaps: Sequence[str],
     runner: Runner,
+    moved: Mapping[str, Path],
 ) -> Outline:
-    """`gaps` say what was wanted for the report and could not be had."""
+    """`gaps` say what was wanted for the report and could not be had. `moved` is `--data`."""
     count = f"{len(results):,} result{'s' * (len(results) > 1)}"
     days = sorted({result.record.created[:10] for result in results})
     measured = f"{count}, measured {' to '.join(dict.fromkeys([days[0], days[-1]]))}."
@@ -81,7 +83,7 @@ def make_outline(
     else:
         title, lead = common_label(results) or f"Comparison of {count}", [measured]
         scores = [_results_section(results)]
-    sections = [*scores, _audit_section(audits), *_feature_sections(results, runner)]
+    sections = [*scores, _audit_section(audits), *_feature_sections(results, runner, moved)]
     if (changes := changes_table(results)).rows:
         sections.append(Section("Left out or changed", tables=[changes]))
     if doubted := sum(bool(audit.warnings) for audit in audits):
@@ -152,7 +154,9 @@ def _audit_section(audits: Sequence[Audit]) -> Section:
     )
 
 
-def _feature_sections(results: Sequence[Result], runner: Runner) -> list[Section]:
+def _feature_sections(
+    results: Sequence[Result], runner: Runner, moved: Mapping[str, Path]
+) -> list[Section]:
     groups = by_table(results)
     shown = unlike(groups)[:_MOST_PROFILES]
     sections = []
@@ -164,7 +168,7 @@ def _feature_sections(results: Sequence[Result], runner: Runner) -> list[Section
         )
         notes = [cut] * (number == 1 and len(shown) < len(groups))
         try:
-            profile = rebuild(own, runner)
+            profile = rebuild(own, runner, moved)
         except BenchError as error:
             gap = f"No pictures of {own[0].features} on {own[0].dataset}: {error}"
             log.warning("%s", gap)

@@ -13,8 +13,8 @@ import jinja2
 from bench.errors import describe
 from bench.reporting.escaping import plain
 from bench.reporting.figures.picture import Picture, export
+from bench.reporting.grid import figure_columns
 from bench.reporting.outline import Outline
-from bench.reporting.render import figure_columns
 from bench.runner.progress import progress_bar
 from bench.store.atomic import replacing
 

@@ -68,6 +68,7 @@ def parameter_table(plugin: Plugin) -> Table:
     notes = [
         " ".join(text.split()) for text in inspect.cleandoc(plugin.description).split("\n\n")[1:]
     ]
+    notes += ["It takes no parameters."] * (not rows)
     notes += [
         f"Preset {name}: {':'.join(f'{k}={as_text(v)}' for k, v in values.items())}"
         for name, values in plugin.traits.presets.items()

@@ -1,8 +1,9 @@
 """The features behind stored results, rebuilt and reduced to a row a person."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -101,18 +102,18 @@ def unlike(tables: Sequence[list[Result]]) -> list[list[Result]]:
     return sorted(kinds.values(), key=lambda own: own is not firsts[own[0].dataset])
 
 
-def rebuild(results: Sequence[Result], runner: Runner) -> Profile:
+def rebuild(results: Sequence[Result], runner: Runner, moved: Mapping[str, Path]) -> Profile:
     """Return the profile of results that share a table, or raise the reason why there is none."""
     first = results[0]
     if len(first.experiment.dataset) > 1:
         raise BenchError("these results pool several datasets; report on a run of each alone")
-    plan = make_plan(_features_only(first), needs=("dataset", "features"))
+    plan = make_plan(_features_only(first, moved), needs=("dataset", "features"))
     if any(step.traits.raw for step in plan.features):
         raise BenchError("raw epochs are signals, not measures")
     columns: list[Column] = []
     parts = []
     for result in _one_a_table(results):
-        table = runner.table(_features_only(result))
+        table = runner.table(_features_only(result, moved))
         _check_same(table, result)
         part, labels = person_means(table.matrix, table.labels, table.people)
         columns += table.columns
@@ -132,9 +133,17 @@ def rebuild(results: Sequence[Result], runner: Runner) -> Profile:
     )
 
 
-def _features_only(result: Result) -> Experiment:
+def folders_now(result: Result, moved: Mapping[str, Path]) -> dict[str, Path]:
+    """Return the folders of a result's datasets: those of `--data`, else those of its run."""
+    names = {"", *(spec.name for spec in result.experiment.dataset)}
+    given = {name: folder for name, folder in moved.items() if name in names}
+    return given if "" in given else result.experiment.data | given
+
+
+def _features_only(result: Result, moved: Mapping[str, Path]) -> Experiment:
     """Without the model's settings, a missing classifier cannot stand in the way."""
-    return Experiment(**{field: getattr(result.experiment, field) for field in (*_FIELDS, "data")})
+    fields = {field: getattr(result.experiment, field) for field in _FIELDS}
+    return Experiment(**fields, data=folders_now(result, moved))
 
 
 def _check_same(table: FeatureTable, result: Result) -> None:

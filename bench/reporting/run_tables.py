@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from bench.plugin.spec import as_text
 from bench.reporting.render import render, render_frame_csv, render_json
+from bench.reporting.settings import changed_settings
 from bench.reporting.table import Cell, Table, interval, mark_notes, number, with_sd
 from bench.store.result import Result, Results
 
@@ -12,6 +14,7 @@ _DETAILS = {
     "npv": "NPV", "f1": "F1", "auc": "AUC",
 }  # fmt: skip
 _CELLS = ("tp", "fn", "fp", "tn")
+_MOST_FOLDS = 5
 
 
 def render_results(results: Results, format: str = "table") -> str:
@@ -24,10 +27,31 @@ def render_results(results: Results, format: str = "table") -> str:
 
 
 def run_tables(results: Sequence[Result]) -> list[Table]:
-    """Return the headline table and the table of details."""
+    """Return the headline table, the table of details, and what any tuning chose."""
     positions = [str(position) for position in range(1, len(results) + 1)]
     ids = ", ".join(f"{position}={result.id}" for position, result in enumerate(results, 1))
-    return [_headline(results), details_table(results, "#", positions, [f"Result ids: {ids}"])]
+    details = details_table(results, "#", positions, [f"Result ids: {ids}"])
+    tuning = _tuning(results)
+    return [_headline(results), details, *[tuning] * bool(tuning.rows)]
+
+
+def _tuning(results: Sequence[Result]) -> Table:
+    rows: list[list[Cell | str]] = []
+    cut = False
+    for position, result in enumerate(results, 1):
+        tuned = [fold for fold in result.record.folds if fold.trials]
+        cut |= len(tuned) > _MOST_FOLDS
+        choices = [(str(n), fold.chosen) for n, fold in enumerate(tuned[:_MOST_FOLDS], 1)]
+        if (on_all := result.record.on_all) and on_all.trials:
+            choices = [("all data", on_all.chosen)]
+        for where, chosen in choices:
+            values = (
+                f"{k}={f'{v:.3g}' if isinstance(v, float) else as_text(v)}"
+                for k, v in chosen.items()
+            )
+            rows.append([str(position), where, " ".join(values)])
+    note = f"These are the first {_MOST_FOLDS} folds; --format json lists all."
+    return Table("Chosen by tuning", ["#", "Fold", "Parameters"], rows, [note] * cut)
 
 
 def describe_people(result: Result) -> str:
@@ -65,6 +89,8 @@ def _headline(results: Sequence[Result]) -> Table:
         for position, result in enumerate(results, 1)
     ]
     notes = list(dict.fromkeys(map(describe_cohort, results)))
+    if changed := max(map(changed_settings, results), key=len):
+        notes.append(f"With {', '.join(changed)}.")
     if any(result.subject["sd"]["accuracy"] is not None for result in results):
         notes.append("± is the SD over repeats.")
     notes += mark_notes(mark for result in results for mark in result.marks)

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from bench.experiment import Experiment
 from bench.plugin.kinds import KINDS
 from bench.plugin.spec import Spec, as_text, normal_name
 from bench.store.result import Result
@@ -56,6 +57,16 @@ def settings(result: Result) -> dict[Setting, str]:
             values[Setting(field, count[field], plugin.name, name)] = value
         count[field] += 1
     return values
+
+
+def changed_settings(result: Result) -> list[str]:
+    """Return each setting that is not at its default, as its flag, bar those always named."""
+    defaults = Experiment().to_dict()
+    return [
+        f"{field.replace('_', '-')} {as_text(value)}"
+        for field, value in result.record.experiment.items()
+        if field not in (*_ALWAYS_NAMED, "data", "skip_bad") and value != defaults.get(field)
+    ]
 
 
 def single_channel(result: Result) -> str:

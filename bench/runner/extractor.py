@@ -79,7 +79,8 @@ class Extractor:
             (key, partial(extract, order.source, list(order.recipes.values())))
             for key, order in sorted(orders.items(), key=lambda item: item[1].position)
         )
-        with progress_bar(f"Reading {len(orders)} recordings", len(orders)) as advance:
+        doing = "Reading" if any(order.recipes for order in orders.values()) else "Surveying"
+        with progress_bar(f"{doing} {len(orders)} recordings", len(orders)) as advance:
             for key, extraction in self.executor.completed(tasks):
                 self._keep(key, extraction)
                 if extraction.failures and not orders[key].skip_bad:

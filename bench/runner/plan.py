@@ -44,6 +44,8 @@ class Plan:
 
 def make_plan(experiment: Experiment, needs: tuple[str, ...] = tuple(_EXAMPLES)) -> Plan:
     """Check all that can be checked without data. `needs` are the fields that must be set."""
+    if experiment.data and not experiment.dataset:
+        raise BenchError("--data needs --dataset; for recordings of your own, --dataset folder.")
     for field in needs:
         if not getattr(experiment, field):
             raise BenchError(

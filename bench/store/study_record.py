@@ -1,6 +1,7 @@
 """A finished study: its tables as they were shown, and the results behind them."""
 
 import logging
+from pathlib import Path
 from typing import Any
 
 import pydantic
@@ -61,8 +62,10 @@ def load_studies(workdir: Workdir) -> list[StudyRecord]:
 
 
 def load_study(workdir: Workdir, name: str) -> StudyRecord:
-    """Open a study by its id, or the latest one of that name."""
+    """Open a study by its id, or the latest one of that name or recipe file."""
     records = load_studies(workdir)
+    if Path(name).suffix.lower() in (".yaml", ".yml"):
+        name = "-".join(Path(name).stem.split())
     for record in reversed(records):
         if name.lower() in (record.id, record.name.lower()):
             return record

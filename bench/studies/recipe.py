@@ -145,6 +145,8 @@ def load_recipe(name: str | Path) -> Recipe:
         )
     content = read_yaml(path)
     with blame(str(path)):
+        if "features" in content and "grids" not in content:
+            raise BenchError("it is a single experiment; run it with `bench run`")
         try:
             recipe = Recipe.model_validate(
                 {"name": "-".join(path.stem.split()), **field_names(content)}

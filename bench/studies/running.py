@@ -107,7 +107,7 @@ def study(
         id=digest(recipe.name, dict(grids), [each.to_dict() for each in drawn])[:12],
         created=datetime.datetime.now(datetime.UTC).isoformat(timespec="microseconds"),
         name=recipe.name,
-        title=f"{recipe.title or recipe.name}, on {cohort}",
+        title=_title(recipe.title or recipe.name, cohort),
         dataset=cohort,
         quick=quick,
         variables=settled,
@@ -118,12 +118,19 @@ def study(
     distinct = Results(list({result.id: result for result in results.values()}.values()))
     if not dry_run:
         save_study(runner.workdir, record)
-        report_changes((e for r in distinct for e in r.exclusions if e.kind != "epochs"), ())
+        report_changes(
+            (e for r in distinct for e in r.exclusions if e.kind != "epochs"),
+            (note for r in distinct for note in r.record.notes),
+        )
         if track:
             try_tracking(
                 runner.workdir, lambda mlflow: log_study(mlflow, runner.workdir, record, distinct)
             )
     return Study(record, drawn, distinct)
+
+
+def _title(title: str, cohort: str) -> str:
+    return f"{title} On {cohort}" if title.endswith(("?", "!", ".")) else f"{title}, on {cohort}"
 
 
 def _choose_tables(recipe: Recipe, wanted: str | int | Sequence[str | int]) -> list[TableRecipe]:

@@ -10,6 +10,7 @@ from bench.plugin.spec import as_text
 from bench.reporting.render import render, render_frame_csv, render_json
 from bench.reporting.run_tables import run_tables
 from bench.reporting.settings import full_labels
+from bench.reporting.terminal import WIDTH
 from bench.store.result import Result
 
 _LONGEST_PARAMETER = 6_000
@@ -90,7 +91,7 @@ def write_artifacts(result: Result, stored: Path, folder: Path) -> None:
     """Fill a folder with the stored result and with views of it that the UI can show."""
     shutil.copytree(stored, folder / "result")
     files = {
-        "summary.txt": render(run_tables([result])),
+        "summary.txt": render(run_tables([result]), width=WIDTH),
         "metrics.json": render_json(result.to_dict()),
         "experiment.yaml": result.experiment.to_yaml(),
         "subjects.csv": render_frame_csv(result.subject_predictions),

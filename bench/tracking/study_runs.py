@@ -7,6 +7,7 @@ from pathlib import Path
 from bench.plugin.spec import as_text
 from bench.reporting.render import render
 from bench.reporting.table import Table
+from bench.reporting.terminal import WIDTH
 from bench.runner.progress import progress_bar
 from bench.store.result import Result
 from bench.store.study_record import StudyRecord
@@ -16,6 +17,12 @@ from bench.tracking.contents import safe_key
 from bench.tracking.runs import log_result, log_values, open_run
 
 _STUDY_TAG = "bench.study_id"
+_STYLE = """<style>
+body { font: 14px sans-serif } table { border-collapse: collapse; margin-top: 2em; min-width: 30em }
+caption { font-weight: bold; text-align: left } .note { color: #555; margin: 0.3em 0 }
+th, td { border-bottom: 1px solid #ddd; padding: 0.3em 0.8em; text-align: left }
+</style>
+"""
 _FILES = {
     "table": "tables.txt",
     "markdown": "tables.md",
@@ -77,8 +84,10 @@ def log_study(
 
 
 def _log_tables(connection: Connection, run_id: str, study: StudyRecord) -> None:
-    tables = [Table.from_dict(table) for table in study.tables]
+    about = Table(study.title, ["About this run"], [[note] for note in study.notes])
+    tables = [about, *map(Table.from_dict, study.tables)]
     with tempfile.TemporaryDirectory() as folder:
         for format, name in _FILES.items():
-            Path(folder, name).write_text(render(tables, format) + "\n", encoding="utf-8")
+            text = _STYLE * (format == "html") + render(tables, format, WIDTH)
+            Path(folder, name).write_text(text + "\n", encoding="utf-8")
         connection.client.log_artifacts(run_id, folder)

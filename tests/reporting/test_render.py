@@ -1,6 +1,7 @@
 import csv
 import io
 import os
+import re
 import shutil
 import subprocess
 from html.parser import HTMLParser
@@ -12,7 +13,8 @@ from markdown_it import MarkdownIt
 
 import bench
 from bench.reporting.render import render
-from bench.reporting.table import Cell, Table, number
+from bench.reporting.run_tables import render_results
+from bench.reporting.table import Cell, Table, mark_notes, number
 from tests.support.cohorts import run
 
 NAMES = [
@@ -92,3 +94,33 @@ def test_a_terminal_table_fits_100_columns_and_loses_no_figure(texts, n_figures)
 
 def test_a_table_survives_being_stored():
     assert render([Table.from_dict(AWKWARD.to_dict())], "latex") == render([AWKWARD], "latex")
+
+
+def test_text_fits_a_narrow_terminal_and_loses_no_figure(monkeypatch):
+    results = run(clf="knn,lda")
+    monkeypatch.setenv("COLUMNS", "60")
+    piped = render_results(results)
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    narrow = render_results(results)
+    assert max(map(len, narrow.splitlines())) <= 60 < max(map(len, piped.splitlines()))
+    assert sorted(re.findall(r"\d\.\d+", narrow)) == sorted(re.findall(r"\d\.\d+", piped))
+
+
+def test_text_explains_a_mark_once_and_names_it_under_each_table():
+    table = Table("Scores", ["A"], [[Cell("1", 1, True)]], mark_notes(["simulated"]))
+    text = render([table] * 3)
+    assert [text.count(words) for words in ("real EEG", "§ Simulated", "* marks")] == [1, 3, 1]
+    assert render([table] * 3, "latex").count("real EEG") == 3
+
+
+def test_several_tables_in_csv_follow_their_titles():
+    tables = [Table(title, ["A"], [["x"]]) for title in ("Eyes, open", "Closed")]
+    assert render(tables, "csv") == '"Eyes, open"\nA\nx\n\nClosed\nA\nx'
+    assert render(tables[:1], "csv") == "A\nx"
+
+
+@pytest.mark.parametrize("format", ["table", "markdown"])
+def test_a_plugin_without_parameters_gets_no_empty_table(cli, format):
+    text = cli.ok(f"show loso --format {format}").out
+    assert "It takes no parameters" in text
+    assert "Default" not in text

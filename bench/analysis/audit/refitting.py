@@ -81,7 +81,10 @@ def shuffled_scores(
     """Return the balanced accuracy of each of `count` refits with labels shuffled."""
     tasks = ((n, partial(_shuffled_score, design, n, per_person)) for n in range(count))
     scores = [0.0] * count
-    with progress_bar(f"Refitting {count} times with shuffled diagnoses", count) as advance:
+    purpose = "for the p-value" if per_person else "for the split by epoch"
+    with progress_bar(
+        f"Refitting {count} times with shuffled diagnoses, {purpose}", count
+    ) as advance:
         for number, score in executor.completed(tasks):
             scores[number] = score
             advance(1)

@@ -17,7 +17,7 @@ from tests.support.figures import drawn, texts
 
 def profile_of(**settings):
     with Runner(jobs=1) as runner:
-        return rebuild(run(**settings), runner)
+        return rebuild(run(**settings), runner, {})
 
 
 @pytest.fixture
@@ -60,7 +60,7 @@ def test_results_of_single_channels_are_pictured_as_one_table(planted):
     results = [run(dataset=planted, channels=channel)[0] for channel in CHANNELS]
     (together,) = by_table(results)
     with Runner(jobs=1) as runner:
-        joined = rebuild(together, runner)
+        joined = rebuild(together, runner, {})
     whole = profile_of(dataset=planted)
     ours, theirs = (p.differences.set_index("feature").sort_index() for p in (joined, whole))
     np.testing.assert_allclose(ours[["g", "q"]], theirs[["g", "q"]])
@@ -71,9 +71,9 @@ def test_changed_code_is_noted_and_unchanged_code_is_not():
     bench.register("feature", "mine", lambda x: x.max(axis=-1))
     results = run(features="mine")
     with Runner(jobs=1) as runner:
-        assert rebuild(results, runner).notes == []
+        assert rebuild(results, runner, {}).notes == []
         bench.register("feature", "mine", lambda x: x.min(axis=-1))
-        assert "of mine have changed" in rebuild(results, runner).notes[0]
+        assert "of mine have changed" in rebuild(results, runner, {}).notes[0]
 
 
 def test_a_full_cap_gets_interpolated_maps():

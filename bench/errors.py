@@ -66,7 +66,7 @@ def blame(culprit: str, kind: type[BenchError] = BenchError) -> Iterator[None]:
             raise error.__cause__ from None
         if isinstance(error, WorkerError):
             raise WorkerError(f"{culprit}: {error}") from error
-        if isinstance(error, MemoryError) or isinstance(error.__cause__, MemoryError):
+        if isinstance(error, MemoryError) or isinstance(error.__context__, MemoryError):
             raise WorkerError(
                 f"{culprit}: there was not enough memory ({describe(error)}). Finished work is "
                 "kept: run the command again, perhaps with fewer --jobs."

@@ -1,6 +1,7 @@
 """The manual agrees with the code. `make examples` runs what this only parses."""
 
 import re
+from itertools import pairwise
 
 import pytest
 
@@ -41,9 +42,10 @@ def test_commands_use_real_flags_and_plugins(path):
         assert {word for word in words if word.startswith("--")} <= known | {"--help"}, words
         if path.name == "plugins.md" or "--plugin" in words:  # these name their own
             continue
-        for flag, specs in zip(words, words[1:]):
+        for flag, specs in pairwise(words):
             for spec in specs.split(",") if flag in kinds and specs != "none" else ():
                 try:
                     bench.configure(kinds[flag], spec)
                 except bench.BenchError as error:
-                    assert "pip install" in str(error), error
+                    if "pip install" not in str(error):
+                        raise

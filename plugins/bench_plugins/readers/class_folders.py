@@ -52,9 +52,11 @@ def person_in(name: Path) -> str:
 def name_people(names: Sequence[Path], depth: int) -> tuple[list[str], list[str]]:
     """Return each file's person, and notes on what was inferred."""
     spelt: dict[tuple[str, Key], str] = {}
+    folders: dict[str, str] = {}
     people = []
     for name in names:
         subject, folder = person_in(Path(*name.parts[depth + 1 :])), name.parts[depth]
+        folder = folders.setdefault(group_key(folder), folder)  # EC/MDD and EO/mdd are one group
         people.append((folder, spelt.setdefault((group_key(folder), id_key(subject)), subject)))
     notes = []
     if restarts := len({key for _, key in spelt}) < len(spelt):

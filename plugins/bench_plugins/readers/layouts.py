@@ -106,7 +106,7 @@ def _openbci_labels(labels: list[str], preamble: str, width: int) -> list[str]:
 
 def _numbers_columns(cells: list[str]) -> bool:
     """pandas heads unnamed columns 0, 1, 2..., after an empty cell if it writes its index."""
-    own = cells[not cells[0] :]
+    own = cells if cells[0] else cells[1:]
     return len(own) > 1 and own in ([str(n + first) for n in range(len(own))] for first in (0, 1))
 
 

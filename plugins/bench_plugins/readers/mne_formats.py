@@ -99,7 +99,8 @@ def _usable_stretches(raw: Any) -> tuple[tuple[float, float], ...] | None:
         if word.startswith(("bad", *_BREAKS)):
             blocks.append((start, onset))
             # A boundary's duration is that of the data which was cut out.
-            start = max(start, onset + float(mark["duration"]) * word.startswith("bad"))
+            unusable = float(mark["duration"]) if word.startswith("bad") else 0.0
+            start = max(start, onset + unusable)
     usable = tuple((a, b) for a, b in [*blocks, (start, end)] if b > a)
     return None if usable == ((0.0, end),) else usable
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import bench
 from bench_plugins.datasets.folder import folder
-from bench_plugins.readers.class_folders import person_in
+from bench_plugins.readers.class_folders import name_people, person_in
 from tests.support import formats
 from tests.support.cohorts import features
 from tests.support.formats import EMOTIV, SITES, put, signal, write_edf
@@ -221,3 +221,9 @@ def test_no_number_is_taken_for_another(tmp_path_factory, numbers, in_name, in_t
     table = "subject,label,n\n" + "".join(f"{in_table.format(n)},HC,{n}\n" for n in numbers)
     cohort = lay_out(tmp_path_factory.mktemp("ids"), names, table)
     assert {source.name: source.attributes["n"] for source in cohort.sources} == names
+
+
+def test_a_class_folder_spelt_two_ways_holds_the_same_people():
+    names = ["EC/MDD/S1.edf", "EC/Healthy/S1.edf", "EO/mdd/S1.edf", "EO/healthy/S1.edf"]
+    subjects, _ = name_people(list(map(Path, names)), depth=1)
+    assert subjects == ["MDD/S1", "Healthy/S1", "MDD/S1", "Healthy/S1"]

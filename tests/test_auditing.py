@@ -191,3 +191,11 @@ def test_sakibs_method_on_mumtaz(real_data):
 def test_a_warm_started_result_can_be_audited_by_its_id():
     (result,) = run(epoch=3, channels="O1,O2", clf="svm", protocol="epoch-loo")
     assert audit(result.id)["epoch_wise"].value == result.epoch["balanced_accuracy"]
+
+
+def test_a_high_confound_among_few_people_is_not_called_ok():
+    (audit,) = bench.audit(run(clf="lda")[0], permutations=0, jobs=1, track=False)
+    (sex,) = (check for check in audit.checks if check.name == "sex")
+    assert sex.value > 0.8
+    assert sex.verdict == "note"
+    assert "too few people" in sex.reason

@@ -13,6 +13,7 @@ from bench.analysis.paired import holm
 from bench.store.audit import Check
 
 _ATTRIBUTES = {"age": ("age",), "sex": ("sex", "gender")}
+_HIGH = 0.75  # a balanced accuracy that is no comfort, whatever its p-value
 _MOST_CATEGORIES = 4  # so few numbers, such as rates, name set-ups and have no order
 _FEWEST = 2  # people of each class
 
@@ -100,11 +101,14 @@ def _measure(name: str, frame: pd.DataFrame, labels: pd.Series, seed: int) -> _F
 def _judge(finding: _Finding, p: float, everyone: int) -> Check:
     found = p <= ALPHA
     claim = f"Confound: accuracy {finding.accuracy:.2f}" if found else "Within chance"
+    doubtful = not found and finding.balanced_accuracy >= _HIGH
+    if doubtful:
+        claim = "High, but too few people to tell"
     among = f", {finding.people} people" if finding.people < everyone else ""
     return Check(
         name=finding.name,
         value=finding.balanced_accuracy,
-        verdict="warning" if found else "ok",
+        verdict="warning" if found else "note" if doubtful else "ok",
         reason=f"{claim} (p = {p:.3f}{among})",
         p=p,
     )

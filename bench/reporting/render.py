@@ -12,6 +12,7 @@ import pandas as pd
 from bench.errors import BenchError, suggest
 from bench.reporting import escaping, terminal
 from bench.reporting.grid import lay_out, text_grid
+from bench.reporting.latex import as_latex
 from bench.reporting.table import Table
 
 
@@ -57,29 +58,6 @@ def _markdown(table: Table) -> str:
     )
 
 
-def _latex(table: Table) -> str:
-    # tabulate's booktabs style would escape our markup again, so swap the rules of its raw one.
-    lines = lay_out(table, text_grid(table, escaping.latex, r"\textbf{TEXT}"), "latex_raw").split(
-        "\n"
-    )
-    rules = iter((r"\toprule", r"\midrule", r"\bottomrule"))
-    return "\n".join(
-        [
-            r"% Needs \usepackage{booktabs}",
-            r"\begin{table}[htbp]",
-            r"\centering",
-            rf"\caption{{{escaping.latex(table.title)}}}",
-            r"\small",
-            *(next(rules) if line == r"\hline" else line for line in lines),
-            *(
-                rf"\par{{\footnotesize\raggedright {escaping.latex(note)}\par}}"
-                for note in table.notes
-            ),
-            r"\end{table}",
-        ]
-    )
-
-
 def _html(table: Table) -> str:
     body = lay_out(
         table,
@@ -102,4 +80,4 @@ def _csv(table: Table) -> str:
     return out.getvalue().rstrip("\n")
 
 
-_WRITERS = {"markdown": _markdown, "latex": _latex, "csv": _csv, "html": _html}
+_WRITERS = {"markdown": _markdown, "latex": as_latex, "csv": _csv, "html": _html}

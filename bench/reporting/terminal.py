@@ -31,7 +31,7 @@ def as_text(tables: Sequence[Table], width: int) -> str:
     for table in tables:
         blocks.append(_wrap(table.title, prose))
         if table.rows:
-            blocks += [_ruled(part, width) for part in _side_by_side(table, width)]
+            blocks += [_ruled(part, width) for part in side_by_side(table, width)]
         if notes := _notes(table, explained):
             blocks.append("\n".join(_wrap(note, prose, indent="  ") for note in notes))
     return "\n\n".join(blocks)
@@ -82,7 +82,7 @@ def _least_widths(table: Table) -> list[int]:
     return least
 
 
-def _side_by_side(table: Table, width: int) -> list[Table]:
+def side_by_side(table: Table, width: int) -> list[Table]:
     """Cut a table that cannot fit into several, each led by the same naming columns."""
     least, figures = _least_widths(table), figure_columns(table)
     if sum(least) + _GAP * (len(least) - 1) <= width:
@@ -101,8 +101,8 @@ def _side_by_side(table: Table, width: int) -> list[Table]:
     ]
 
 
-def _fit(table: Table, width: int) -> list[list[str]]:
-    """Wrap headers, then text, until the table fits."""
+def column_widths(table: Table, width: int) -> list[int]:
+    """Narrow headers, then text, until the table fits."""
     headers, *rows = text_grid(table, escaping.plain, "*TEXT")
     least = _least_widths(table)
     bodies = [max([floor, *(len(row[i]) for row in rows)]) for i, floor in enumerate(least)]
@@ -110,9 +110,14 @@ def _fit(table: Table, width: int) -> list[list[str]]:
     for floors in (bodies, least):
         while sum(widths) + _GAP * (len(widths) - 1) > width and widths != floors:
             widths[max(range(len(widths)), key=lambda i: widths[i] - floors[i])] -= 1
+    return widths
+
+
+def _fit(table: Table, width: int) -> list[list[str]]:
+    widths = column_widths(table, width)
     return [
         [_wrap_cell(text, own) for text, own in zip(row, widths, strict=True)]
-        for row in (headers, *rows)
+        for row in text_grid(table, escaping.plain, "*TEXT")
     ]
 
 

@@ -66,10 +66,10 @@ def test_latex_compiles(tmp_path):
     comparison = bench.compare(
         run(clf="knn,lda", protocol="loso,epoch-kfold:repeats=2"), published=True, paired=True
     )
-    body = render([AWKWARD], "latex") + comparison.render("latex")
+    body = render([AWKWARD, Table("Empty", ["A"], [])], "latex") + comparison.render("latex")
     assert r"\toprule" in body
     assert r"\textbf{" in body
-    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    preamble = r"\documentclass{article}\usepackage{booktabs}\textwidth=6.5in\begin{document}"
     (tmp_path / "t.tex").write_text(f"{preamble}\n{body}\n\\end{{document}}", encoding="utf-8")
     done = subprocess.run(
         ["pdflatex", "-halt-on-error", "t.tex"],
@@ -78,6 +78,8 @@ def test_latex_compiles(tmp_path):
         stdin=subprocess.DEVNULL,
     )
     assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
+    assert b"too large" not in done.stdout
+    assert all(float(excess) < 20 for excess in re.findall(rb"([\d.]+)pt too wide", done.stdout))
 
 
 @given(st.lists(st.text("ab:, \n\x1b", max_size=90), min_size=1, max_size=3), st.integers(1, 25))

@@ -31,7 +31,7 @@ class ClusterExecutor(PoolExecutor):
             import distributed
         except ImportError:
             raise BenchError(
-                "--scheduler needs Dask: pip install 'eeg-depression-bench[cluster]'"
+                '--scheduler needs Dask. In a clone of bench: pip install ".[cluster]"'
             ) from None
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         self._address = address

@@ -146,4 +146,4 @@ def test_no_scheduler_at_the_address(gated, monkeypatch):
 
 def test_without_dask_the_message_names_the_extra(gated, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "eeg-depression-bench[cluster]" in gated.run("--scheduler tcp://127.0.0.1:1").err
+    assert ".[cluster]" in gated.run("--scheduler tcp://127.0.0.1:1").err

@@ -9,8 +9,9 @@ demo: $(VENV)/.installed
 	$(BIN)/bench run --dataset simulated --features hjorth,entropy --clf knn \
 		--protocol subject-kfold,epoch-kfold
 
+# pytest already fills the cores, and threads on top of that only slow it.
 test: $(VENV)/.installed-test
-	$(BIN)/pytest --numprocesses auto --dist worksteal $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal $(ARGS)
 
 examples: $(VENV)/.installed-test
 	$(BIN)/pytest --numprocesses auto tests/manual/examples.py $(ARGS)

@@ -34,6 +34,8 @@ def runs_anywhere(words, has_results):
 
 def examples(path):
     """Yield the commands of a page; a YAML block is an experiment or a recipe to run."""
+    if path.name == "plugins.md":  # its examples install packages; tests/authoring runs them
+        return
     has_results = False
     for language, text in blocks(path):
         if language == "yaml" and "dataset: simulated" in text:

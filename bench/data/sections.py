@@ -50,6 +50,9 @@ def filter_both_ways(sections: Floats, data: Floats) -> Floats:
     out = np.empty(data.shape)
     for first in range(0, len(data), _LANES):
         x, y = data[first : first + _LANES], out[first : first + _LANES]
+        if not x[:, 0].any() and not x.any():  # a 129th, reference channel would cost a whole pass
+            y[:] = 0
+            continue
         before = np.ascontiguousarray(2 * x[:, :1] - x[:, pad:0:-1])
         after = np.ascontiguousarray(2 * x[:, -1:] - x[:, -2 : -pad - 2 : -1])
         stages = _at_rest(sections, before[:, 0])

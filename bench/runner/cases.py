@@ -18,9 +18,9 @@ from bench.plugin.discovery import DISTRIBUTION
 from bench.plugin.step import Step
 from bench.runner.extractor import Entry, TableRequest
 from bench.runner.fitting import Outcome
+from bench.runner.fold import Fold
 from bench.runner.listing import Listing
 from bench.runner.plan import Plan
-from bench.runner.splits import Fold
 from bench.store.record import FitRecord, FoldRecord, PluginRecord, ResultRecord
 from bench.store.result import Result
 

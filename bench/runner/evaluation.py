@@ -13,8 +13,9 @@ from bench.runner.cache import Cache
 from bench.runner.cases import Case, build_result
 from bench.runner.executors import Executor, Task
 from bench.runner.fitting import Outcome, in_chunks, run_folds
+from bench.runner.fold import Fold
 from bench.runner.jobs import Assignment, assign
-from bench.runner.splits import Fold, make_folds
+from bench.runner.splits import make_folds
 from bench.store.record import FitRecord
 from bench.store.result import Result
 

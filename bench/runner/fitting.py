@@ -12,9 +12,9 @@ import numpy as np
 from bench.data.arrays import Floats
 from bench.plugin.outputs import Parallel, in_turn
 from bench.plugin.step import Step
+from bench.runner.fold import Fold
 from bench.runner.model import fit_predict
 from bench.runner.selection import divide_selectors, select
-from bench.runner.splits import Fold
 from bench.runner.training import Training, View
 from bench.runner.tuning import InnerFold, tune
 from bench.store.record import FitRecord

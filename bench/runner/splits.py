@@ -3,8 +3,7 @@
 import inspect
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,25 +12,8 @@ from bench.data.arrays import Array
 from bench.errors import BenchError, blame
 from bench.plugin.outputs import Split
 from bench.plugin.step import Step
+from bench.runner.fold import Fold
 from bench.runner.guard import check_classes, check_split
-
-
-@dataclass(frozen=True, eq=False)
-class Fold:
-    """A checked split. Training rows are implied, since leave-one-out would square their memory."""
-
-    repeat: int
-    number: int
-    part: Literal["test", "validation"]
-    test: Array
-    unused: Array
-
-    def train(self, n_rows: int) -> Array:
-        return np.delete(np.arange(n_rows), np.concatenate([self.test, self.unused]))
-
-    def unused_ranges(self) -> list[tuple[int, int]]:
-        runs = np.split(self.unused, np.flatnonzero(np.diff(self.unused) > 1) + 1)
-        return [(int(run[0]), int(run[-1]) + 1) for run in runs if len(run)]
 
 
 def make_folds(protocol: Step, rows: pd.DataFrame, target: str, seed: int) -> list[Fold]:

@@ -3,18 +3,20 @@
 import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from bench.data.arrays import Array, Floats
 from bench.data.columns import Column
 from bench.data.folding import stratified_folds
-from bench.data.table import FeatureTable
 from bench.errors import BenchError, blame
 from bench.metrics.scores import Scored, balanced_accuracy
 from bench.runner.guard import check_split
 from bench.store.record import SelectionRecord
+
+if TYPE_CHECKING:  # a worker that runs folds then need not import pandas
+    from bench.data.table import FeatureTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +100,7 @@ class View:
         )
 
 
-def whole_views(table: FeatureTable, fusion: str) -> list[View]:
+def whole_views(table: "FeatureTable", fusion: str) -> list[View]:
     """Return the table as views in which every row is a training row."""
     groups: dict[str | None, list[int]] = {}
     for position, column in enumerate(table.columns):

@@ -41,3 +41,11 @@ def test_a_channel_does_not_depend_on_its_neighbours():
     assert np.array_equal(
         filter_both_ways(sections, x)[37], filter_both_ways(sections, x[37:38])[0]
     )
+
+
+def test_a_last_channel_of_zeros_stays_zero_and_changes_no_other():
+    data = np.random.default_rng(0).standard_normal((33, 200))
+    data[32] = 0
+    sections = signal.butter(4, [1, 45], "bandpass", fs=250, output="sos")
+    expected = signal.sosfiltfilt(sections, data)
+    np.testing.assert_allclose(filter_both_ways(sections, data), expected, atol=1e-9)

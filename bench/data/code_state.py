@@ -1,6 +1,6 @@
 """What a function is in this process's memory: its code, and all the values that it reaches.
 
-A pickle says as much, but holds file names and random ids that differ in the next session.
+A pickle says as much, but holds file names and random ids that differ in the next process.
 """
 
 import dis

@@ -146,7 +146,7 @@ def test_a_notebook_with_a_kernel_on_workers(notebook, source, measure):
     assert measure() == (4, "computed")
 
 
-def test_a_module_edited_but_not_reloaded_does_not_spoil_the_next_session(
+def test_a_module_edited_but_not_reloaded_does_not_spoil_the_next_process(
     tmp_path, notebook, source, measure, monkeypatch
 ):
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
@@ -224,7 +224,7 @@ def test_every_sort_of_edit_in_a_notebook_changes_the_digest(notebook):
     assert len(set(digests)) == len(digests)
 
 
-def test_the_digest_is_the_same_in_the_next_session():
+def test_the_digest_is_the_same_in_the_next_process():
     script = EVERY_SORT + textwrap.dedent("""
         from bench.plugin.code_digest import code_digest
         print(code_digest(mine))

@@ -34,6 +34,8 @@ class ClusterExecutor(PoolExecutor):
                 '--scheduler needs Dask. In a clone of bench: pip install ".[cluster]"'
             ) from None
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+        for name in ("tornado.application", "asyncio"):
+            logging.getLogger(name).addFilter(_is_no_cut_connection)
         self._address = address
         try:
             with warnings.catch_warnings(action="ignore"):  # of versions, which tasks check
@@ -105,6 +107,12 @@ class ClusterExecutor(PoolExecutor):
 
     def _lost(self) -> WorkerError:
         return WorkerError(f"the scheduler at {self._address} was lost. {_AGAIN}")
+
+
+def _is_no_cut_connection(record: logging.LogRecord) -> bool:
+    """Closing can cut Dask's background calls short, and it would log each with a traceback."""
+    error = record.exc_info[1] if record.exc_info else None
+    return not type(error).__module__.startswith(("distributed.", "tornado."))
 
 
 def _entrance() -> Callable[..., Any]:

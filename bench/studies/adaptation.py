@@ -55,9 +55,8 @@ class Adapter:
         """Return the experiment of each point that can run."""
         first = next((point.eyes for point in points if point.eyes), None)
         adapted = {}
-        for point in points:
+        for point in self.installed(points):
             try:
-                _check_installed(point.experiment)
                 experiment = self._condition(point, first)
                 listing = self._listing(experiment)
                 if self.reads:
@@ -80,6 +79,13 @@ class Adapter:
                 raise empty[0]
             raise BenchError(f"nothing of {self.recipe.name} can run here. {' '.join(self.notes)}")
         return adapted
+
+    def installed(self, points: Sequence[Point]) -> list[Point]:
+        """Return the points whose plugins have all that they need."""
+        reasons = {point: _missing_extra(point.experiment) for point in points}
+        for reason in filter(None, reasons.values()):
+            self._note(f"Skipped {reason}.")
+        return [point for point in points if not reasons[point]]
 
     def _note(self, note: str) -> None:
         if note:
@@ -190,8 +196,9 @@ class Adapter:
         return experiment.replace(preprocess=steps)
 
 
-def _check_installed(experiment: Experiment) -> None:
+def _missing_extra(experiment: Experiment) -> str:
     for flag in _PLUGIN_FIELDS:
         for spec in getattr(experiment, flag):
             if reason := catalogue().find(find_kind(flag), spec.name).unavailable:
-                raise _SkippedError(f"{spec.name}: it {reason}")
+                return f"{spec.name}: it {reason}"
+    return ""

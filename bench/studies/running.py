@@ -166,11 +166,9 @@ def _cuts(recipe: Recipe, quick: bool, variables: Mapping[str, Any]) -> list[str
 
 def _for_counting(adapter: Adapter, points: Sequence[Point]) -> tuple[dict[Point, Experiment], str]:
     try:
-        return adapter.adapt(
-            points
-        ), "Dry run: no recording was read, so channels and rate are not adapted yet."
+        experiments = adapter.adapt(points)
     except EmptyCohortError:
         adapter.notes.clear()
-        return {
-            p: p.experiment for p in points
-        }, "Dry run: the data was not found, so all the work is counted."
+        experiments = {point: point.experiment for point in adapter.installed(points)}
+        return experiments, "Dry run: the data was not found, so nothing is adapted to it."
+    return experiments, "Dry run: no recording was read, so channels and rate are not adapted yet."

@@ -143,3 +143,11 @@ def test_a_mark_that_only_some_rows_carry_stands_beside_their_figures(recipe):
     (table,) = study(recipe, table=3).tables
     assert table.headers == ["Split", "AUC §"]
     assert [cell.text.endswith("†") for _, cell in table.rows] == [True, False]
+
+
+@pytest.mark.parametrize("options", [{}, {"dry_run": True}, {"dry_run": True, "dataset": "mumtaz"}])
+def test_a_method_whose_extra_is_missing_is_skipped_with_the_command(recipe, options):
+    bench.register("classifier", "heavy", lambda: None, requires="not_installed")
+    recipe.write_text(RECIPE.replace("[knn, lda]", "[knn, heavy]"))
+    notes = study(recipe, table=2, **options).record.notes
+    assert "Skipped heavy: it needs not_installed: pip install not_installed." in notes

@@ -1,6 +1,7 @@
 """`--scheduler`, with a real `dask scheduler` and two `dask worker` processes on loopback."""
 
 import importlib
+import logging
 import os
 import signal
 import sys
@@ -147,3 +148,10 @@ def test_no_scheduler_at_the_address(gated, monkeypatch):
 def test_without_dask_the_message_names_the_extra(gated, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert ".[cluster]" in gated.run("--scheduler tcp://127.0.0.1:1").err
+
+
+def test_dasks_own_cut_connections_are_not_logged_but_other_errors_are(cluster, caplog):
+    cluster_module.ClusterExecutor(cluster.address).close()
+    for error in (distributed.comm.CommClosedError("cut"), ValueError("real")):
+        logging.getLogger("tornado.application").error("%s", error, exc_info=error)
+    assert [r.message for r in caplog.records if r.name == "tornado.application"] == ["real"]

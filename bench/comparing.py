@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from bench.analysis.ranking import Metric, best_first, best_ids, comparable_groups, matching
+from bench.analysis.ranking import Metric, best_first, best_first_in_groups, best_ids, matching
 from bench.errors import BenchError, abridge, blame
 from bench.reporting.comparison import DEFAULT_METRICS, comparison_table
 from bench.reporting.paired_table import paired_table
@@ -110,9 +110,7 @@ def compare(
     if order:
         ranked = best_first(chosen, order)[:top]
     else:
-        ranked = [
-            r for group in comparable_groups(chosen) for r in best_first(group, shown[0])[:top]
-        ]
+        ranked = best_first_in_groups(chosen, shown[0], top)
     if order and order not in shown:
         shown.append(order)
     tables = [comparison_table(ranked, shown, rows)]

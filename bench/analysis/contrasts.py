@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bench.analysis import paired
+from bench.analysis.ranking import protocol_key
 from bench.metrics.intervals import Interval
 from bench.metrics.scores import Scored
 from bench.store.marks import MIXES_PEOPLE
@@ -102,13 +103,8 @@ def _as_scored(tested: pd.DataFrame, cross_validated: bool) -> Scored:
     return Scored(label, score, people, repeat, cross_validated)
 
 
-def _protocol(result: Result) -> tuple[str, dict[str, str]]:
-    """Return the protocol with its defaults, however it was spelt."""
-    return next((p.name, p.parameters) for p in result.record.plugins if p.kind == "protocol")
-
-
 def _obstacle(result: Result, baseline: Result, theirs: pd.DataFrame, ours: pd.DataFrame) -> str:
-    if _protocol(result) != _protocol(baseline):
+    if protocol_key(result) != protocol_key(baseline):
         return f"different protocols ({result.protocol} and {baseline.protocol})"
     here, there = set(theirs["person"]), set(ours["person"])
     if here != there:

@@ -48,15 +48,20 @@ class Metric:
 HEADLINE = Metric("subject", "balanced_accuracy")
 
 
+def protocol_key(result: Result) -> Hashable:
+    """Equal for the same protocol with the same parameters, however it was spelt."""
+    protocol = next(plugin for plugin in result.record.plugins if plugin.kind == "protocol")
+    return protocol.name, frozenset(protocol.parameters.items())
+
+
 def comparable_key(result: Result) -> Hashable:
     """Equal for results on the same recordings, under the same protocol, with the same leaks."""
     recordings = frozenset(
         (each["fingerprint"], each["label"], each["dataset"] == result.dataset)
         for each in result.record.recordings
     )
-    protocol = next(plugin for plugin in result.record.plugins if plugin.kind == "protocol")
     leaks = frozenset(mark for mark in result.marks if mark != TRANSDUCTIVE.name)
-    return recordings, protocol.name, frozenset(protocol.parameters.items()), leaks
+    return recordings, protocol_key(result), leaks
 
 
 def comparable_groups(results: Iterable[Result]) -> list[list[Result]]:
@@ -81,6 +86,13 @@ def best_ids(results: Sequence[Result], values: Sequence[float | None]) -> set[s
 def best_first(results: Iterable[Result], metric: Metric) -> list[Result]:
     """Sort by a metric, with undefined values last."""
     return sorted(results, key=lambda r: 1 if (value := metric.value(r)) is None else -value)
+
+
+def best_first_in_groups(
+    results: Iterable[Result], metric: Metric, top: int | None = None
+) -> list[Result]:
+    """Rank within each comparable group, keeping its first `top`."""
+    return [r for group in comparable_groups(results) for r in best_first(group, metric)[:top]]
 
 
 def matching(results: Iterable[Result], filters: Mapping[str, Any]) -> list[Result]:

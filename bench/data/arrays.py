@@ -7,3 +7,10 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[np.float64]
+
+
+def read_only(values: Floats) -> Floats:
+    """Return a view that refuses writes, and leave the array itself as it is."""
+    view = values.view()
+    view.flags.writeable = False
+    return view

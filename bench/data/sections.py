@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bench.data.arrays import Floats
+from bench.data.arrays import Floats, read_only
 from bench.data.kernel import kernel
 
 _LANES = 32  # channels that move through a section together, as vector instructions
@@ -56,19 +56,13 @@ def filter_both_ways(sections: Floats, data: Floats) -> Floats:
         before = np.ascontiguousarray(2 * x[:, :1] - x[:, pad:0:-1])
         after = np.ascontiguousarray(2 * x[:, -1:] - x[:, -2 : -pad - 2 : -1])
         stages = _at_rest(sections, before[:, 0])
+        # Every source is read-only, or Numba would compile once for each kind of array.
         for source, target in ((before, before), (x, y), (after, after)):
-            _sweep(sections, stages, _read_only(source), target, False)
+            _sweep(sections, stages, read_only(source), target, False)
         stages = _at_rest(sections, after[:, -1])
         for target in (after, y):
-            _sweep(sections, stages, _read_only(target), target, True)
+            _sweep(sections, stages, read_only(target), target, True)
     return out
-
-
-def _read_only(x: Floats) -> Floats:
-    """Numba would compile once for each kind of array."""
-    view = x.view()
-    view.flags.writeable = False
-    return view
 
 
 def _at_rest(sections: Floats, levels: Floats) -> Floats:

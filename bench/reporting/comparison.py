@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from bench.analysis.ranking import HEADLINE, Metric, best_ids, comparable_groups
 from bench.reporting.run_tables import describe_people
 from bench.reporting.settings import changed_settings
-from bench.reporting.table import Cell, Table, interval, mark_notes, with_sd
+from bench.reporting.table import SD_NOTE, Cell, Table, interval, mark_notes, with_sd
+from bench.store.marks import MIXES_PEOPLE
 from bench.store.published import PublishedRow
 from bench.store.result import Result
 
@@ -14,7 +15,6 @@ EPOCH_ACCURACY = Metric("epoch", "accuracy")
 DEFAULT_METRICS = (HEADLINE, EPOCH_ACCURACY)
 PUBLISHED_NOTE = "¶ Published: the figure as the paper prints it, not measured here."
 BEST_NOTE = "The best is marked only among rows with the same recordings, protocol and marks."
-SD_NOTE = "± is the SD over repeats."
 _COHORT = 1  # its column, which becomes a note where all rows agree
 _SPLITS = {"yes": "by person", "no": "mixes people †", "not stated": "split not stated"}
 
@@ -70,7 +70,7 @@ def comparison_table(
 def _notes(results: Sequence[Result], published: Sequence[PublishedRow]) -> list[str]:
     both = bool(results and published)
     marks = [mark for result in results for mark in result.marks]
-    marks += ["mixes-people" for row in published if row.by_person == "no"]
+    marks += [MIXES_PEOPLE.name for row in published if row.by_person == "no"]
     return [
         *["Measured accuracy is per epoch, as in most papers."] * both,
         *[SD_NOTE] * any(result.subject["sd"]["accuracy"] is not None for result in results),

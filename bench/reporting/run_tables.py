@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from bench.plugin.spec import as_text
 from bench.reporting.render import render, render_frame_csv, render_json
 from bench.reporting.settings import changed_settings
-from bench.reporting.table import Cell, Table, interval, mark_notes, number, with_sd
+from bench.reporting.table import SD_NOTE, Cell, Table, interval, mark_notes, number, with_sd
 from bench.store.result import Result, Results
 
 _DETAILS = {
@@ -92,7 +92,7 @@ def _headline(results: Sequence[Result]) -> Table:
     if changed := max(map(changed_settings, results), key=len):
         notes.append(f"With {', '.join(changed)}.")
     if any(result.subject["sd"]["accuracy"] is not None for result in results):
-        notes.append("± is the SD over repeats.")
+        notes.append(SD_NOTE)
     notes += mark_notes(mark for result in results for mark in result.marks)
     datasets = ", ".join(dict.fromkeys(result.dataset for result in results))
     return Table(f"{results[0].features} on {datasets}", headers, rows, notes)

@@ -9,6 +9,7 @@ import pandas as pd
 from bench.store.marks import MARKS
 
 UNDEFINED = "n/a"
+SD_NOTE = "± is the SD over repeats."
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xxhash
 
-from bench.data.arrays import Floats
+from bench.data.arrays import Floats, read_only
 from bench.data.channels import head_order, site
 from bench.data.cohort import Source
 from bench.data.filters import resample
@@ -34,7 +34,8 @@ def read(source: Source) -> Reading:
     recording = loaded.pick(
         sorted(range(len(loaded.channels)), key=lambda i: head_order(loaded.channels[i]))
     )
-    recording = _read_only(recording)
+    # Recipes share the signal, so a plugin that wrote to it would spoil the others.
+    recording = recording.replace(data=read_only(recording.data))
     stretches = flat_stretches(recording)
     seconds = {name: float(np.diff(spans).sum()) for name, spans in stretches.items()}
     survey = Survey(
@@ -83,13 +84,6 @@ def _dead_channels(recording: Recording, flat_seconds: dict[str, float]) -> list
         if name != recording.reference
         and (seconds - paused > live / 2 or live < 1 / recording.sfreq)
     ]
-
-
-def _read_only(recording: Recording) -> Recording:
-    """Recipes share the signal, so a plugin that wrote to it would spoil the others."""
-    view = recording.data.view()
-    view.flags.writeable = False
-    return recording.replace(data=view)
 
 
 def preprocess(reading: Reading, recipe: Recipe) -> Recording:

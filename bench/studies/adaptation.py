@@ -68,7 +68,8 @@ class Adapter:
                     raise _SkippedError(reason)
                 adapted[point] = experiment
             except _SkippedError as skipped:
-                self._note(f"Skipped {skipped}." * bool(skipped.args))
+                if skipped.args:  # missing channels share one note, below
+                    self._note(f"Skipped {skipped}.")
         if self._lacking:
             self._note(
                 f"Left out, since the cohort has no signal there: {', '.join(self._lacking)}."
@@ -88,8 +89,7 @@ class Adapter:
         return [point for point in points if not reasons[point]]
 
     def _note(self, note: str) -> None:
-        if note:
-            self.notes[note] = None
+        self.notes[note] = None
 
     def _condition(self, point: Point, first: str | None) -> Experiment:
         """Choose the point's eye state. A cohort that offers no choice serves for the first."""

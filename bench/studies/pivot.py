@@ -9,8 +9,8 @@ from bench.analysis.group_differences import false_discovery
 from bench.analysis.ranking import Metric, best_ids
 from bench.errors import BenchError, suggest
 from bench.plugin.discovery import configure
-from bench.reporting.comparison import PUBLISHED_NOTE, SD_NOTE
-from bench.reporting.table import UNDEFINED, Cell, Table, exact_p, mark_notes, number
+from bench.reporting.comparison import PUBLISHED_NOTE
+from bench.reporting.table import SD_NOTE, UNDEFINED, Cell, Table, exact_p, mark_notes, number
 from bench.store.marks import SIMULATED
 from bench.store.published import published
 from bench.store.result import Result

@@ -4,7 +4,7 @@ import dataclasses
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from bench.analysis.ranking import HEADLINE, best_first, comparable_groups
+from bench.analysis.ranking import HEADLINE, best_first_in_groups
 from bench.errors import BenchError
 from bench.reporting.comparison import comparison_table
 from bench.reporting.paired_table import paired_table
@@ -58,9 +58,7 @@ def _ranking(
 ) -> Iterator[Table]:
     results = {measured.results[point].id: measured.results[point] for point in points}
     names = {measured.results[point].id: next(iter(_named(recipe, [point]))) for point in points}
-    ranked = [
-        r for group in comparable_groups(results.values()) for r in best_first(group, HEADLINE)
-    ]
+    ranked = best_first_in_groups(results.values(), HEADLINE)
     table = comparison_table(ranked, published=printed, names=names, title=title)
     yield dataclasses.replace(table, notes=[*recipe.notes, *table.notes])
     if recipe.paired and len(ranked) > 1:

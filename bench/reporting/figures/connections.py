@@ -1,6 +1,6 @@
 """Connection maps: pairs of channels, by band and by the direction of the groups' difference."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bench.analysis import chosen
 from bench.data.arrays import Floats
 from bench.reporting.figures import style
 from bench.reporting.figures.head import draw_head, flat_positions
@@ -15,7 +16,6 @@ from bench.reporting.figures.picture import Picture
 from bench.reporting.profile import Profile
 from bench.reporting.settings import full_labels
 from bench.reporting.shortlist import shortlist
-from bench.store.result import Result
 
 _MOST_DIFFERENT = 30
 _MOST_SELECTIONS = 2
@@ -39,14 +39,6 @@ def connections(profile: Profile) -> list[Picture]:
         for measure, pairs in list(by_measure.items())[:_MOST_MEASURES]
         for picture in _pictures(profile, measure, pairs, places)
     ]
-
-
-def usually_selected(result: Result) -> set[str]:
-    """Return the columns that were left after selection in more than half of the folds."""
-    on_all = result.record.on_all
-    fits = [on_all] if on_all and on_all.selections else result.record.folds
-    count = Counter(name for fit in fits if fit.selections for name in fit.selections[-1].columns)
-    return {name for name, times in count.items() if times > len(fits) / 2}
 
 
 def _pictures(
@@ -73,7 +65,8 @@ def _pictures(
 
     kept = {}
     for result in profile.results:
-        names = usually_selected(result)
+        shares = chosen.shares(chosen.chosen_sets(result))
+        names = {column.name for column, share in shares.items() if share > 0.5}
         if own := [position for position in pairs if profile.columns[position].name in names]:
             kept[result] = own
     shown = shortlist(list(kept), _MOST_SELECTIONS)

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 from pydantic import PositiveInt
-from sklearn.ensemble import RandomForestClassifier
 
 import bench
 from bench_plugins import _citations
+from bench_plugins.selectors._gini_forest import gini_importances
 
 
 def rf_rank(
@@ -30,12 +30,7 @@ def rf_rank(
         k: Keep only the best k.
     """
     seeds = np.random.SeedSequence(seed).generate_state(repeats).tolist()
-    return consensus(np.array(parallel(partial(_importances, x, y, trees), seeds)))[:k]
-
-
-def _importances(x: bench.Floats, y: bench.Array, trees: int, seed: int) -> bench.Floats:
-    forest = RandomForestClassifier(trees, random_state=seed).fit(x, y)
-    return np.asarray(forest.feature_importances_)
+    return consensus(np.array(parallel(partial(gini_importances, x, y, trees), seeds)))[:k]
 
 
 def consensus(importances: bench.Floats) -> bench.Array:

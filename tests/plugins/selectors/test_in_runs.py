@@ -31,8 +31,8 @@ def test_on_thousands_of_noise_columns_only_selection_on_all_data_beats_chance()
 
 @pytest.mark.parametrize(("select_on", "forests"), [({}, 3), ({"select_on": "all"}, 1)])
 def test_a_ranking_is_made_once_for_all_sizes_and_classifiers(select_on, forests, monkeypatch):
-    calls, original = [], rf_rank._importances
-    monkeypatch.setattr(rf_rank, "_importances", lambda *a: calls.append(1) or original(*a))
+    calls, original = [], rf_rank.gini_importances
+    monkeypatch.setattr(rf_rank, "gini_importances", lambda *a: calls.append(1) or original(*a))
     run(
         select="rf-rank:trees=5,best-size:max=3",
         clf="knn,lda",

@@ -4,18 +4,15 @@ The values are those of SciPy's `butter` and `sosfiltfilt`, whose module alone t
 longer to import than these take to filter twenty recordings.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 
 from bench.data import Floats, read_only
 from bench.digests import kernel
+from bench.signal.lanes import LANES, run_section, transpose_square
 
-_LANES = (8, 16, 24, 32)  # channels that move through a section together, as vector instructions
-_FEWEST_TOGETHER = 4  # fewer channels are quicker one by one
-_TILE = 256  # samples of them that stay in the cache
-_LINE = 8  # channels gathered at once: one cache line
+_TILE = 256  # samples that stay in the cache while they pass through every section
 # Silence would decay to subnormal numbers, on which Intel processors are 50 times slower. This
 # offset keeps every state above them, and is taken out of the output again.
 _OFFSET, _SILENCE = 1e-150, 1e-120
@@ -52,97 +49,75 @@ def filter_both_ways(sections: Floats, data: Floats) -> Floats:
     sections = np.ascontiguousarray(sections / sections[:, 3:4], dtype=np.float64)
     first_order = min(np.count_nonzero(sections[:, i] == 0) for i in (2, 5))
     pad = 3 * (2 * len(sections) + 1 - first_order)
-    out = np.empty(data.shape)
-    for first, last in _groups(len(data)):
-        x, y = data[first:last], out[first:last]
-        before = np.ascontiguousarray(2 * x[:, :1] - x[:, pad:0:-1])
-        after = np.ascontiguousarray(2 * x[:, -1:] - x[:, -2 : -pad - 2 : -1])
-        sweep = _at_rest(sections, before[:, 0])
-        # Every source is read-only, or Numba would compile once for each kind of array.
-        for source, target in ((before, before), (x, y), (after, after)):
-            sweep(read_only(source), target, False)
-        sweep = _at_rest(sections, after[:, -1])
-        for target in (after, y):
-            sweep(read_only(target), target, True)
+    # Always read-only, or Numba would compile once for each kind of array.
+    data = read_only(np.ascontiguousarray(data, np.float64))
+    out, lanes = np.empty(data.shape), _aligned(data.shape[1] + 2 * pad)
+    for first in range(0, len(data), LANES):
+        if first == len(data) - 1:  # one channel is quicker alone
+            padded = np.pad(data[first], pad)
+            _both_ways(sections, padded, pad)
+            out[first] = padded[pad:-pad]
+        else:
+            _to_lanes(data[first : first + LANES], lanes[pad:-pad])
+            _both_ways(sections, lanes, pad)
+            _to_rows(lanes[pad:-pad], out[first : first + LANES])
     return out
 
 
-def _groups(channels: int) -> Iterator[tuple[int, int]]:
-    for first in range(0, channels, _LANES[-1]):
-        if (last := min(first + _LANES[-1], channels)) - first >= _FEWEST_TOGETHER:
-            yield first, last
-        else:
-            yield from ((row, row + 1) for row in range(first, last))
+def _both_ways(sections: Floats, padded: Floats, pad: int) -> None:
+    own = padded[pad:-pad]
+    padded[:pad] = 2 * own[0] - own[pad:0:-1]
+    padded[-pad:] = 2 * own[-1] - own[-2 : -pad - 2 : -1]
+    _sweep(sections, _at_rest(sections, padded[0]), padded, 1)
+    _sweep(sections, _at_rest(sections, padded[-1]), padded, -1)
 
 
-def _at_rest(sections: Floats, levels: Floats) -> partial[None]:
-    """Return a sweep whose state is what an endless constant input leaves.
+def _aligned(length: int) -> Floats:
+    """Return room for samples x lanes, in which no sample straddles two cache lines."""
+    room = np.empty((length + 1) * LANES)
+    first = -room.ctypes.data // room.itemsize % LANES
+    return room[first : first + length * LANES].reshape(length, LANES)
 
-    The state is the signal before and after each section. For several channels it is flat: two
-    past samples, then a tile of new ones, with the channels side by side.
-    """
+
+def _at_rest(sections: Floats, levels: Floats) -> Floats:
+    """Return what an endless constant input leaves: each section's last two inputs and outputs."""
     gains = np.cumprod([1, *sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1)])
-    if len(levels) == 1:
-        return partial(_sweep_one, sections, np.outer(gains * levels[0], [1.0, 1.0]))
-    lanes = next(count for count in _LANES if count >= len(levels))
-    stages = np.zeros((len(gains), 2 + _TILE, lanes))
-    stages[:, :2] = gains[:, None, None] * levels.take(np.arange(lanes), mode="clip")
-    # A tuple's length is part of its type, so the compiler knows the number of lanes.
-    return partial(_sweep, sections, stages.reshape(len(gains), -1), (0,) * (lanes // _LINE))
+    past = np.column_stack([gains[:-1], gains[:-1], gains[1:], gains[1:]])
+    return np.asarray(np.multiply.outer(past, levels))
 
 
-@kernel(fastmath={"contract"})
-def _sweep_one(
-    sections: Floats, past: Floats, source: Floats, target: Floats, backwards: bool
-) -> None:
-    length, final = source.shape[1], len(sections)
-    for done in range(length):
-        sample = np.uint64(length - 1 - done if backwards else done)
-        x, x1, x2 = source[0, sample], past[0, 0], past[0, 1]
-        past[0, 0], past[0, 1] = x, x1
-        for s in range(final):
-            y1, y2 = past[s + 1, 0], past[s + 1, 1]
-            known = _OFFSET + sections[s, 1] * x1 + sections[s, 2] * x2 - sections[s, 5] * y2
-            x, x1, x2 = known - sections[s, 4] * y1 + sections[s, 0] * x, y1, y2
-            past[s + 1, 0], past[s + 1, 1] = x, y1
-        target[0, sample] = 0.0 if abs(x) < _SILENCE else x
+@kernel()
+def _sweep(sections: Floats, past: Floats, lanes: Floats, step: int) -> None:
+    tiles = -(-len(lanes) // _TILE)
+    for done in range(tiles):
+        first = _TILE * (done if step > 0 else tiles - 1 - done)
+        tile = lanes[first : first + _TILE]
+        for s in range(len(sections)):
+            b0, b1, b2, _, a1, a2 = sections[s]
+            run_section(tile, step, past[s], (_OFFSET, b0, b1, b2, -a1, -a2))
+        values = tile.ravel()
+        for i in range(len(values)):
+            values[i] = 0.0 if abs(values[i]) < _SILENCE else values[i]
 
 
-@kernel(fastmath={"contract"})
-def _sweep(
-    sections: Floats,
-    stages: Floats,
-    lines: tuple[int, ...],
-    source: Floats,
-    target: Floats,
-    backwards: bool,
-) -> None:
-    channels, length = source.shape
-    lanes, direction, final = _LINE * len(lines), -1 if backwards else 1, len(sections)
-    for done in range(0, length, _TILE):
-        first, size = length - 1 - done if backwards else done, min(_TILE, length - done)
-        # Unsigned indices spare a test for negative ones. Spare lanes repeat the last channel.
-        for group in range(0, lanes, _LINE):
-            for t in range(size):
-                sample, place = np.uint64(first + direction * t), (2 + t) * lanes + group
-                for k in range(_LINE):
-                    channel = np.uint64(min(group + k, channels - 1))
-                    stages[0, np.uint64(place + k)] = source[channel, sample]
-        for s in range(final):
-            b0, b1, b2 = sections[s, 0], sections[s, 1], sections[s, 2]
-            a1, a2 = sections[s, 4], sections[s, 5]
-            for i in range(size * lanes):
-                last, now = i + lanes, i + 2 * lanes
-                # The order of `_sweep_one`, so that both round alike.
-                known = _OFFSET + b1 * stages[s, last] + b2 * stages[s, i] - a2 * stages[s + 1, i]
-                stages[s + 1, now] = known - a1 * stages[s + 1, last] + b0 * stages[s, now]
-        for group in range(0, lanes, _LINE):
-            for t in range(size):
-                sample, place = np.uint64(first + direction * t), (2 + t) * lanes + group
-                for k in range(_LINE):
-                    channel = np.uint64(min(group + k, channels - 1))
-                    value = stages[final, np.uint64(place + k)]
-                    target[channel, sample] = 0.0 if abs(value) < _SILENCE else value
-        for s in range(len(stages)):
-            for i in range(2 * lanes):
-                stages[s, i] = stages[s, size * lanes + i]
+@kernel()
+def _to_lanes(rows: Floats, lanes: Floats) -> None:
+    """Spare lanes repeat the last channel."""
+    channels, length = rows.shape
+    whole = length - length % LANES if channels == LANES else 0
+    for t in range(0, whole, LANES):
+        transpose_square(rows, t, lanes, t * LANES)
+    for t in range(whole, length):
+        for k in range(LANES):
+            lanes[t, k] = rows[min(k, channels - 1), t]
+
+
+@kernel()
+def _to_rows(lanes: Floats, rows: Floats) -> None:
+    channels, length = rows.shape
+    whole = length - length % LANES if channels == LANES else 0
+    for t in range(0, whole, LANES):
+        transpose_square(lanes, t * LANES, rows, t)
+    for t in range(whole, length):
+        for k in range(channels):
+            rows[k, t] = lanes[t, k]

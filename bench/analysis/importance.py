@@ -45,7 +45,8 @@ def explain_design(
     job = design.job(design.plan.classifiers)
     with progress_bar(f"Swapping {len(groups)} groups of features", 1):
         task = partial(_score_fold, job, groups, permutations)
-        done: list[_FoldScores] = executor.map(task, first if len(first) > 1 else folds)
+        tried = first if len(first) > 1 else folds
+        done: list[_FoldScores] = executor.map(task, tried, "Swapping features")
     people, own = np.unique(np.concatenate([each.people for each in done]), return_inverse=True)
     share = (own[:, None] == np.arange(len(people))) / np.bincount(own)  # to each one's mean
     plain = np.concatenate([each.plain for each in done]) @ share

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 import bench
+from bench.allocator import reuse_memory
 from bench.cli import (
     audit,
     cache,
@@ -110,6 +111,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:  # the process is ours: collect less while importing, and not at exit
         gc.set_threshold(20_000)
         atexit.register(gc.freeze)
+        reuse_memory()
     debug = "--debug" in words
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -124,7 +126,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         with calm_interruption():
             line = [word for word in words if word != "--debug"]
-            sys.exit(app(line, prog_name="bench", standalone_mode=False) or 0)
+            about = {"owns_process": arguments is None}
+            sys.exit(app(line, prog_name="bench", standalone_mode=False, obj=about) or 0)
     except Exception as error:
         if is_usage_error(error):
             if message := explain_usage(error):

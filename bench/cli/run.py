@@ -1,5 +1,6 @@
 """`bench run`."""
 
+from contextlib import ExitStack
 from typing import Annotated
 
 import typer
@@ -19,6 +20,7 @@ from bench.cli.flags import (
 
 
 def run(
+    context: typer.Context,
     feature_flags: FeatureFlags,
     model_flags: ModelFlags,
     added_flags: AddedFlags,
@@ -35,20 +37,26 @@ def run(
     A plugin is written `name` or `name:key=value:key=value`, and a list value `a+b+c`.
     Commas separate plugins. `bench list` shows them all.
     """
-    from bench.reporting import AddedMetrics, render_results
+    with ExitStack() as stack:
+        ahead = None
+        if track and running.jobs != 1 and (context.obj or {}).get("owns_process"):
+            from bench.tracking import logging_ahead
 
-    added = AddedMetrics(**vars(added_flags))
-    settings = feature_flags.settings() | model_flags.settings()
-    results = bench.run(file, track=False, title=title, **running.start(), **settings)
-    try:
-        print(render_results(results, format, added), flush=True)
-    finally:  # after the table, since MLflow takes seconds to load
-        if track:
-            from bench.store import Workdir
-            from bench.tracking import log_results, try_tracking
+            ahead = stack.enter_context(logging_ahead())
+        from bench.reporting import AddedMetrics, render_results
+        from bench.store import Workdir
 
+        added = AddedMetrics(**vars(added_flags))
+        settings = feature_flags.settings() | model_flags.settings()
+        results = bench.run(file, track=False, title=title, **running.start(), **settings)
+        try:
+            print(render_results(results, format, added), flush=True)
+        finally:  # after the table, since MLflow takes seconds
             workdir = Workdir.locate(running.workdir)
-            try_tracking(workdir, lambda mlflow: log_results(mlflow, workdir, results))
+            if track and not (ahead and ahead(str(workdir.path), [r.id for r in results])):
+                from bench.tracking import log_results, try_tracking
+
+                try_tracking(workdir, lambda mlflow: log_results(mlflow, workdir, results))
 
 
 def title(

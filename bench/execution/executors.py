@@ -7,6 +7,7 @@ import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
+from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -16,6 +17,7 @@ import cloudpickle
 import numpy as np
 from joblib import cpu_count
 
+from bench.allocator import release_memory
 from bench.digests import import_conditions
 from bench.errors import BenchError, blame
 from bench.execution import worker
@@ -55,10 +57,12 @@ class Executor:
 
         return self._report(*worker.run_task(task))
 
-    def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
-        """Return the function's value for each item, in order."""
+    def map(
+        self, function: Callable[[Any], Any], items: Iterable[Any], doing: str = "One step"
+    ) -> list[Any]:
+        """Return the function's value for each item, in order. `doing` names it in a log."""
         tasks = [(i, partial(function, item)) for i, item in enumerate(items)]
-        values, advance = {}, log_progress("One step of the work", len(tasks))
+        values, advance = {}, log_progress(doing, len(tasks))
         for number, value in self.completed(tasks):
             values[number] = value
             advance(1)
@@ -162,6 +166,7 @@ class ProcessExecutor(PoolExecutor):
 
     def _submit(self, task: Task) -> Any:
         if self._pool is None:
+            release_memory()  # from here on, the workers hold the recordings
             self._pool = _take_pool(self._jobs, "run")
         payload = io.BytesIO()
         with blame("cannot send the work to a worker process (--jobs 1 needs none)"):
@@ -185,7 +190,7 @@ class ProcessExecutor(PoolExecutor):
 def _take_pool(jobs: int, purpose: str) -> Pool:
     # Another environment replaces idle workers, which hold the code that they imported.
     environment = {"BENCH_IMPORTS": import_conditions(), PURPOSE: purpose}
-    return take_pool(jobs, environment | worker.ONE_THREAD | worker.REUSE_MEMORY)
+    return take_pool(jobs, environment | worker.ONE_THREAD)
 
 
 def run_apart(task: Task) -> Any:
@@ -201,6 +206,22 @@ def run_apart(task: Task) -> Any:
         raise
     pool.release()
     return value
+
+
+@contextmanager
+def standing_by(prepare: Task) -> Iterator[Callable[[Task], Any]]:
+    """Start a process on `prepare`, and yield a function that later runs a task in it."""
+    pool = _take_pool(1, "standby")
+
+    def run(task: Task) -> Any:
+        with deaths_explained():
+            return pool.submit(task).result()
+
+    try:
+        pool.submit(prepare)
+        yield run
+    finally:
+        pool.kill()
 
 
 def is_large_array(obj: Any) -> bool:

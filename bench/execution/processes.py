@@ -16,7 +16,7 @@ from joblib.externals import loky
 from bench.errors import WorkerError
 from bench.execution import worker
 
-PURPOSE = "BENCH_WORKER"  # in a worker's environment: `run` or `check`
+PURPOSE = "BENCH_WORKER"  # in a worker's environment: `run`, `check` or `standby`
 _IDLE_SECONDS = 120
 _idle: dict[str, "Pool"] = {}  # by purpose
 

@@ -5,16 +5,18 @@ import os
 import pickle
 import signal
 import socket
+import sys
 import threading
 import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
+from bench.allocator import reuse_memory
 from bench.errors import WorkerError, describe
 
 ONE_THREAD = dict.fromkeys(
@@ -22,8 +24,6 @@ ONE_THREAD = dict.fromkeys(
      "VECLIB_MAXIMUM_THREADS"),
     "1",
 )  # fmt: skip
-# Has glibc reuse a recording's memory for the next, rather than fault in fresh pages each time.
-REUSE_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**29)}
 _FOR_DEVELOPERS = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ResourceWarning)
 
 
@@ -32,10 +32,17 @@ def run_task(task: Callable[[], Any]) -> tuple[Any, list[str]]:
 
     Always on one thread: sums then round the same way for any `--jobs`.
     """
-    with threadpool_limits(1), warnings.catch_warnings(record=True) as caught:
+    pools = _thread_pools(len(sys.modules))
+    with pools.limit(limits=1), warnings.catch_warnings(record=True) as caught:
         value = task()
     lines = (str(w.message).strip() for w in caught if not issubclass(w.category, _FOR_DEVELOPERS))
     return value, list(dict.fromkeys(line.split("\n")[0] for line in lines))
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """Search the loaded libraries again only after an import, since that takes milliseconds."""
+    return ThreadpoolController()
 
 
 def run_pickled(payload: bytes) -> tuple[Any, list[str]]:
@@ -57,6 +64,7 @@ def start_local_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive a parent that was killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(20_000)  # the default spends a fifth of import time collecting
+    reuse_memory()
 
     def follow_parent() -> None:
         if os.name == "posix":

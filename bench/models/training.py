@@ -94,7 +94,8 @@ def fit_bundle(
         assert card.input is not None
         with progress_bar(f"Marking {len(entries)} recordings", 1):
             find = partial(_landmarks, card.input.landmark_sites)
-            marks, kinds = zip(*runner.executor.map(find, [e.source for e in entries]), strict=True)
+            found = runner.executor.map(find, [e.source for e in entries], "Marking recordings")
+            marks, kinds = zip(*found, strict=True)
         known = card.input.model_copy(update={"references": sorted(set(kinds))})
         card = card.model_copy(update={"input": known})
         arrays |= reference.pack_landmarks(marks, pd.factorize(recordings["person"])[0])

@@ -12,9 +12,10 @@ from skorch import NeuralNet
 from skorch.callbacks import EarlyStopping
 from skorch.helper import predefined_split
 
+from bench.allocator import reusing_memory
 from bench.data import Array, Floats
 from bench.errors import BenchError
-from bench.networks.process import repeatable, reusing_memory
+from bench.networks.process import repeatable
 from bench.networks.schedule import Schedule
 
 Weights = dict[str, Array]

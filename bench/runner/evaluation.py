@@ -101,7 +101,8 @@ class Evaluation:
             return [Assignment(job, list(ids))]
         kept = AllDataFits(self.cache, ids) if self.cache else None
         mixes = design.protocol.traits.mixes_people
-        task = partial(fit_on_all, job, experiment, mixes, self.executor.map, kept)
+        parallel = partial(self.executor.map, doing="One step of fitting on all data")
+        task = partial(fit_on_all, job, experiment, mixes, parallel, kept)
         return list(self.executor.here(task))
 
     def _checkpoint(self, owner: CrossValidation, chunk: int, outcomes: Sequence[Outcome]) -> None:

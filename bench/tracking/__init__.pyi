@@ -1,3 +1,4 @@
+from .ahead import logging_ahead as logging_ahead
 from .logged_models import log_model as log_model
 from .runs import log_results as log_results
 from .runs import tracking as tracking

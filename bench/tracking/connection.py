@@ -74,7 +74,7 @@ class Connection:
         return list(self.client.search_runs([self.experiment_id], query, max_results=10_000))
 
 
-def _configure() -> None:
+def configure_mlflow() -> None:
     """MLflow reads these as it is imported."""
     os.environ.update(NO_TELEMETRY)
     for name, value in _PATIENCE.items():
@@ -84,7 +84,7 @@ def _configure() -> None:
 @contextmanager
 def connect(workdir: Workdir) -> Iterator[Connection]:
     """Open MLflow under the workdir's lock, since processes race on SQLite's first migration."""
-    _configure()
+    configure_mlflow()
     _check_answers(uri := tracking_uri(workdir))
     from mlflow import MlflowClient
 

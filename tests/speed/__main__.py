@@ -24,6 +24,7 @@ ROWS = {
     "visibility": kernels.visibility,
     "hjorth": kernels.hjorth_parameters,
     "pli": kernels.phase_lag,
+    "forest": kernels.forest,
     "node2vec": kernels.embedding,
     "mumtaz": everyday.band_power,
     "compare": everyday.many_results,

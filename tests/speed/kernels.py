@@ -22,6 +22,7 @@ from bench_plugins.features.node2vec import node2vec, people_graph
 from bench_plugins.features.ovg import degrees
 from bench_plugins.features.pli import pli
 from bench_plugins.features.sample_entropy import sample_entropy
+from bench_plugins.selectors._gini_forest import gini_importances
 from tests.speed.measuring import Line, on_one_thread
 
 
@@ -178,6 +179,19 @@ def phase_lag(_):
         theirs,
         1e-9,
     )
+
+
+def forest(_):
+    from sklearn.ensemble import RandomForestClassifier
+
+    x, y = eeg_like(8000, 230), np.arange(8000) % 2
+    x += np.outer(y, np.linspace(0, 10, 230))
+    yield beside(
+        "A forest's importances, 20 trees on 8,000 x 230", "scikit-learn", None,
+        lambda: gini_importances(x, y, 20, 0),
+        lambda: RandomForestClassifier(20, random_state=0).fit(x, y).feature_importances_,
+        1e-9, rounds=2,
+    )  # fmt: skip
 
 
 def embedding(settings):

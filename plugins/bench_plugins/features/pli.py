@@ -1,14 +1,13 @@
 """The phase lag index."""
 
 import numpy as np
-from scipy import fft
 
 import bench
 from bench_plugins import _citations
+from bench_plugins.features._analytic import of_analytic_pairs
 from bench_plugins.features._rhythms import LI_RHYTHMS
 
 _ROUNDING = 1e-9  # of the product of two channels' RMS amplitudes
-_SAMPLES_AT_ONCE = 32_768  # so that the transforms stay in the CPU's cache
 
 
 def pli(x: bench.Floats) -> bench.Floats:
@@ -20,16 +19,7 @@ def pli(x: bench.Floats) -> bench.Floats:
     A product below 1e-9 of the product of the RMS amplitudes counts as no lag. In a short epoch and
     a narrow band, unrelated signals give values well above 0.
     """
-    x = np.require(x, np.float64, ["C", "W"])
-    epochs, channels, samples = x.shape
-    out = np.zeros((epochs, channels, channels))
-    size = max(1, _SAMPLES_AT_ONCE // (channels * samples))
-    for start in range(0, epochs, size):
-        part = slice(start, start + size)
-        spectrum = fft.rfft(x[part])
-        spectrum *= -1j  # Hilbert's transform; `irfft` drops what this leaves at 0 Hz and Nyquist
-        _lag_index(x[part], fft.irfft(spectrum, samples), out[part])
-    return out
+    return of_analytic_pairs(x, _lag_index)
 
 
 @bench.kernel(fastmath={"reassoc", "contract"})

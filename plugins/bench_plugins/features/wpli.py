@@ -1,15 +1,14 @@
 """The weighted phase lag index."""
 
 import numpy as np
-from scipy import fft
 
 import bench
 from bench_plugins import _citations
-from bench_plugins.features._centring import centred
+from bench_plugins.features._analytic import of_analytic_pairs
 from bench_plugins.features._epoch_length import require_samples
 from bench_plugins.features._spectrum import CLASSIC_BANDS
 
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # of the product of two channels' norms
 
 
 def wpli(x: bench.Floats) -> bench.Floats:
@@ -21,19 +20,17 @@ def wpli(x: bench.Floats) -> bench.Floats:
     The means are over the epoch's samples, not over trials, and it is not debiased.
     """
     require_samples(x, 3)
-    real = np.ascontiguousarray(centred(x))
-    real /= np.linalg.norm(real, axis=-1, keepdims=True)
-    # Hilbert's transform; `irfft` drops what this leaves at 0 Hz and Nyquist.
-    return _weighted_lag(real, fft.irfft(-1j * fft.rfft(real), real.shape[-1]))
+    return of_analytic_pairs(x, _weighted_lag)
 
 
 @bench.kernel(fastmath={"reassoc", "contract"})
-def _weighted_lag(real: bench.Floats, imaginary: bench.Floats) -> bench.Floats:
+def _weighted_lag(real: bench.Floats, imaginary: bench.Floats, out: bench.Floats) -> None:
     epochs, channels, samples = real.shape
-    out = np.zeros((epochs, channels, channels))
+    re, norm = np.empty((channels, samples)), np.empty(channels)
     for epoch in range(epochs):
-        re, im = real[epoch], imaginary[epoch]
+        im = imaginary[epoch]
         for a in range(channels):
+            norm[a] = _centre(real[epoch, a], re[a])
             for b in range(a):
                 net = gross = 0.0
                 for t in range(samples):
@@ -41,8 +38,23 @@ def _weighted_lag(real: bench.Floats, imaginary: bench.Floats) -> bench.Floats:
                     net += cross
                     gross += abs(cross)
                 # At zero lag both sums are rounding error, whose ratio must not count.
-                out[epoch, a, b] = out[epoch, b, a] = 0.0 if gross < _ROUNDING else abs(net) / gross
-    return out
+                share = 0.0 if gross < _ROUNDING * norm[a] * norm[b] else abs(net) / gross
+                out[epoch, a, b] = out[epoch, b, a] = share if norm[a] * norm[b] else np.nan
+
+
+@bench.kernel(fastmath={"reassoc", "contract"})
+def _centre(signal: bench.Floats, out: bench.Floats) -> float:
+    """Write the signal less its mean, and return the norm of that: exactly 0 if it is flat."""
+    total = energy = 0.0
+    varies = False
+    for t in range(len(signal)):
+        total += signal[t]
+        varies |= signal[t] != signal[0]
+    mean = total / len(signal)
+    for t in range(len(signal)):
+        out[t] = signal[t] - mean
+        energy += out[t] ** 2
+    return float(np.sqrt(energy)) if varies else 0.0
 
 
 @bench.hookimpl

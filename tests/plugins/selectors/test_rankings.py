@@ -1,8 +1,10 @@
+import platform
 from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.ensemble import RandomForestClassifier
 from sklearn.feature_selection import RFE
 from sklearn.metrics import mutual_info_score
 from sklearn.metrics.pairwise import rbf_kernel
@@ -11,6 +13,7 @@ from sklearn.svm import SVC, LinearSVC
 import bench
 from bench.plugin.outputs import in_turn
 from bench_plugins.selectors import svm_rfe as rfe_module
+from bench_plugins.selectors._gini_forest import gini_importances
 from bench_plugins.selectors.mi_rank import mi_rank
 from bench_plugins.selectors.mrmr import mrmr
 from bench_plugins.selectors.rf_rank import consensus, rf_rank
@@ -39,6 +42,19 @@ def test_planted_columns_lead_a_constant_trails_and_k_cuts_the_same_order(name):
     assert order[-1] == 0
     assert RANKINGS[name](x, Y, k=4).tolist() == order[:4]
     assert RANKINGS[name](x[:, 1:2], Y, k=4).tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    "x",
+    [PLANTED, PLANTED.round(), (PLANTED > 0) * 1.0, PLANTED[:, 7:8], PLANTED * (np.arange(12) % 3)],
+    ids=["plain", "ties", "binary", "one column", "constant columns"],
+)
+def test_the_forest_has_scikit_learns_importances(x):
+    expected = RandomForestClassifier(60, random_state=3).fit(x, Y).feature_importances_
+    # Where a compiler fuses multiplications, equally good cuts fall the other way.
+    same_rounding = platform.machine() in ("x86_64", "AMD64")
+    tolerance = 1e-12 if same_rounding else 0.02
+    np.testing.assert_allclose(gini_importances(x, Y, 60, 3), expected, atol=tolerance)
 
 
 def test_the_consensus_counts_places_and_not_importance():

@@ -19,9 +19,13 @@ _ONE, _SIX, _LOW_BITS = np.uint64(1), np.uint64(6), np.uint64(63)
 def gini_importances(x: bench.Floats, y: bench.Array, trees: int, seed: int) -> bench.Floats:
     """Return each column's mean decrease in Gini impurity, as a share. Labels are 0 and 1."""
     columns = np.ascontiguousarray(x.T, np.float32)
-    order = np.argsort(columns, axis=1)
-    ascending, ranks = np.take_along_axis(columns, order, 1), np.empty(x.shape, np.uint32)
+    order, small = np.argsort(columns, axis=1), np.min_scalar_type(max(len(x), 256))
+    ascending, ranks = np.take_along_axis(columns, order, 1), np.empty(x.shape, small)
     np.put_along_axis(ranks, order.T, np.arange(len(x))[:, None], 0)
+    # Ranks further apart than this have different values, which then need no fetching.
+    tied = np.array(
+        [(v.searchsorted(v + _SAME_VALUE, "right") - np.arange(len(v))).max() for v in ascending]
+    )
     total, draws = np.zeros(len(columns)), np.random.RandomState(seed)
     for own in [draws.randint(_INT_MAX) for _ in range(trees)]:
         draws.seed(own)
@@ -29,15 +33,20 @@ def gini_importances(x: bench.Floats, y: bench.Array, trees: int, seed: int) -> 
         counts = np.bincount(2 * drawn + y[drawn], minlength=2 * len(x)).reshape(-1, 2)
         draws.seed(own)
         state = draws.randint(_INT_MAX) or 1
-        rows = np.flatnonzero(counts[:, 0] + counts[:, 1]).astype(np.uint32)
-        decrease = _grow(ascending, ranks, rows, counts.astype(np.float32), state)
+        rows = np.flatnonzero(counts[:, 0] + counts[:, 1]).astype(small)
+        decrease = _grow(ascending, tied, ranks, rows, counts.astype(np.float32), state)
         total += decrease / (decrease.sum() or 1)
     return np.asarray(total / (total.sum() or 1))
 
 
 @bench.kernel()
 def _grow(
-    ascending: bench.Array, ranks: bench.Array, rows: bench.Array, counts: bench.Array, state: int
+    ascending: bench.Array,
+    tied: bench.Array,
+    ranks: bench.Array,
+    rows: bench.Array,
+    counts: bench.Array,
+    state: int,
 ) -> bench.Floats:
     """Grow one tree, left branch first. `counts` says how often each row was drawn, by class."""
     length, width = ranks.shape
@@ -70,8 +79,8 @@ def _grow(
                     rising[i] = rank = ranks[row, np.uint64(column)]
                     by_rank[rank, 0], by_rank[rank, 1] = counts[row, 0], counts[row, 1]
                 _sort(rising, marks, used)
-                values = ascending[column]
-                varies = values[rising[-1]] > values[rising[0]] + _SAME_VALUE
+                values, low, high = ascending[column], rising[0], rising[-1]
+                varies = high - low >= tied[column] or values[high] > values[low] + _SAME_VALUE
                 left, cut = _best_cut(rising, values, by_rank, healthy, depressed, least)
                 if left < least:
                     least, chosen, edge = left, column, cut

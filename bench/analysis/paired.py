@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special, stats
+from scipy import special  # scipy.stats takes a second and 60 MB to load
 
 from bench.data import Array, Floats
 from bench.metrics import Interval, Scored, Z, balanced_accuracy, design_effect, predict
@@ -68,14 +68,14 @@ def delong(pair: Pair) -> tuple[float, float | None]:
     variance = np.mean([sum(own.var(ddof=1) / len(own) for own in classes) for classes in repeats])
     if variance < 1e-20:
         return gain, 1.0 if abs(gain) < 1e-12 else None
-    return gain, float(2 * stats.norm.sf(abs(gain) / math.sqrt(variance)))
+    return gain, float(2 * special.ndtr(-abs(gain) / math.sqrt(variance)))
 
 
 def allow_for_folds(p: float | None, pair: Pair) -> float | None:
     """Weaken a p-value that took people as independent, by dividing its z-score."""
     if p is None:
         return None
-    return float(2 * stats.norm.sf(stats.norm.isf(p / 2) / math.sqrt(pair.design_effect)))
+    return float(2 * special.ndtr(special.ndtri(p / 2) / math.sqrt(pair.design_effect)))
 
 
 def corrected_t(differences: Floats, test_per_train: float) -> float | None:
@@ -87,7 +87,7 @@ def corrected_t(differences: Floats, test_per_train: float) -> float | None:
     variance = float(np.var(differences, ddof=1)) * (1 / k + test_per_train)
     if variance < 1e-20:
         return 1.0 if abs(mean) < 1e-12 else None
-    return float(2 * stats.t.sf(abs(mean) / math.sqrt(variance), k - 1))
+    return float(2 * special.stdtr(k - 1, -abs(mean) / math.sqrt(variance)))
 
 
 def fold_gains(pair: Pair, folds: Array) -> Floats:

@@ -191,6 +191,8 @@ def compare(
         raise BenchError(
             f"there are no results in {stored.path}. Use `bench run` first, or --workdir."
         )
+    for result in chosen if top is None else ():
+        _ = result.subject, result.epoch, result.cautions  # each unpacks its scores only once
     if order:
         ranked = best_first(chosen, order)[:top]
     else:

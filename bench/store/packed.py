@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 import pandas as pd
+from pyarrow.parquet import ParquetFile
 
 from bench.store.record import ResultRecord
 from bench.store.result import Result
@@ -15,7 +16,14 @@ _OF_COHORT = ("recordings", "attributes", "exclusions", "notes", "versions")
 @lru_cache(maxsize=8)
 def unpack(content: bytes) -> pd.DataFrame:
     """Return the frame of a Parquet file. Equal files give one frame."""
-    return pd.read_parquet(io.BytesIO(content))
+    return _read(content)
+
+
+def _read(content: bytes) -> pd.DataFrame:
+    """For a small file, pandas' own reader spends most of its time on threads and datasets."""
+    table = ParquetFile(io.BytesIO(content)).read(use_threads=False)
+    frame: pd.DataFrame = table.to_pandas(use_threads=False)
+    return frame
 
 
 class PackedResult(Result):
@@ -40,7 +48,7 @@ class SharedParts:
 
     def frame(self, content: bytes) -> pd.DataFrame:
         if content not in self._frames:
-            self._frames[content] = pd.read_parquet(io.BytesIO(content))
+            self._frames[content] = _read(content)
         return self._frames[content].copy(deep=False)
 
     def record(self, record: ResultRecord) -> ResultRecord:

@@ -148,7 +148,7 @@ class Result(ShownAsTables):
         """The rows of the tested dataset; all of them unless datasets were pooled."""
         return self.rows[self.rows["dataset"] == self.dataset]
 
-    @property
+    @cached_property
     def n_subjects(self) -> int:
         return int(self.cohort_rows["person"].nunique())
 

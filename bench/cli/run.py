@@ -1,6 +1,5 @@
 """`bench run`."""
 
-from contextlib import ExitStack
 from typing import Annotated
 
 import typer
@@ -37,12 +36,10 @@ def run(
     A plugin is written `name` or `name:key=value:key=value`, and a list value `a+b+c`.
     Commas separate plugins. `bench list` shows them all.
     """
-    with ExitStack() as stack:
-        ahead = None
-        if track and running.jobs != 1 and (context.obj or {}).get("owns_process"):
-            from bench.tracking import logging_ahead
+    from bench.tracking import result_logger
 
-            ahead = stack.enter_context(logging_ahead())
+    ours = bool(context.obj and context.obj["owns_process"])
+    with result_logger(ahead=track and ours and running.jobs != 1) as log_results:
         from bench.reporting import AddedMetrics, render_results
         from bench.store import Workdir
 
@@ -52,11 +49,8 @@ def run(
         try:
             print(render_results(results, format, added), flush=True)
         finally:  # after the table, since MLflow takes seconds
-            workdir = Workdir.locate(running.workdir)
-            if track and not (ahead and ahead(str(workdir.path), [r.id for r in results])):
-                from bench.tracking import log_results, try_tracking
-
-                try_tracking(workdir, lambda mlflow: log_results(mlflow, workdir, results))
+            if track:
+                log_results(Workdir.locate(running.workdir), results)
 
 
 def title(

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TypeVar
@@ -30,7 +30,7 @@ log = logging.getLogger("bench")
 Tag = TypeVar("Tag")
 Task = Callable[[], Any]
 _SHARED_BYTES = 4_000_000
-_START_SECONDS = 2.0  # for workers to import the libraries
+_START_SECONDS = 1.5, 6.0  # the least and the most that a worker takes to import the libraries
 _RECOUNT_SECONDS = 2  # a cluster gains and loses workers
 
 
@@ -150,7 +150,7 @@ class ProcessExecutor(PoolExecutor):
                 # The first task also imports libraries and loads kernels.
                 left = max(count - len(seconds), len(seconds) * (len(seconds) > count))
                 saving = min(seconds) * left * (1 - 1 / self._jobs) if len(seconds) > 1 else 0
-                if max(saving, min(seconds)) > _START_SECONDS:
+                if max(saving, min(seconds)) > _start_seconds():
                     break
         yield from self.completed(waiting)
 
@@ -185,6 +185,12 @@ class ProcessExecutor(PoolExecutor):
             self._shared[id(array)] = path
             weakref.finalize(array, _forget, self._shared, id(array))
         return self._shared[id(array)]
+
+
+@cache
+def _start_seconds() -> float:
+    """A worker needs about as long as this process did to finish its first task."""
+    return float(np.clip(time.process_time(), *_START_SECONDS))
 
 
 def _take_pool(jobs: int, purpose: str) -> Pool:

@@ -52,3 +52,5 @@ from .tables.run import describe_people as describe_people
 from .tables.run import render_results as render_results
 from .tables.run import run_tables as run_tables
 from .tables.stats import render_stats as render_stats
+from .words import plugin_titles as plugin_titles
+from .words import take_plugin_titles as take_plugin_titles

@@ -13,6 +13,7 @@ from bench.store import PluginRecord
 
 _DIGEST = re.compile(r"-[0-9a-f]{6,8}$")  # of an object that was given in Python
 _SHARED = {"bands": "after band-pass filtering into {}", "measures": "keeping only {}"}
+_taken_titles: dict[tuple[str, str], str] = {}
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,19 @@ def step_of(record: PluginRecord, spec: Spec) -> Step | None:
 
 def title(record: PluginRecord) -> str:
     """Return a plugin's name in words."""
+    if known := _taken_titles.get((record.kind, record.name)):
+        return known
     own = getattr(getattr(_installed(record), "traits", None), "title", "")
     return own or _DIGEST.sub("", record.name).replace("-", " ")
+
+
+def plugin_titles(records: Iterable[PluginRecord]) -> dict[tuple[str, str], str]:
+    return {(record.kind, record.name): title(record) for record in records}
+
+
+def take_plugin_titles(titles: Mapping[tuple[str, str], str]) -> None:
+    """Use another process's `plugin_titles`: this one may lack its plugins, and need load none."""
+    _taken_titles.update(titles)
 
 
 def _installed(record: PluginRecord) -> Any:

@@ -1,4 +1,4 @@
-from .ahead import logging_ahead as logging_ahead
+from .ahead import result_logger as result_logger
 from .logged_models import log_model as log_model
 from .runs import log_results as log_results
 from .runs import tracking as tracking

@@ -1,50 +1,68 @@
-"""Loading MLflow on another core during a run, since that takes as long as a small run does."""
+"""Loading MLflow on another core during a run, since that takes as long as a small run does.
+
+This module is imported before the run, so it imports little itself.
+"""
 
 import logging
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from logging.handlers import BufferingHandler
+from typing import TYPE_CHECKING, Any
 
 from joblib import cpu_count
 
 from bench.execution import standing_by
 
+if TYPE_CHECKING:
+    from bench.store import Result, Workdir
+
 log = logging.getLogger("bench")
 _SLOW_TO_LOAD = (
     "mlflow.store.tracking.sqlalchemy_store",
     "bench.tracking.runs",
-    "pyarrow.parquet",
-    "matplotlib.figure",
-    "matplotlib.backends.backend_agg",
+    "bench.reporting.figures.confusion",
+    "alembic.command",
+    "scipy.special",
 )
-Log = Callable[[str, Sequence[str]], bool]
 
 
 @contextmanager
-def logging_ahead() -> Iterator[Log]:
-    """Yield a function that logs stored results by their ids, and says whether it could try.
-
-    If it could not, the caller logs them itself.
-    """
-    if cpu_count() < 2 or os.environ.get("MLFLOW_TRACKING_URI"):  # a server's waits are shown live
-        yield lambda workdir, ids: False
+def result_logger(ahead: bool) -> Iterator[Callable[["Workdir", Sequence["Result"]], None]]:
+    """Yield a function that logs stored results. With `ahead`, a second process gets ready."""
+    # A server can keep us waiting, and only this process can say so at once.
+    if not ahead or cpu_count() < 2 or os.environ.get("MLFLOW_TRACKING_URI"):
+        yield _log_here
         return
-    settings = _mlflow_settings()
     with standing_by(_load) as run:
+        yield partial(_log_there, run, _mlflow_settings())
 
-        def log_stored(workdir: str, ids: Sequence[str]) -> bool:
-            if _mlflow_settings() != settings:  # a plugin's file may set them
-                return False
-            with suppress(Exception):
-                for level, message in run(partial(_log_stored, workdir, ids)):
-                    log.log(level, "%s", message)
-                return True
-            return False
 
-        yield log_stored
+def _log_here(workdir: "Workdir", results: Sequence["Result"]) -> None:
+    from bench.tracking.runs import log_results, try_tracking
+
+    try_tracking(workdir, lambda mlflow: log_results(mlflow, workdir, results))
+
+
+def _log_there(
+    run: Callable[[Callable[[], Any]], Any],
+    settings: Mapping[str, str],
+    workdir: "Workdir",
+    results: Sequence["Result"],
+) -> None:
+    from bench.reporting import plugin_titles
+
+    if _mlflow_settings() == settings:  # a plugin's file may have set them since
+        titles = plugin_titles(plugin for result in results for plugin in result.record.plugins)
+        with suppress(Exception):  # if that process died, this one can still do it
+            for level, message in run(
+                partial(_log_stored, workdir, [r.id for r in results], titles)
+            ):
+                log.log(level, "%s", message)
+            return
+    _log_here(workdir, results)
 
 
 def _mlflow_settings() -> dict[str, str]:
@@ -57,15 +75,16 @@ def _load() -> None:
     configure_mlflow()
     for module in _SLOW_TO_LOAD:
         import_module(module)
+    import_module("sqlalchemy.orm").configure_mappers()
 
 
-def _log_stored(path: str, ids: Sequence[str]) -> list[tuple[int, str]]:
+def _log_stored(
+    workdir: "Workdir", ids: Sequence[str], titles: Mapping[tuple[str, str], str]
+) -> list[tuple[int, str]]:
     """Return what was said meanwhile, for the main process to show."""
-    from bench.store import Workdir
-    from bench.tracking.runs import log_results, try_tracking
+    from bench.reporting import take_plugin_titles
 
+    take_plugin_titles(titles)
     log.addHandler(said := BufferingHandler(capacity=10_000))
-    workdir = Workdir.locate(path)
-    results = workdir.open(ids)
-    try_tracking(workdir, lambda mlflow: log_results(mlflow, workdir, results))
+    _log_here(workdir, workdir.open(ids))
     return [(record.levelno, record.getMessage()) for record in said.buffer]

@@ -22,6 +22,7 @@ def test_workers_start_only_when_the_rest_is_worth_them(tmp_path, monkeypatch):
         return clock.now
 
     monkeypatch.setattr(executors, "time", SimpleNamespace(perf_counter=tick))
+    monkeypatch.setattr(executors, "_start_seconds", lambda: 2)
     executor = ProcessExecutor(2, Scratch(tmp_path), frugal=True)
 
     def places():

@@ -2,24 +2,25 @@
 
 import math
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bench.data import FeatureTable
+from bench.data import Array, FeatureTable
 from bench.errors import BenchError
 from bench.experiment import Experiment
 from bench.extraction import Block, Listing, Pipeline, follow, read, wanted_measures
 from bench.learning import Learner, fit_classifier, make_folds, prepare
 from bench.runner import Design, Plan, Runner, make_plan
 
-_MOST_TRIED = 8  # experiments of one grid
+_MOST_TRIED = 12  # models of one grid
 _LONG_ENOUGH = 0.3  # seconds, from which a fit's time is extrapolated
-_PEOPLE, _FIRST_ROWS = 40, 240
+_PEOPLE, _TRAITS, _FIRST_ROWS = 40, 3, 240
 _TRAINED_SHARE = 0.8
 
 
@@ -41,22 +42,23 @@ def _grid(runner: Runner, experiments: Sequence[Experiment]) -> float:
     seconds, extraction = _timed(partial(follow, reading, source.name, distinct))
     if seconds < 5:  # the first time also loads kernels
         seconds, _ = _timed(partial(follow, reading, source.name, distinct))
-    fitted = [
-        plan
-        for plan in plans
-        if plan.classifiers
-        and not (plan.classifiers[0].traits.network or plan.classifiers[0].traits.raw)
-        and all(each.key in extraction.blocks for each in pipelines[plan])
-    ]
-    order = np.random.default_rng(0).permutation(len(fitted))[:_MOST_TRIED]
-    tried = []
-    for plan in (fitted[number] for number in order):
-        blocks = [extraction.blocks[each.key] for each in pipelines[plan]]
+    # A grid's time lies in its few slow models on its longest tables, so each model is tried.
+    by_model: dict[str, dict[Plan, list[Block]]] = defaultdict(dict)
+    for plan in plans:
+        if (
+            plan.classifiers
+            and not (plan.classifiers[0].traits.network or plan.classifiers[0].traits.raw)
+            and all(each.key in extraction.blocks for each in pipelines[plan])
+        ):
+            model = str([*plan.experiment.select, plan.experiment.clf[0]])
+            by_model[model][plan] = [extraction.blocks[each.key] for each in pipelines[plan]]
+    models, tried = list(by_model.values()), []
+    for number in np.random.default_rng(0).permutation(len(models))[:_MOST_TRIED]:
         try:
-            tried.append(_folds(plan, listing, blocks))
+            tried.append(_model(models[number], listing))
         except BenchError:  # made-up people may leave a selector no column
             continue
-    return seconds * len(listing.cohort.sources) + len(fitted) * sum(tried) / max(1, len(tried))
+    return seconds * len(listing.cohort.sources) + len(models) * sum(tried) / max(1, len(tried))
 
 
 def _pipelines(plan: Plan) -> list[Pipeline]:
@@ -69,17 +71,49 @@ def _pipelines(plan: Plan) -> list[Pipeline]:
     return [Pipeline(None, steps, e.channels, e.epoch, e.overlap, f, e.seed) for f in plan.features]
 
 
-def _folds(plan: Plan, listing: Listing, blocks: Sequence[Block]) -> float:
-    """Double the rows until a fit is long enough to extrapolate from, or has the real size."""
+@dataclass(frozen=True)
+class _Growth:
+    """The seconds of selection and of one fit on so many rows, and their power in the rows."""
+
+    rows: float
+    seconds: tuple[float, float]
+    power: float
+
+    def at(self, rows: float) -> Array:
+        return np.asarray(np.array(self.seconds) * (rows / self.rows) ** self.power)
+
+
+def _model(blocks: Mapping[Plan, Sequence[Block]], listing: Listing) -> float:
+    """Return the seconds of the experiments that share a model, from fits of a middling one."""
     labels = {source.subject: source.label for source in listing.cohort.sources}
     people = pd.DataFrame({"dataset": "", "person": list(labels), "label": list(labels.values())})
-    each = len(blocks[0].epochs) * len(listing.cohort.sources) // len(labels)
-    if plan.protocols[0].traits.mixes_people:
-        few, more = (len(make_folds(plan.protocols[0], _repeat(people, n), "", 0)) for n in (4, 8))
-        folds = few * each / 4 if more > few else few
-    else:
-        folds = len(make_folds(plan.protocols[0], people, "", 0))
-    real = max(_PEOPLE, _TRAINED_SHARE * each * len(labels))
+    share = len(listing.cohort.sources) / len(labels)
+    rows_each = {plan: int(len(own[0].epochs) * share) for plan, own in blocks.items()}
+    trained = {p: max(_PEOPLE, _TRAINED_SHARE * n * len(labels)) for p, n in rows_each.items()}
+    longest = [plan for plan in blocks if trained[plan] == max(trained.values())]
+    longest.sort(key=lambda plan: sum(len(block.columns) for block in blocks[plan]))
+    middling = longest[len(longest) // 2]
+    growth, total = _growth(middling, blocks[middling], trained[middling]), 0.0
+    alike = {(plan.experiment.protocol[0], rows_each[plan]): plan for plan in blocks}
+    n_folds = {key: _count_folds(plan, people, key[1]) for key, plan in alike.items()}
+    for plan in blocks:
+        e, trials = plan.experiment, plan.trials(plan.classifiers[0])
+        folds = n_folds[e.protocol[0], rows_each[plan]]
+        searches = trials * e.inner_folds * (1 if e.tune_on == "all" else folds)
+        selections = 1 if e.select_on == "all" else folds * (1 + bool(trials) * e.inner_folds)
+        total += growth.at(trained[plan]) @ (selections, folds + searches)
+    return float(total)
+
+
+def _count_folds(plan: Plan, people: pd.DataFrame, rows_each: int) -> float:
+    if not plan.protocols[0].traits.mixes_people:
+        return len(make_folds(plan.protocols[0], people, "", 0))
+    few, more = (len(make_folds(plan.protocols[0], _repeat(people, n), "", 0)) for n in (4, 8))
+    return few * rows_each / 4 if more > few else few
+
+
+def _growth(plan: Plan, blocks: Sequence[Block], real: float) -> _Growth:
+    """Double the rows until a fit is long enough to extrapolate from, or has the real size."""
     sizes = [min(_FIRST_ROWS, real)]
     if sum(first := _fit(plan, blocks, sizes[0])) < 5:
         first = _fit(plan, blocks, sizes[0])  # the first one imports libraries
@@ -87,12 +121,10 @@ def _folds(plan: Plan, listing: Listing, blocks: Sequence[Block]) -> float:
     while sizes[-1] < real and (len(sizes) < 2 or sum(times[-1]) < _LONG_ENOUGH):
         sizes.append(min(real, 2 * sizes[-1]))
         times.append(_fit(plan, blocks, sizes[-1]))
-    power = math.log2(sum(times[-1]) / sum(times[-2])) if len(times) > 1 else 1
-    selecting, fitting = np.array(times[-1]) * (real / sizes[-1]) ** np.clip(power, 1, 2)
-    e, trials = plan.experiment, plan.trials(plan.classifiers[0])
-    searches = trials * e.inner_folds * (1 if e.tune_on == "all" else folds)
-    selections = 1 if e.select_on == "all" else folds * (1 + bool(trials) * e.inner_folds)
-    return float(selecting * selections + fitting * (folds + searches))
+    power = 1.0
+    if len(times) > 1:
+        power = math.log(sum(times[-1]) / sum(times[-2]), sizes[-1] / sizes[-2])
+    return _Growth(sizes[-1], times[-1], min(2, max(1, power)))
 
 
 def _repeat(frame: pd.DataFrame, times: int) -> pd.DataFrame:
@@ -124,7 +156,7 @@ def _fit(plan: Plan, blocks: Sequence[Block], n_rows: float) -> tuple[float, flo
 
 
 def _made_up(plan: Plan, blocks: Sequence[Block], rows_each: int) -> FeatureTable:
-    """Blend the recording's epochs, and give each person and each class a shift in each column."""
+    """Blend the recording's epochs, and shift each person and each class."""
     rng = np.random.default_rng(0)
     wanted = [
         wanted_measures(f, list(b.columns)) for f, b in zip(plan.features, blocks, strict=True)
@@ -138,8 +170,11 @@ def _made_up(plan: Plan, blocks: Sequence[Block], rows_each: int) -> FeatureTabl
     picks, share = rng.integers(len(real), size=(2, len(rows))), rng.random((len(rows), 1))
     values = share * real[picks[0]] + (1 - share) * real[picks[1]]
     if not any(step.traits.unscaled for step in plan.selectors):
-        shifts = rng.normal(size=(_PEOPLE, len(columns)))[rows["person"]]
-        shifts += np.outer(rows["label"], rng.normal(0, 0.6, len(columns)))
+        # Real people differ in a few ways that move many columns. A shift of its own in each
+        # column would set them so far apart that an SVM finishes several times too soon.
+        traits = rng.normal(size=(_PEOPLE, _TRAITS))
+        traits[:, 0] += 2 * people["label"]
+        shifts = traits[rows["person"]] @ rng.normal(0, _TRAITS**-0.5, (_TRAITS, len(columns)))
         values += shifts * real.std(axis=0)
     return FeatureTable(values, columns, rows, people, {}, (), (), blocks[0].facts.sfreq, "10-20")
 

@@ -71,7 +71,7 @@ def _compute(
         task = partial(
             feature.call, CohortSignals(path, channels, facts.sfreq), sfreq=facts.sfreq,
             channels=channels, montage=facts.montage, seed=pipeline.seed,
-            parallel=partial(extractor.executor.map, doing=f"Computing {feature.name}"),
+            parallel=partial(extractor.executor.map, doing=f"Computing {feature.plugin.name}"),
         )  # fmt: skip
         output = extractor.executor.here(task)
         remove_if_free(path)

@@ -48,7 +48,7 @@ def filter_both_ways(sections: Floats, data: Floats) -> Floats:
     """Filter channels x samples forwards, then backwards, with an odd extension at each end."""
     sections = np.ascontiguousarray(sections / sections[:, 3:4], dtype=np.float64)
     first_order = min(np.count_nonzero(sections[:, i] == 0) for i in (2, 5))
-    pad = 3 * (2 * len(sections) + 1 - first_order)
+    pad = 3 * (2 * len(sections) + 1 - int(first_order))
     # Always read-only, or Numba would compile once for each kind of array.
     data = read_only(np.ascontiguousarray(data, np.float64))
     out, lanes = np.empty(data.shape), _aligned(data.shape[1] + 2 * pad)

@@ -101,8 +101,8 @@ def _model(blocks: Mapping[Plan, Sequence[Block]], listing: Listing) -> float:
         folds = n_folds[e.protocol[0], rows_each[plan]]
         searches = trials * e.inner_folds * (1 if e.tune_on == "all" else folds)
         selections = 1 if e.select_on == "all" else folds * (1 + bool(trials) * e.inner_folds)
-        total += growth.at(trained[plan]) @ (selections, folds + searches)
-    return float(total)
+        total += float(growth.at(trained[plan]) @ (selections, folds + searches))
+    return total
 
 
 def _count_folds(plan: Plan, people: pd.DataFrame, rows_each: int) -> float:

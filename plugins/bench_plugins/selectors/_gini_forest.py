@@ -154,7 +154,7 @@ def _best_cut(
         left = _impurity(healthy_left, depressed_left)
         left += _impurity(healthy - healthy_left, depressed - depressed_left)
         if left < least and ascending[ranks[i + 1]] > ascending[ranks[i]] + _SAME_VALUE:
-            least, cut = left, np.int64(ranks[i + 1])
+            least, cut = left, int(ranks[i + 1])
             needed = (before - least - _ROUNDING * both) * both / 2
     return least, cut
 

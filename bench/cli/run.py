@@ -39,7 +39,7 @@ def run(
     from bench.tracking import result_logger
 
     ours = bool(context.obj and context.obj["owns_process"])
-    with result_logger(ahead=track and ours and running.jobs != 1) as log_results:
+    with result_logger(ahead=track and ours and running.jobs is None) as log_results:
         from bench.reporting import AddedMetrics, render_results
         from bench.store import Workdir
 

@@ -19,9 +19,16 @@ from joblib import cpu_count
 
 from bench.allocator import release_memory
 from bench.digests import import_conditions
-from bench.errors import BenchError, blame
+from bench.errors import BenchError, WorkerError, blame
 from bench.execution import worker
-from bench.execution.processes import PURPOSE, Pool, deaths_explained, has_idle_pool, take_pool
+from bench.execution.processes import (
+    PURPOSE,
+    Pool,
+    deaths_explained,
+    dismiss_idle_pool,
+    has_idle_pool,
+    take_pool,
+)
 from bench.execution.progress import log_progress
 from bench.execution.scratch import Scratch
 from bench.files import remove_if_free
@@ -31,6 +38,7 @@ Tag = TypeVar("Tag")
 Task = Callable[[], Any]
 _SHARED_BYTES = 4_000_000
 _START_SECONDS = 1.5, 6.0  # the least and the most that a worker takes to import the libraries
+_LONG_WORK = 3  # times that
 _RECOUNT_SECONDS = 2  # a cluster gains and loses workers
 
 
@@ -150,6 +158,8 @@ class ProcessExecutor(PoolExecutor):
                 # The first task also imports libraries and loads kernels.
                 left = max(count - len(seconds), len(seconds) * (len(seconds) > count))
                 saving = min(seconds) * left * (1 - 1 / self._jobs) if len(seconds) > 1 else 0
+                if saving > _LONG_WORK * _start_seconds():
+                    dismiss_idle_pool("standby")  # its memory is now worth more than its time
                 if max(saving, min(seconds)) > _start_seconds():
                     break
         yield from self.completed(waiting)
@@ -216,18 +226,24 @@ def run_apart(task: Task) -> Any:
 
 @contextmanager
 def standing_by(prepare: Task) -> Iterator[Callable[[Task], Any]]:
-    """Start a process on `prepare`, and yield a function that later runs a task in it."""
+    """Start a process on `prepare`, and yield a function that later runs a task in it.
+
+    Long work dismisses the process. The function then raises a `WorkerError`, as if it had died.
+    """
     pool = _take_pool(1, "standby")
 
     def run(task: Task) -> Any:
+        if not has_idle_pool("standby"):
+            raise WorkerError("the process that stood by was dismissed")
         with deaths_explained():
             return pool.submit(task).result()
 
+    pool.release()
     try:
         pool.submit(prepare)
         yield run
     finally:
-        pool.kill()
+        dismiss_idle_pool("standby")
 
 
 def is_large_array(obj: Any) -> bool:

@@ -39,8 +39,7 @@ class Pool:
             return self._workers.submit(*call)
 
     def release(self) -> None:
-        if other := _idle.pop(self._purpose, None):
-            other.kill()
+        dismiss_idle_pool(self._purpose)
         _idle[self._purpose] = self
 
     def kill(self) -> None:
@@ -49,6 +48,11 @@ class Pool:
 
 def has_idle_pool(purpose: str) -> bool:
     return purpose in _idle
+
+
+def dismiss_idle_pool(purpose: str) -> None:
+    if pool := _idle.pop(purpose, None):
+        pool.kill()
 
 
 def take_pool(jobs: int, environment: Mapping[str, str]) -> Pool:

@@ -5,6 +5,7 @@ import os
 from types import SimpleNamespace
 
 import numpy as np
+import pytest
 
 import bench
 from bench.execution import ProcessExecutor, Scratch, executors, processes, progress
@@ -28,9 +29,13 @@ def test_workers_start_only_when_the_rest_is_worth_them(tmp_path, monkeypatch):
     def places():
         return [pid for _, pid in executor.completed_soon(enumerate([os.getpid] * 30), 30)]
 
-    assert set(places()) == {os.getpid()}
-    clock.step = 0.5
-    assert places().count(os.getpid()) == 2
+    with executors.standing_by(int) as run_there:
+        assert set(places()) == {os.getpid()}
+        assert run_there(os.getpid) != os.getpid()
+        clock.step = 0.5
+        assert places().count(os.getpid()) == 2
+        with pytest.raises(bench.BenchError, match="dismissed"):
+            run_there(os.getpid)
     executor.close(abandon=True)
 
 

@@ -69,6 +69,7 @@ def whole_process(*arguments):
     """Run Python, and watch the resident memory of it and all its children together."""
     unusual = ("MLFLOW_TRACKING_URI", "PYTHONDONTWRITEBYTECODE")
     environment = {name: value for name, value in os.environ.items() if name not in unusual}
+    environment["LOKY_MAX_CPU_COUNT"] = str(JOBS)  # "all cores" are then as many as the peer's
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
         start, peak = time.perf_counter(), 0
         command = [sys.executable, *map(str, arguments)]

@@ -23,7 +23,7 @@ def full_size(settings):
 
 def main_job(settings):
     folder, saved = full_size(settings), settings.scratch / "peer.npy"
-    flags = [f"--{flag}={value}" for flag, value in (JOB | {"data": folder, "jobs": JOBS}).items()]
+    flags = [f"--{flag}={value}" for flag, value in (JOB | {"data": folder}).items()]
     ours, theirs = [], []
     # The best of a few: the first also compiles kernels and brings the files into memory.
     for number in range(ROUNDS):

@@ -30,9 +30,9 @@ if "BENCH_WORKER" not in os.environ:
 """
 
 
-def command(tmp_path, workdir, jobs, more=""):
+def command(tmp_path, workdir, *more_flags, more=""):
     (tmp_path / "height.py").write_text(PLUGIN + more)
-    flags = f"--dataset={SMALL}", "--features=height", "--clf=lda", f"--jobs={jobs}"
+    flags = f"--dataset={SMALL}", "--features=height", "--clf=lda", *more_flags
     line = [*BENCH, "run", *flags, "--plugin", tmp_path / "height.py", "--workdir", workdir]
     return subprocess.run(line, capture_output=True, text=True, check=True)
 
@@ -40,9 +40,9 @@ def command(tmp_path, workdir, jobs, more=""):
 @pytest.mark.skipif(ahead.cpu_count() < 2, reason="one core has no second process")
 def test_the_run_is_the_same_from_either_process(tmp_path):
     found = []
-    for jobs in (1, 2):
-        done = command(tmp_path, workdir := tmp_path / str(jobs), jobs)
-        assert f"MLflow here: {jobs == 1}" in done.stdout
+    for flags in (["--jobs=1"], []):
+        done = command(tmp_path, workdir := tmp_path / str(len(flags)), *flags)
+        assert f"MLflow here: {bool(flags)}" in done.stdout
         client, (entry,) = logged(tracking_uri(Workdir(workdir)))
         files = {file.path: file.file_size for file in client.list_artifacts(entry.info.run_id)}
         tags = entry.data.tags | {"bench.writer": ""}
@@ -54,12 +54,12 @@ def test_the_run_is_the_same_from_either_process(tmp_path):
 def test_its_warning_reaches_the_user(tmp_path, workdir):
     workdir.mkdir(exist_ok=True)
     (workdir / "mlflow.db").write_text("not a database" * 100)
-    assert command(tmp_path, workdir, 2).stderr.count("warning: could not log to MLflow") == 1
+    assert command(tmp_path, workdir).stderr.count("warning: could not log to MLflow") == 1
 
 
 def test_a_plugin_file_can_still_choose_the_server(tmp_path, workdir):
     uri = f"sqlite:///{(tmp_path / 'own.db').as_posix()}"
-    command(tmp_path, workdir, 2, f"os.environ['MLFLOW_TRACKING_URI'] = {uri!r}")
+    command(tmp_path, workdir, more=f"os.environ['MLFLOW_TRACKING_URI'] = {uri!r}")
     assert len(logged(uri)[1]) == 1
     assert not (workdir / "mlflow.db").exists()
 

@@ -112,14 +112,22 @@ def _listed(specs: Any) -> Any:
     return specs.split(",") if isinstance(specs, str) else specs
 
 
+def _meaning(value: str) -> str:
+    """Return one spelling for `128` and `128.0`, and for `Fine` and `fine`."""
+    try:
+        return repr(float(value))
+    except ValueError:
+        return value.lower()
+
+
 def _uses(record: ResultRecord, field: str, wanted: Spec) -> bool:
     """Whether a result uses the plugin, with at least the wanted parameters, typed or default."""
     specs = map(parse_spec, [record.dataset] if field == "dataset" else record.experiment[field])
     resolved = [p.parameters for p in record.plugins if p.name == wanted.name]
-    settings = {(normal_name(k), v.lower()) for each in resolved for k, v in each.items()}
+    settings = {(normal_name(k), _meaning(v)) for each in resolved for k, v in each.items()}
     return any(
         all(
-            (normal_name(k), v.lower()) in settings or spec.get(k) == v
+            (normal_name(k), _meaning(v)) in settings or spec.get(k) == v
             for k, v in wanted.parameters
         )
         for spec in specs

@@ -63,6 +63,11 @@ def zero_phase(recording: Recording, sections: Floats) -> Recording:
         >>> bench.zero_phase(recording, butter(2, 40, fs=256, output="sos")).duration
         10.0
     """
+    sections = np.atleast_2d(np.asarray(sections, dtype=np.float64))
+    is_shaped = sections.ndim == 2 and sections.shape[1] == 6 and len(sections) > 0
+    # The pair (b, a) of a fifth-order filter has the shape of two sections.
+    if not is_shaped or (len(sections) == 2 and sections[1, 0] == 1 != sections[1, 3]):
+        raise BenchError('zero_phase needs second-order sections: give SciPy output="sos"')
     return by_stretch(recording, partial(_filter, sections))
 
 
@@ -70,7 +75,13 @@ def _filter(sections: Floats, recording: Recording) -> Recording:
     length = recording.data.shape[1]
     if length <= 3 * (2 * len(sections) + 1):
         raise RecordingError(f"its {length} samples are too few to filter")
-    return recording.replace(data=filter_both_ways(np.asarray(sections), recording.data))
+    data, filtered = recording.data, filter_both_ways(sections, recording.data)
+    # A flat channel stays flat, or features would measure its rounding errors as a signal.
+    for row in np.flatnonzero(data[:, 0] == data[:, -1]):
+        if np.ptp(data[row]) == 0:
+            gain = np.prod(sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1))
+            filtered[row] = gain**2 * data[row, 0]
+    return recording.replace(data=filtered)
 
 
 def resample(recording: Recording, sfreq: float) -> Recording:

@@ -70,3 +70,8 @@ def test_compare_reads_no_scores_of_results_that_it_filters_out(workdir):
     packed.unpack.cache_clear()
     assert [result.classifier for result in bench.compare(clf="knn").results] == ["knn"]
     assert packed.unpack.cache_info().misses == 1
+
+
+def test_a_filter_matches_a_number_however_it_is_written():
+    run(clf="svm:C=2,svm:C=3")
+    assert [r.classifier for r in bench.compare(clf="svm:C=2.0").results] == ["svm:C=2"]

@@ -15,7 +15,8 @@ def wpli(x: bench.Floats) -> bench.Floats:
     """Weighted phase lag index of each pair of channels.
 
     It is |mean Im(a conj(b))| / mean |Im(a conj(b))| of the analytic signals, which are taken
-    within the epoch: 1 when one channel always leads, and 0 when neither does or there is no lag.
+    within the epoch, less its mean: 1 when one channel always leads, and 0 when neither does or
+    there is no lag.
 
     The means are over the epoch's samples, not over trials, and it is not debiased.
     """

@@ -9,6 +9,7 @@ import bench
 from bench.plugin.discovery import load_file
 
 torch = pytest.importorskip("torch")  # the built-in networks' tests see that CI has it
+pytest.importorskip("skorch")
 nn = torch.nn
 
 X = np.random.default_rng(0).standard_normal((24, 2, 160), dtype=np.float32)

@@ -58,10 +58,10 @@ def test_idle_workers_are_reused_apart_from_joblibs_and_replaced_if_dead(tmp_pat
 def test_a_dead_worker_is_no_failed_tuning_trial(gated, monkeypatch):
     deaths, working = [WorkerError("a worker process died")], Executor.map
 
-    def dies_once(executor, function, items):
+    def dies_once(executor, function, items, doing):
         if deaths:
             raise deaths.pop()
-        return working(executor, function, items)
+        return working(executor, function, items, doing)
 
     monkeypatch.setattr(Executor, "map", dies_once)
     outcome = gated.run("--no-track --tune 3 --tune-on all")

@@ -38,7 +38,7 @@ Tag = TypeVar("Tag")
 Task = Callable[[], Any]
 _SHARED_BYTES = 4_000_000
 _START_SECONDS = 1.5, 6.0  # the least and the most that a worker takes to import the libraries
-_LONG_WORK = 3  # times that
+_LONG_WORK = 2  # times that
 _RECOUNT_SECONDS = 2  # a cluster gains and loses workers
 
 

@@ -12,6 +12,7 @@ from bench.data import Floats, read_only
 from bench.digests import kernel
 from bench.signal.lanes import LANES, run_section, transpose_square
 
+_MOST_ALONE = 3  # channels that are quicker one by one than in a vector with spare lanes
 _TILE = 256  # samples that stay in the cache while they pass through every section
 # Silence would decay to subnormal numbers, on which Intel processors are 50 times slower. This
 # offset keeps every state above them, and is taken out of the output again.
@@ -52,15 +53,17 @@ def filter_both_ways(sections: Floats, data: Floats) -> Floats:
     # Always read-only, or Numba would compile once for each kind of array.
     data = read_only(np.ascontiguousarray(data, np.float64))
     out, lanes = np.empty(data.shape), _aligned(data.shape[1] + 2 * pad)
-    for first in range(0, len(data), LANES):
-        if first == len(data) - 1:  # one channel is quicker alone
-            padded = np.pad(data[first], pad)
-            _both_ways(sections, padded, pad)
-            out[first] = padded[pad:-pad]
-        else:
-            _to_lanes(data[first : first + LANES], lanes[pad:-pad])
-            _both_ways(sections, lanes, pad)
-            _to_rows(lanes[pad:-pad], out[first : first + LANES])
+    left_over = len(data) % LANES
+    together = len(data) - left_over if left_over <= _MOST_ALONE else len(data)
+    for first in range(0, together, LANES):
+        _to_lanes(data[first : first + LANES], lanes[pad:-pad])
+        _both_ways(sections, lanes, pad)
+        _to_rows(lanes[pad:-pad], out[first : first + LANES])
+    for row in range(together, len(data)):
+        alone = lanes.reshape(-1)[: len(lanes)]
+        alone[pad:-pad] = data[row]
+        _both_ways(sections, alone, pad)
+        out[row] = alone[pad:-pad]
     return out
 
 

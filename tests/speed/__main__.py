@@ -11,6 +11,7 @@ from pathlib import Path
 import psutil
 from tabulate import tabulate
 
+from bench.allocator import reuse_memory
 from tests.speed import everyday, kernels, models, modma
 from tests.speed.measuring import JOBS
 
@@ -61,6 +62,7 @@ def main():
     settings = parser.parse_args()
     if unknown := set(settings.rows) - set(ROWS):
         parser.error(f"no row is called {', '.join(unknown)}; choose from {', '.join(ROWS)}")
+    reuse_memory()  # as the command and its workers do; here the peers gain from it too
     lines = []
     with tempfile.TemporaryDirectory(prefix="bench-speed-") as scratch:
         settings.scratch = Path(scratch)

@@ -36,6 +36,7 @@ def run(
     A plugin is written `name` or `name:key=value:key=value`, and a list value `a+b+c`.
     Commas separate plugins. `bench list` shows them all.
     """
+    from bench.execution import dismiss_idle_pool
     from bench.tracking import result_logger
 
     ours = bool(context.obj and context.obj["owns_process"])
@@ -49,6 +50,8 @@ def run(
         try:
             print(render_results(results, format, added), flush=True)
         finally:  # after the table, since MLflow takes seconds
+            if ours:  # no run follows, and MLflow needs their memory
+                dismiss_idle_pool("run")
             if track:
                 log_results(Workdir.locate(running.workdir), results)
 

@@ -9,6 +9,7 @@ from .executors import Task as Task
 from .executors import local_executor as local_executor
 from .executors import run_apart as run_apart
 from .executors import standing_by as standing_by
+from .processes import dismiss_idle_pool as dismiss_idle_pool
 from .progress import duration as duration
 from .progress import progress_bar as progress_bar
 from .scratch import Scratch as Scratch

@@ -130,6 +130,7 @@ class ProcessExecutor(PoolExecutor):
 
     def __init__(self, jobs: int, scratch: Scratch, frugal: bool = False) -> None:
         super().__init__()
+        self._batch = 0
         self._frugal = frugal
         self._jobs = jobs
         self._scratch = scratch
@@ -142,6 +143,7 @@ class ProcessExecutor(PoolExecutor):
         if len(first) < 2:  # not worth starting a worker
             yield from Executor.completed(self, first)
         else:
+            self._batch += 1
             yield from super().completed(chain(first, waiting))
 
     def completed_soon(
@@ -181,7 +183,7 @@ class ProcessExecutor(PoolExecutor):
         payload = io.BytesIO()
         with blame("cannot send the work to a worker process (--jobs 1 needs none)"):
             _SharingPickler(payload, self._share).dump(task)
-        return self._pool.submit(worker.run_pickled, payload.getvalue())
+        return self._pool.submit(worker.run_pickled, payload.getvalue(), self._batch)
 
     def _outcome(self, future: futures.Future[Any]) -> Any:
         with deaths_explained():

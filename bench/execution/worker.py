@@ -16,7 +16,7 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from bench.allocator import reuse_memory
+from bench.allocator import release_memory, reuse_memory
 from bench.errors import WorkerError, describe
 
 ONE_THREAD = dict.fromkeys(
@@ -45,7 +45,14 @@ def _thread_pools(modules: int) -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def run_pickled(payload: bytes) -> tuple[Any, list[str]]:
+@lru_cache(maxsize=1)
+def _begin(batch: int) -> None:
+    """Other work follows, which may have no use for the memory that the last batch left."""
+    release_memory()
+
+
+def run_pickled(payload: bytes, batch: int = 0) -> tuple[Any, list[str]]:
+    _begin(batch)
     return run_task(unpack(partial(pickle.loads, payload)))
 
 

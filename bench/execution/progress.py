@@ -4,6 +4,7 @@ import html
 import importlib
 import logging
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -26,7 +27,8 @@ def progress_bar(description: str, total: float) -> Iterator[Callable[[float], N
     if total <= 0 or not sys.stderr.isatty():
         if total > 0:
             log.info("%s", description)
-        yield log_progress(description, total)
+        with _ticking(log_progress(description, total)) as advance:
+            yield advance
         return
     bar = progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
@@ -56,6 +58,26 @@ def log_progress(description: str, total: float) -> Callable[[float], None]:
             log.info("%s: %.0f%% after %s", description, 100 * share, duration(now - start))
 
     return advance
+
+
+@contextmanager
+def _ticking(advance: Callable[[float], None]) -> Iterator[Callable[[float], None]]:
+    """Also advance by nothing now and then, so that one long step does not look like a hang."""
+    ended, lock = threading.Event(), threading.Lock()
+
+    def locked(amount: float) -> None:
+        with lock:
+            advance(amount)
+
+    def tick() -> None:
+        while not ended.wait(_LOG_SECONDS):
+            locked(0)
+
+    threading.Thread(target=tick, daemon=True).start()
+    try:
+        yield locked
+    finally:
+        ended.set()
 
 
 def duration(seconds: float) -> str:

@@ -12,6 +12,7 @@ from bench.execution import ProcessExecutor, Scratch, executors, processes, prog
 from bench.store import packed
 from bench_plugins.features import _spectrum
 from tests.support.cohorts import features, run
+from tests.support.processes import wait_until
 
 
 def test_workers_start_only_when_the_rest_is_worth_them(tmp_path, monkeypatch):
@@ -47,6 +48,13 @@ def test_a_log_gets_a_line_now_and_then(monkeypatch, caplog):
             advance(1)
     assert caplog.messages[:2] == ["Fitting", "Fitting: 3% after 30 s"]
     assert len(caplog.messages) < 25
+
+
+def test_a_log_gets_a_line_during_one_long_step(monkeypatch, caplog):
+    monkeypatch.setattr(progress, "_LOG_SECONDS", 0.01)
+    with caplog.at_level(logging.INFO, "bench"), progress.progress_bar("Fitting", 5):
+        wait_until(lambda: len(caplog.messages) > 1)
+    assert caplog.messages[1].startswith("Fitting: 0% after")
 
 
 def test_features_share_one_spectrum_and_one_filtering_for_each_band(monkeypatch, tmp_path):

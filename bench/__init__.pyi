@@ -25,15 +25,15 @@ from .reporting.formats.table import Table as Table
 from .store.audit_record import Audit as Audit
 from .store.audit_record import Check as Check
 from .store.audit_record import CurvePoint as CurvePoint
-from .store.literature import PublishedRow as PublishedRow
+from .results.literature import PublishedRow as PublishedRow
 from .store.record import FitRecord as FitRecord
 from .store.record import FoldRecord as FoldRecord
 from .store.record import PluginRecord as PluginRecord
 from .store.record import ResultRecord as ResultRecord
 from .store.record import SelectionRecord as SelectionRecord
 from .store.record import TrialRecord as TrialRecord
-from .store.result import Result as Result
-from .store.result_list import Results as Results
+from .results.result import Result as Result
+from .results.result_list import Results as Results
 from .store.study_record import GridResult as GridResult
 from .store.study_record import StudyRecord as StudyRecord
 from .studies.running import Study as Study
@@ -98,10 +98,10 @@ from .files.workbook import Sheet as Sheet
 from .files.workbook import read_sheets as read_sheets
 
 # Data and methods that are already in memory
-from .api.inputs import from_arrays as from_arrays
-from .api.inputs import from_mne as from_mne
+from .api.inputs.datasets import from_arrays as from_arrays
+from .api.inputs.datasets import from_mne as from_mne
 from .api.notebook import to_html as to_html
-from .api.transformer import FeatureTransformer as FeatureTransformer
+from .api.inputs.transformer import FeatureTransformer as FeatureTransformer
 from .files.feature_file import read_frame as read_frame
 from .plugin.objects import from_frame as from_frame
 

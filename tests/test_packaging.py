@@ -56,7 +56,7 @@ def test_a_wheel_and_a_git_url_install_the_same_working_package(tmp_path):
     write_modma128(tmp_path / "default-data" / "modma128")
     elsewhere = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
     where = (
-        "import bench.store.literature as p; print(p.registry_folder('studies') / 'zhu2022.yaml')"
+        "import bench.results.literature as p; print(p.registry_folder('studies') / 'zhu2022.yaml')"
     )
     recipe = Path(output(sys.executable, "-c", where, **elsewhere).strip())
     assert recipe.is_file()

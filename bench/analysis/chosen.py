@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from bench.data import Column
-from bench.store import FitRecord, Result
+from bench.results import Result
+from bench.store import FitRecord
 
 
 def fits(result: Result) -> list[FitRecord]:

@@ -10,7 +10,7 @@ import pandas as pd
 from bench.analysis import paired
 from bench.analysis.ranking import protocol_key
 from bench.metrics import Interval, Scored
-from bench.store import MIXES_PEOPLE, Result
+from bench.results import MIXES_PEOPLE, Result
 
 _TESTS = ("mcnemar_p", "delong_p", "corrected_t_p")
 

@@ -14,8 +14,9 @@ from bench.errors import BenchError, abridge
 from bench.execution import Executor, progress_bar
 from bench.learning import FittedModel, Fold, Job, fit_models
 from bench.metrics import auc
+from bench.results import Result
 from bench.runner import Design
-from bench.store import Activation, Explanation, Grouping, Importance, Result
+from bench.store import Activation, Explanation, Grouping, Importance
 
 _Groups = Mapping[tuple[Grouping, str], Array]
 _FEWEST_DONORS = 4

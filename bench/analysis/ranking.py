@@ -8,7 +8,8 @@ from typing import Any, Self
 from bench.errors import BenchError, suggest
 from bench.metrics import METRICS
 from bench.plugin import Spec, normal_name, parse_spec
-from bench.store import LEVELS, TRANSDUCTIVE, Result, ResultRecord
+from bench.results import LEVELS, TRANSDUCTIVE, Result
+from bench.store import ResultRecord
 
 _SHORT = {
     "accuracy": "acc.", "balanced_accuracy": "bal. acc.", "sensitivity": "sens.",

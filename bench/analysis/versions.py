@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from bench.errors import abridge
-from bench.store import Result, recording_changes
+from bench.results import Result
+from bench.store import recording_changes
 
 
 @dataclass

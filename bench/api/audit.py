@@ -12,8 +12,9 @@ from bench.api.keywords import for_programs
 from bench.api.sources import results_of
 from bench.errors import BenchError
 from bench.experiment import Experiment
+from bench.results import Result
 from bench.runner import Runner
-from bench.store import Audit, Audits, CurvePoint, Result
+from bench.store import Audit, Audits, CurvePoint
 from bench.tracking import log_results, try_tracking
 
 log = logging.getLogger("bench")

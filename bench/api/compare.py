@@ -24,18 +24,9 @@ from bench.reporting import (
     render_frame_csv,
     render_json,
 )
-from bench.store import (
-    MARKS,
-    PublishedRow,
-    Result,
-    ResultRecord,
-    Results,
-    ShownAsTables,
-    Workdir,
-    load_study,
-    papers,
-)
-from bench.store import published as published_rows
+from bench.results import MARKS, PublishedRow, Result, Results, StoredResults, papers
+from bench.results import published as published_rows
+from bench.store import ResultRecord, ShownAsTables, load_study
 
 _OTHERS = "Published on other cohorts"
 
@@ -164,7 +155,7 @@ def compare(
         'Comparison'
     """
     added = AddedMetrics(prevalence, specificity, control)
-    stored = Workdir.locate(workdir)
+    stored = StoredResults.locate(workdir)
     words = metrics.split(",") if isinstance(metrics, str) else metrics
     with blame("--metrics"):
         shown = [Metric.parse(word) for word in words] or list(DEFAULT_METRICS)
@@ -181,7 +172,7 @@ def compare(
 
     chosen = [] if study and results is None else stored.open(results, wanted)
     if study:
-        chosen = stored.open([*chosen, *load_study(stored, study).result_ids], wanted)
+        chosen = stored.open([*chosen, *load_study(stored.workdir, study).result_ids], wanted)
     if not chosen and not rows:
         if found:
             values = _stored_values(list(found.values()), filters)
@@ -189,7 +180,7 @@ def compare(
         if results is not None:
             raise BenchError("the list of results to compare is empty")
         raise BenchError(
-            f"there are no results in {stored.path}. Use `bench run` first, or --workdir."
+            f"there are no results in {stored.workdir.path}. Use `bench run` first, or --workdir."
         )
     for result in chosen if top is None else ():
         _ = result.subject, result.epoch, result.cautions  # each unpacks its scores only once

@@ -8,8 +8,9 @@ from bench.api.keywords import for_programs
 from bench.api.sources import results_of
 from bench.errors import BenchError
 from bench.experiment import Experiment
+from bench.results import Result
 from bench.runner import Runner, reopen_design
-from bench.store import Explanation, Result
+from bench.store import Explanation
 
 _MOST_PERMUTATIONS = 10_000
 

@@ -36,8 +36,9 @@ from bench.reporting import (
     render_json,
     run_tables,
 )
+from bench.results import Result
 from bench.runner import Runner, make_plan
-from bench.store import NO_DIAGNOSIS, ModelCard, Result, ShownAsTables
+from bench.store import NO_DIAGNOSIS, ModelCard, ShownAsTables
 from bench.tracking import log_results, try_tracking
 
 log = logging.getLogger("bench")
@@ -208,10 +209,10 @@ class Model(ShownAsTables):
             cohort, table = listing.cohort, listing.features
             scoring = score_cohort(self._bundle, cohort, table, runner.executor, skip_bad)
         result, scoring = external_result(self.card, listing, scoring)
-        if stored := runner.workdir.reuse(result.id):
+        if stored := runner.stored.reuse(result.id):
             result = stored
         else:
-            runner.workdir.save(result)
+            runner.stored.save(result)
         if track:
             write = partial(log_results, workdir=runner.workdir, results=[result])
             try_tracking(runner.workdir, write)

@@ -4,7 +4,8 @@ from typing import Any
 
 from bench.errors import BenchError
 from bench.reporting import Table, render, render_audits, render_explanation, render_results
-from bench.store import Audit, Explanation, Result, Results
+from bench.results import Result, Results
+from bench.store import Audit, Explanation
 
 
 def to_html(value: Any) -> str:

@@ -22,8 +22,9 @@ from bench.reporting import (
     ranked_methods,
     write_page,
 )
+from bench.results import Result, StoredResults
 from bench.runner import Runner, folders_now
-from bench.store import Result, StudyRecord, Workdir, load_study
+from bench.store import StudyRecord, Workdir, load_study
 
 log = logging.getLogger("bench")
 _MOST_NEW_AUDITS = 6
@@ -132,7 +133,9 @@ def _outline(
     if study is not None and results is not None:
         raise BenchError("give either ids or --study, not both")
     record = None if study is None else load_study(stored, study)
-    chosen, gaps = _of_study(stored, record) if record else (stored.open(results), [])
+    chosen, gaps = (
+        _of_study(stored, record) if record else (StoredResults(stored).open(results), [])
+    )
     if not chosen:
         raise BenchError(
             f"there are no results to report in {stored.path}. `bench run` makes some; --workdir "
@@ -168,7 +171,7 @@ def _of_study(stored: Workdir, study: StudyRecord) -> tuple[list[Result], list[s
     results, lost = [], []
     for result_id in study.result_ids:
         try:
-            results.append(stored.load(result_id))
+            results.append(StoredResults(stored).load(result_id))
         except BenchError:
             lost.append(result_id)
     if not lost:

@@ -9,8 +9,8 @@ import pandas as pd
 from bench.api.changes import report_changes
 from bench.api.keywords import for_programs
 from bench.experiment import Experiment, as_experiment
+from bench.results import Result, Results, StoredResults
 from bench.runner import Runner
-from bench.store import Result, Results, Workdir
 from bench.tracking import log_results, try_tracking
 
 log = logging.getLogger("bench")
@@ -51,7 +51,7 @@ def run(
     with Runner(workdir, jobs, scheduler) as runner:
         (results,) = runner.run([asked])
     if title is not None:
-        results = Results([runner.workdir.set_title(result, title) for result in results])
+        results = Results([runner.stored.set_title(result, title) for result in results])
     report_changes(
         (exclusion for result in results for exclusion in result.exclusions),
         (note for result in results for note in result.record.notes),
@@ -117,7 +117,7 @@ def load_result(result_id: str, workdir: str | Path | None = None) -> Result:
         >>> bench.load_result(result.id[:8]).classifier
         'lda'
     """
-    return Workdir.locate(workdir).load(result_id)
+    return StoredResults.locate(workdir).load(result_id)
 
 
 @for_programs
@@ -135,7 +135,7 @@ def load_results(workdir: str | Path | None = None) -> Results:
         >>> result.id in [each.id for each in bench.load_results()]
         True
     """
-    return Workdir.locate(workdir).load_all()
+    return StoredResults.locate(workdir).load_all()
 
 
 @for_programs
@@ -155,5 +155,5 @@ def set_title(result: Result | str, title: str, workdir: str | Path | None = Non
         >>> bench.set_title(result, "Baseline").title
         'Baseline'
     """
-    stored = Workdir.locate(workdir)
+    stored = StoredResults.locate(workdir)
     return stored.set_title(stored.load(result if isinstance(result, str) else result.id), title)

@@ -8,7 +8,7 @@ from typing import Any
 from bench.api.run import run
 from bench.errors import BenchError
 from bench.experiment import Experiment, as_experiment
-from bench.store import Result, Workdir
+from bench.results import Result, StoredResults
 
 Origin = Result | Experiment | str | Path | None
 
@@ -24,7 +24,7 @@ def results_of(
     `running` holds the other keywords of `run`. `check` sees the experiment before any work.
     """
     if isinstance(source, str | Path) and _is_id(source):
-        source = Workdir.locate(running["workdir"]).load(str(source))
+        source = StoredResults.locate(running["workdir"]).load(str(source))
     if isinstance(source, Result):
         if changes := [name for name in settings if name != "data"]:
             raise BenchError(

@@ -8,12 +8,13 @@ import pandas as pd
 
 from bench.analysis import adjusted_differences, group_differences, table_differences
 from bench.api.changes import report_changes
+from bench.api.inputs.people import person_key
 from bench.api.keywords import for_programs
-from bench.api.people import person_key
 from bench.data import covariate_names
 from bench.errors import BenchError
 from bench.experiment import Experiment, as_experiment
 from bench.files import checked_features, read_feature_file
+from bench.plugin import Role
 from bench.runner import Runner, table_marks
 
 _YAML = (".yaml", ".yml")
@@ -61,7 +62,11 @@ def stats(
             flag = next(iter(settings)).replace("_", "-")
             raise BenchError(f"--{flag} does not apply to a finished feature table")
         frame = None if by else _plain_table(source)  # only `table` tells covariates from features
-        settings |= {"dataset": "table", "data": source} if is_file else {"dataset": source}
+        settings |= (
+            {"dataset": Role.TABLE_READER.spec(), "data": source}
+            if is_file
+            else {"dataset": source}
+        )
         source = None
     marks, cautions = [], []
     if frame is not None:

@@ -10,8 +10,8 @@ from bench.api.model import Model, check_destination
 from bench.api.sources import results_of
 from bench.experiment import Experiment
 from bench.models import check_trainable, fit_bundle
+from bench.results import Result
 from bench.runner import Runner, make_plan, reopen_design
-from bench.store import Result
 from bench.tracking import log_model, try_tracking
 
 log = logging.getLogger("bench")

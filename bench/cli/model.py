@@ -85,12 +85,14 @@ def predict(
 
     With neither, show the model's card.
     """
-    from bench.plugin import parse_spec
+    from bench.plugin import Role, parse_spec
 
     load_plugin_files(plugin)
     for text in (text for text in read or () if "=" not in text):
         raise BenchError(f"--read {text}: write KEY=VALUE")
-    reading: dict[str, Any] = dict(parse_spec(":".join(["folder", *(read or ())])).parameters)
+    reading: dict[str, Any] = dict(
+        parse_spec(":".join([Role.RECORDING_READER.spec().name, *(read or ())])).parameters
+    )
     model = bench.load_model(file, trust or ())
     if not (paths or dataset or data):
         print(model.render(format))

@@ -33,7 +33,8 @@ def show(
         render_json,
         render_results,
     )
-    from bench.store import Results, Workdir
+    from bench.results import Results, StoredResults
+    from bench.store import Workdir
     from bench.studies import built_in_studies
 
     load_plugin_files(plugin)
@@ -43,7 +44,11 @@ def show(
     is_stored = len(name) >= 4 and any(known.startswith(name.lower()) for known in stored.ids())
     if is_stored or re.fullmatch("[0-9a-f]{8,}", name):
         print(
-            render_results(Results([stored.load(name)]), format, AddedMetrics(**vars(added_flags)))
+            render_results(
+                Results([StoredResults(stored).load(name)]),
+                format,
+                AddedMetrics(**vars(added_flags)),
+            )
         )
     elif format == Format.JSON:
         print(render_json({"plugins": list(map(plugin_dict, catalogue().named(name)))}))

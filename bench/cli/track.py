@@ -6,11 +6,12 @@ from bench.errors import BenchError
 
 def track(workdir: WorkdirFlag = None) -> None:
     """Log the stored results that MLflow lacks, as after an outage or --no-track."""
+    from bench.results import StoredResults
     from bench.store import Workdir, load_studies
     from bench.tracking import log_results, log_study, tracking
 
     stored = Workdir.locate(workdir)
-    if not (results := stored.load_all()):
+    if not (results := StoredResults(stored).load_all()):
         raise BenchError(
             f"there are no results in {stored.path}. Name their folder with --workdir."
         )

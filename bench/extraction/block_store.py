@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from bench.data import Column
 from bench.execution import Cache, as_bytes
-from bench.extraction.pipeline import Block, BlockFacts, Survey
+from bench.extraction.recording.pipeline import Block, BlockFacts, Survey
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from bench.errors import RecordingError
 from bench.execution import Cache, Executor, progress_bar
 from bench.extraction.block_store import BlockStore
 from bench.extraction.datasets import Listing
-from bench.extraction.measure import Extraction, extract
-from bench.extraction.pipeline import Block, BlockFacts, Pipeline, Survey
+from bench.extraction.recording.measure import Extraction, extract
+from bench.extraction.recording.pipeline import Block, BlockFacts, Pipeline, Survey
 
 NOTICEABLE_HUM = 0.04  # a share that moves a Hjorth parameter by 2%
 

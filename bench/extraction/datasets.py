@@ -14,7 +14,7 @@ import platformdirs
 from bench.data import CLASS_NAMES, Cohort, FeatureCohort, Recording, Source, covariate_notes
 from bench.digests import digest, file_stamp, framework_digest
 from bench.errors import BenchError, blame
-from bench.plugin import Spec, Step, configure
+from bench.plugin import Role, Step, configure
 
 
 class EmptyCohortError(BenchError):
@@ -107,18 +107,18 @@ def unlabelled_cohort(items: Sequence[Any], **parameters: Any) -> Cohort:
 
     Their labels mean nothing. `parameters` are those of `folder`.
     """
-    cohort: Cohort = _unlabelled("folder", items, parameters)
+    cohort: Cohort = _unlabelled(Role.RECORDING_READER, items, parameters)
     return cohort
 
 
 def unlabelled_table(items: Sequence[Any], **parameters: Any) -> FeatureCohort:
     """Return the rows of a file or a DataFrame, read as `table` reads them but with no labels."""
-    table: FeatureCohort = _unlabelled("table", items, parameters)
+    table: FeatureCohort = _unlabelled(Role.TABLE_READER, items, parameters)
     return table
 
 
-def _unlabelled(dataset: str, items: Sequence[Any], parameters: Mapping[str, Any]) -> Any:
-    step = configure("dataset", Spec(dataset).updated(**parameters))
+def _unlabelled(reader: Role, items: Sequence[Any], parameters: Mapping[str, Any]) -> Any:
+    step = configure("dataset", reader.spec().updated(**parameters))
     assert step.traits.unlabelled is not None
     names = list(inspect.signature(step.traits.unlabelled).parameters)[1:]
     if unused := step.fixed.difference(names):

@@ -21,6 +21,7 @@ from bench.extraction import (
     read,
 )
 from bench.models.reference import judge_signal, reference_kind
+from bench.plugin import Role
 from bench.signal import Landmarks, landmarks, resample
 from bench.store import ModelCard, ModelInput
 
@@ -84,7 +85,7 @@ def _judge_channels(
 ) -> Iterator[Caution]:
     known = card.input
     assert known is not None
-    is_rereferenced = any(plugin.name == "reref" for plugin in card.plugins)
+    is_rereferenced = any(plugin.name == Role.REREFERENCER.spec().name for plugin in card.plugins)
     if kind not in known.references and not is_rereferenced:
         has = "has" if kind == "average" else "does not have"
         yield Caution(

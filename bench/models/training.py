@@ -21,9 +21,10 @@ from bench.models.measuring import as_trained, in_columns
 from bench.models.probes import make_probes
 from bench.models.trust import parts_of
 from bench.plugin import rows_arguments
+from bench.results import Result
 from bench.runner import Case, Design, Plan, Runner, library_versions
 from bench.signal import Landmarks, landmark_sites, landmarks
-from bench.store import ModelCard, ModelInput, Result
+from bench.store import ModelCard, ModelInput
 
 _SCORING = ("predict_proba", "decision_function", "predict")
 

@@ -15,8 +15,9 @@ from bench.extraction import Listing, find_equipment, join_people
 from bench.models.measuring import Measurement
 from bench.models.scoring import TRAINED_ON, Prediction, Scoring
 from bench.plugin import Spec
+from bench.results import SIMULATED, Result
 from bench.runner import column_frame, library_versions, plugin_record
-from bench.store import SIMULATED, FoldRecord, ModelCard, PluginRecord, Result, ResultRecord
+from bench.store import FoldRecord, ModelCard, PluginRecord, ResultRecord
 
 _UNLIKE = {
     "setup": "were recorded with a set-up unlike those of training",

@@ -17,6 +17,7 @@ from .outputs import Split as Split
 from .outputs import in_turn as in_turn
 from .parameters import REQUIRED as REQUIRED
 from .parameters import Parameter as Parameter
+from .roles import Role as Role
 from .space import Range as Range
 from .spec import Spec as Spec
 from .spec import as_text as as_text

@@ -13,6 +13,7 @@ import pluggy
 from bench.errors import BenchError, authors_place, blame, describe, suggest
 from bench.plugin import hooks
 from bench.plugin.definition import DISTRIBUTION, Plugin, define
+from bench.plugin.held_cohorts import HeldCohorts
 from bench.plugin.kinds import KINDS, Kind, find_kind
 from bench.plugin.plugin_file import import_file
 from bench.plugin.spec import normal_name, parse_spec
@@ -43,6 +44,7 @@ class Catalogue:
 
     def __init__(self, entry_points: list[importlib.metadata.EntryPoint]) -> None:
         self.problems: list[Problem] = []
+        self.cohorts = HeldCohorts()
         self._plugins: dict[tuple[str, str], Plugin] = {}
         self.while_loading: Callable[..., None] | None = None  # takes a module's own `register`
         self._loaded: set[str] = set()

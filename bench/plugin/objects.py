@@ -9,11 +9,11 @@ from typing import Any
 from bench.data import Cohort, FeatureCohort
 from bench.digests import code_digest, digest
 from bench.errors import BenchError
-from bench.plugin.discovery import configure, register
+from bench.plugin.discovery import catalogue, configure, register
+from bench.plugin.roles import Role
 from bench.plugin.spec import Spec, parse_spec
 
 _METHODS = {"classifier": "fit", "selector": "fit", "protocol": "split"}
-_cohorts: dict[str, Cohort | FeatureCohort] = {}  # here, so that a step stays small to send
 
 
 def as_spec(kind: str, value: Any) -> Spec:
@@ -69,21 +69,23 @@ def from_frame(frame: Any, /, **parameters: Any) -> Spec:
         >>> frame = bench.features(dataset="simulated", features="hjorth")
         >>> mine = bench.from_frame(frame.rename(columns={"subject": "code"}), subject="code")
     """
-    table: FeatureCohort = configure("dataset", Spec("table").updated(**parameters)).call(
-        root=frame
-    )
+    table: FeatureCohort = configure(
+        "dataset", Role.TABLE_READER.spec().updated(**parameters)
+    ).call(root=frame)
     content = table.values.tobytes(), repr({**vars(table), "values": None})
-    return register_cohort(f"frame-{digest(*content)[:8]}", table)
+    return register_cohort(f"frame-{digest(*content)[:8]}", table, table.values.nbytes)
 
 
-def register_cohort(name: str, cohort: Cohort | FeatureCohort) -> Spec:
-    """Hold a cohort as a dataset. Its name must change with its content."""
-    _cohorts[name] = cohort
-    held = partial(_held, name)
-    held.__doc__ = "Data given in Python."
-    register("dataset", name, held, table=isinstance(cohort, FeatureCohort))
-    return Spec(name)
+def register_cohort(name: str, cohort: Cohort | FeatureCohort, n_bytes: int) -> Spec:
+    """Hold a cohort of this size as a dataset. Its name must change with its content."""
+    spec = Spec(name)
+    catalogue().cohorts.hold(spec, cohort, n_bytes)
+    # The plugin knows only the name, so that a step stays small to send to a worker.
+    list_cohort = partial(_held_cohort, name)
+    list_cohort.__doc__ = "Data given in Python."
+    register("dataset", name, list_cohort, table=isinstance(cohort, FeatureCohort))
+    return spec
 
 
-def _held(name: str, /) -> Cohort | FeatureCohort:
-    return _cohorts[name]
+def _held_cohort(name: str, /) -> Cohort | FeatureCohort:
+    return catalogue().cohorts.get(name)

@@ -15,6 +15,7 @@ from bench.errors import BenchError, abridge
 from bench.reporting.formats.table import caution_note, mark_notes
 from bench.reporting.settings import single_channel
 from bench.reporting.words import sentence_case, title
+from bench.results import MARKS, Result
 from bench.runner import (
     TABLE_FIELDS,
     Plan,
@@ -23,7 +24,6 @@ from bench.runner import (
     reopen_table,
     table_plan,
 )
-from bench.store import MARKS, Result
 
 
 @dataclass(frozen=True, eq=False)

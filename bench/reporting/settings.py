@@ -8,7 +8,8 @@ from pathlib import Path
 import bench.reporting.words as words
 from bench.experiment import Experiment
 from bench.plugin import KINDS, Spec, as_text, normal_name
-from bench.store import PluginRecord, Result
+from bench.results import Result
+from bench.store import PluginRecord
 
 VALIDATION = ("protocol", "select_on", "tune_on")
 _FIELD_OF_KIND = {name: kind.flag.lstrip("-") for name, kind in KINDS.items()}

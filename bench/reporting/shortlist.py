@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from bench.reporting.settings import VALIDATION, labels
-from bench.store import Result
+from bench.results import Result
 
 
 def by_method(results: Sequence[Result]) -> dict[str, list[Result]]:

@@ -16,9 +16,10 @@ from bench.digests import digest, framework_digest
 from bench.experiment import Experiment
 from bench.extraction import Entry, Listing, TableRequest
 from bench.plugin import DISTRIBUTION, Step
+from bench.results import TRANSDUCTIVE, Result
 from bench.runner.evaluation import CrossValidation
 from bench.runner.plan import Plan
-from bench.store import TRANSDUCTIVE, FoldRecord, PluginRecord, Result, ResultRecord
+from bench.store import FoldRecord, PluginRecord, ResultRecord
 
 _LIBRARIES = (
     DISTRIBUTION, "numpy", "scipy", "pandas", "numba", "scikit-learn", "optuna", "mne", "xgboost",

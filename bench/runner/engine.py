@@ -35,11 +35,12 @@ from bench.extraction import (
 )
 from bench.learning import make_folds
 from bench.plugin import Step
+from bench.results import Result, Results, StoredResults
 from bench.runner.cases import Case, build_result, digest_data
 from bench.runner.design import Design
 from bench.runner.evaluation import CrossValidation, Evaluation
 from bench.runner.plan import Plan, make_plan
-from bench.store import Result, Results, Workdir
+from bench.store import Workdir
 
 log = logging.getLogger("bench")
 _USUAL_FOLDS = 5
@@ -55,6 +56,7 @@ class Runner:
         scheduler: str | None = None,
     ) -> None:
         self.workdir = Workdir.locate(workdir)
+        self.stored = StoredResults(self.workdir)
         self.cache = Cache(self.workdir.cache)
         self._scratch = Scratch(self.workdir.cache)
         self.executor = (
@@ -158,7 +160,7 @@ class Runner:
         settled = extract_without_hum(self._extractor, requests)
         cases = [[replace(case, request=settled[case.request]) for case in own] for own in cases]
         ids = {case: self._result_ids(case) for own in cases for case in own}
-        known = {i: self.workdir.reuse(i) for own in ids.values() for i in own.values()}
+        known = {i: self.stored.reuse(i) for own in ids.values() for i in own.values()}
         results = {result_id: result for result_id, result in known.items() if result}
         if results:
             log.info("Already stored: %d of %d results", len(results), len(known))
@@ -168,7 +170,7 @@ class Runner:
 
         def keep(finished: CrossValidation) -> None:
             result = results[finished.id] = build_result(case_of[finished.id], finished, doubts)
-            self.workdir.save(result)
+            self.stored.save(result)
 
         with progress_bar(f"Evaluating {counted(missing, 'result')}", missing) as advance:
             evaluation = Evaluation(self.executor, keep, self.cache, advance)

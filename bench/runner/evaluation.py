@@ -11,9 +11,10 @@ from bench.execution import Cache, Executor, Task
 from bench.learning import Fold, Outcome, in_chunks, run_folds
 from bench.metrics import Scored
 from bench.plugin import Step
+from bench.results import scored_rows
 from bench.runner.design import Design
 from bench.runner.on_all_data import AllDataFits, Assignment, fit_on_all
-from bench.store import FitRecord, scored_rows
+from bench.store import FitRecord
 
 
 @dataclass(eq=False)

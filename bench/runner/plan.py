@@ -6,7 +6,7 @@ from bench.data import Column
 from bench.errors import BenchError
 from bench.experiment import Experiment
 from bench.plugin import Spec, Step, configure
-from bench.store import MIXES_PEOPLE, SELECTED_ON_ALL, SIMULATED, TRANSDUCTIVE, TUNED_ON_ALL
+from bench.results import MIXES_PEOPLE, SELECTED_ON_ALL, SIMULATED, TRANSDUCTIVE, TUNED_ON_ALL
 
 _EXAMPLES = {"dataset": "simulated", "features": "hjorth,entropy", "clf": "knn", "protocol": "loso"}
 

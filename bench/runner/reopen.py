@@ -8,12 +8,13 @@ import numpy as np
 from bench.data import FeatureTable
 from bench.errors import BenchError, abridge
 from bench.experiment import Experiment
+from bench.results import Result, as_scored
 from bench.runner.cases import Case
 from bench.runner.design import Design
 from bench.runner.engine import Runner
 from bench.runner.evaluation import cross_validate
 from bench.runner.plan import Plan, make_plan
-from bench.store import Result, as_scored, recording_changes
+from bench.store import recording_changes
 
 # The fields of an experiment that decide its feature table, beside the folders.
 TABLE_FIELDS = (

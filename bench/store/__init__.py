@@ -1,8 +1,7 @@
-"""What a working folder holds, and the papers' published figures.
+"""What a working folder holds: the schema of each stored record, and where each lies.
 
-A `Result` is a `ResultRecord` with its rows and scores, and `Workdir` saves and opens it. Audits
-and studies have records of their own. Each record starts with the version of its format, which
-`versioned` checks. `marks` name what a reader must know about a result.
+`Workdir` knows the places. Results, audits, explanations, studies and models have a record each.
+A record starts with the version of its format, and `versioned` brings an older one up to date.
 """
 
 import lazy_loader

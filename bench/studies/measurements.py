@@ -9,8 +9,8 @@ import pandas as pd
 from bench.analysis import table_differences
 from bench.experiment import Experiment
 from bench.plugin import Spec
+from bench.results import Result
 from bench.runner import Runner
-from bench.store import Result
 from bench.studies.points import Point
 from bench.studies.recipe import Where
 

@@ -18,8 +18,8 @@ from bench.reporting import (
     mark_notes,
     number,
 )
+from bench.results import Result, mark_symbols, marks_of, published
 from bench.runner import table_marks
-from bench.store import Result, mark_symbols, marks_of, published
 from bench.studies.measurements import Measurements
 from bench.studies.points import Point, fill
 from bench.studies.recipe import ColumnRecipe, Printed, TableRecipe

@@ -10,7 +10,7 @@ from bench.analysis import Metric
 from bench.errors import BenchError, abridge, blame, suggest
 from bench.experiment import field_names
 from bench.files import read_yaml
-from bench.store import published, registry_folder
+from bench.results import published, registry_folder
 
 
 def _listed(value: Any) -> Any:

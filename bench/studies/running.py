@@ -15,8 +15,9 @@ from bench.execution import duration, progress_bar
 from bench.experiment import Experiment
 from bench.extraction import EmptyCohortError
 from bench.reporting import Table, describe_people, render, render_json
+from bench.results import Results
 from bench.runner import Runner
-from bench.store import GridResult, Results, ShownAsTables, StudyRecord, save_study
+from bench.store import GridResult, ShownAsTables, StudyRecord, save_study
 from bench.studies.adaptation import Adapter
 from bench.studies.estimate import estimate
 from bench.studies.measurements import Measurements

@@ -9,7 +9,7 @@ import numpy as np
 from bench.analysis import choice_shares, chosen_sets, mean_jaccard, size_curve, stability
 from bench.data import Column, lobe
 from bench.reporting import PUBLISHED_NOTE, Cell, Table, number
-from bench.store import PublishedRow, Result
+from bench.results import PublishedRow, Result
 from bench.studies.measurements import Measurements
 from bench.studies.points import Point
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from bench.analysis import HEADLINE, best_first_in_groups
 from bench.errors import BenchError
 from bench.reporting import AddedMetrics, Table, comparison_table, footnotes, paired_table
-from bench.store import PublishedRow, published
+from bench.results import PublishedRow, published
 from bench.studies.measurements import Measurements
 from bench.studies.pivot import pivot
 from bench.studies.points import Point, fill

@@ -17,7 +17,8 @@ from joblib import cpu_count
 from bench.execution import standing_by
 
 if TYPE_CHECKING:
-    from bench.store import Result, Workdir
+    from bench.results import Result
+    from bench.store import Workdir
 
 log = logging.getLogger("bench")
 _SLOW_TO_LOAD = (
@@ -83,8 +84,9 @@ def _log_stored(
 ) -> list[tuple[int, str]]:
     """Return what was said meanwhile, for the main process to show."""
     from bench.reporting import take_plugin_titles
+    from bench.results import StoredResults
 
     take_plugin_titles(titles)
     log.addHandler(said := BufferingHandler(capacity=10_000))
-    _log_here(workdir, workdir.open(ids))
+    _log_here(workdir, StoredResults(workdir).open(ids))
     return [(record.levelno, record.getMessage()) for record in said.buffer]

@@ -26,7 +26,7 @@ from bench.reporting import (
     run_tables,
     whole_label,
 )
-from bench.store import Result, with_marks
+from bench.results import Result, with_marks
 
 NOTE_TAG = "mlflow.note.content"
 UNSEEN_SCORE = "unseen_balanced_accuracy"

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from bench.plugin import DISTRIBUTION
-from bench.store import NO_DIAGNOSIS, ModelCard, Result, Workdir
+from bench.results import Result
+from bench.store import NO_DIAGNOSIS, ModelCard, Workdir
 from bench.tracking import contents
 from bench.tracking.connection import Connection
 from bench.tracking.runs import log_results

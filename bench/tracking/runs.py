@@ -10,7 +10,8 @@ from typing import Any
 
 from bench.errors import BenchError, describe
 from bench.reporting import plain, plain_lines
-from bench.store import Result, Workdir
+from bench.results import Result, StoredResults
+from bench.store import Workdir
 from bench.tracking import contents
 from bench.tracking.connection import (
     WRITER_TAG,
@@ -67,7 +68,7 @@ def renew_earlier_runs(connection: Connection, workdir: Workdir) -> None:
             tags.get("title") != (workdir.title(result_id) or "none")
         ):
             with suppress(BenchError):
-                _renew(connection, run, workdir.load(result_id))
+                _renew(connection, run, StoredResults(workdir).load(result_id))
 
 
 def _renew(connection: Connection, run: Any, result: Result) -> None:

@@ -7,7 +7,8 @@ from pathlib import Path
 from bench.execution import progress_bar
 from bench.plugin import as_text
 from bench.reporting import WIDTH, Table, render
-from bench.store import Result, StudyRecord, Workdir
+from bench.results import Result
+from bench.store import StudyRecord, Workdir
 from bench.tracking.connection import Connection
 from bench.tracking.contents import flagged, safe_key
 from bench.tracking.runs import log_result, log_values, open_run

@@ -4,7 +4,7 @@ import io
 import pytest
 
 import bench
-from bench.store.literature import papers, published, read_published
+from bench.results.literature import papers, published, read_published
 from tests.support.cohorts import SMALL, run
 
 

@@ -7,8 +7,8 @@ from sklearn.linear_model import LogisticRegression
 
 import bench
 from bench.extraction import measure_epochs
-from bench.extraction.reading import read
-from bench.extraction.setups import equipment_cautions, find_equipment
+from bench.extraction.equipment.setups import equipment_cautions, find_equipment
+from bench.extraction.recording.reading import read
 from bench.metrics.control import controlled
 from bench.metrics.scores import Scored, auc
 from tests.calibration.rates import ALPHA, show

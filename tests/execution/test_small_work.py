@@ -9,7 +9,7 @@ import pytest
 
 import bench
 from bench.execution import ProcessExecutor, Scratch, executors, processes, progress
-from bench.store import packed
+from bench.results import packed
 from bench_plugins.features import _spectrum
 from tests.support.cohorts import features, run
 from tests.support.processes import wait_until
@@ -58,7 +58,7 @@ def test_a_log_gets_a_line_during_one_long_step(monkeypatch, caplog):
 
 
 def test_features_share_one_spectrum_and_one_filtering_for_each_band(monkeypatch, tmp_path):
-    from bench.extraction import features as measuring
+    from bench.extraction.recording import features as measuring
 
     calls = []
     for module, name in ((_spectrum, "welch"), (measuring, "butterworth")):

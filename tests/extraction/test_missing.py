@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import bench
-from bench.extraction.missing import telling_gaps
+from bench.extraction.table.missing import telling_gaps
 
 
 def is_flagged(gaps, labels, each=1):

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import bench
-from bench.extraction.setups import _fisher
+from bench.extraction.equipment.setups import _fisher
 from bench.signal.lines import find_lines
 from bench.signal.spectrum import sample_spectrum
 

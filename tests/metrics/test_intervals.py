@@ -4,7 +4,7 @@ from statsmodels.stats.proportion import proportion_confint
 
 from bench.metrics.intervals import Z, auc_interval, effective_size, wilson
 from bench.metrics.scores import METRICS, Scored, summarise
-from bench.store.result import as_scored
+from bench.results.result import as_scored
 from tests.support.cohorts import run
 
 LABELS = np.repeat([1, 0], [20, 30])

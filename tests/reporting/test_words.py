@@ -12,8 +12,8 @@ from bench.reporting.html.methods import write_methods
 from bench.reporting.html.opening import conclusion
 from bench.reporting.settings import distinct_labels, full_labels
 from bench.reporting.words import wording
+from bench.results import MARKS
 from bench.runner import plugin_record
-from bench.store import MARKS
 from tests.support.cohorts import SMALL, run
 
 

@@ -12,7 +12,7 @@ from scipy.spatial.distance import pdist
 import bench
 from bench.authoring.samples import SITES
 from bench.extraction import Pipeline
-from bench.extraction.features import measure_features
+from bench.extraction.recording.features import measure_features
 from bench.signal import epoch_grid
 from bench.signal.iir import filter_both_ways
 from bench_plugins.features._spectrum import welch

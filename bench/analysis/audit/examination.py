@@ -15,8 +15,9 @@ from bench.analysis.audit.stress import stress_checks
 from bench.digests import digest, framework_digest
 from bench.experiment import Experiment
 from bench.extraction import Listing
+from bench.results import Result, as_scored
 from bench.runner import Design, Runner, cross_validate, reopen_design
-from bench.store import Audit, Check, Result, as_scored
+from bench.store import Audit, Check
 
 _SHUFFLES = 5  # of the epoch-wise score; they differ little
 _ONE_ROW = "There is one row a person"

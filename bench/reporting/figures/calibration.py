@@ -11,7 +11,7 @@ from bench.reporting.figures.picture import Picture
 from bench.reporting.formats.table import footnotes
 from bench.reporting.settings import common_label
 from bench.reporting.shortlist import shortlist, shortlist_note
-from bench.store import Result
+from bench.results import Result
 
 _MOST_RESULTS = 4
 

@@ -12,7 +12,7 @@ from bench.reporting.figures.head import draw_map, flat_positions
 from bench.reporting.figures.picture import Picture
 from bench.reporting.formats.table import footnotes, number
 from bench.reporting.settings import Setting, families, full_labels, single_channel
-from bench.store import Result
+from bench.results import Result
 
 _CHANNELS = Setting("channels")
 _LEAST_CHANNELS = 3

@@ -14,7 +14,7 @@ from bench.reporting.figures.picture import Picture, full_height
 from bench.reporting.formats.table import footnotes, interval, number
 from bench.reporting.settings import VALIDATION, common_label, field_labels, numbered_apart
 from bench.reporting.shortlist import by_method, shortlist, shortlist_note
-from bench.store import Result
+from bench.results import Result
 
 _MOST_RESULTS = 40
 _LINE = 0.16  # inches

@@ -10,7 +10,7 @@ from bench.metrics import predict
 from bench.reporting.figures import style
 from bench.reporting.figures.picture import Picture
 from bench.reporting.formats.table import footnotes
-from bench.store import Result
+from bench.results import Result
 
 _MOST_NAMED = 70
 

@@ -14,7 +14,7 @@ from bench.reporting.figures.picture import Picture
 from bench.reporting.formats.table import footnotes, number
 from bench.reporting.settings import common_label
 from bench.reporting.shortlist import shortlist, shortlist_note
-from bench.store import Result, as_scored
+from bench.results import Result, as_scored
 
 _STEPS = 1_001
 _BAND = np.linspace(0.001, 0.999, 21)

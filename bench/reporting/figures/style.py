@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from bench.reporting.formats.escaping import plain
 from bench.reporting.settings import Setting, distinct_labels
-from bench.store import Result
+from bench.results import Result
 
 WIDTH, COLUMN, PAGE_HEIGHT = 7.0, 3.4, 9.0  # inches, of a journal's page and of one column
 INK, MUTED, FAINT = "#1a1a1a", "#595959", "#e4e4e4"

@@ -18,7 +18,7 @@ from bench.reporting.formats.table import footnotes
 from bench.reporting.settings import Setting, common_label, families, settings
 from bench.reporting.shortlist import merit
 from bench.reporting.words import title
-from bench.store import Result
+from bench.results import Result
 
 _LEAST_POINTS = 3
 _MOST_SWEEPS = 6

@@ -9,7 +9,8 @@ import pandas as pd
 
 from bench.data import Caution
 from bench.errors import abridge
-from bench.store import CAUTION_SYMBOL, MARKS, Result, ShownAsTables, marks_of
+from bench.results import CAUTION_SYMBOL, MARKS, Result, marks_of
+from bench.store import ShownAsTables
 
 UNDEFINED = "n/a"
 SD_NOTE = "± is the SD over repeats."

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from bench.reporting.formats import escaping
 from bench.reporting.formats.grid import figure_columns, lay_out, text_grid
 from bench.reporting.formats.table import Cell, Table
-from bench.store import CAUTION_SYMBOL
+from bench.results import CAUTION_SYMBOL
 
 WIDTH = 100
 _NARROWEST = 40

@@ -10,15 +10,15 @@ from bench.plugin import DISTRIBUTION, Range, Spec, as_text
 from bench.reporting.settings import field_labels, steps_of
 from bench.reporting.tables.run import describe_cohort
 from bench.reporting.words import Wording, listed, step_of, title, wording
-from bench.store import (
+from bench.results import (
     MIXES_PEOPLE,
     SELECTED_ON_ALL,
     SIMULATED,
     TRANSDUCTIVE,
     TUNED_ON_ALL,
-    PluginRecord,
     Result,
 )
+from bench.store import PluginRecord
 
 _LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "scikit-learn": "scikit-learn", "mne": "MNE"}
 _SEARCHES = {"tpe": "Optuna's TPE sampler", "grid": "an even grid"}

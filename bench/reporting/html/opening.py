@@ -9,7 +9,7 @@ from bench.data import CLASS_NAMES, read_covariates
 from bench.reporting.formats.table import Cell, Table, number
 from bench.reporting.settings import VALIDATION, field_labels, labels
 from bench.reporting.shortlist import merit
-from bench.store import Result
+from bench.results import Result
 
 _MOST_COHORTS, _MOST_COVARIATES, _MOST_CATEGORIES = 4, 10, 6
 

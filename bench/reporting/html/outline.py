@@ -45,8 +45,9 @@ from bench.reporting.tables.model import explanation_tables
 from bench.reporting.tables.paired import paired_table
 from bench.reporting.tables.quality import quality_tables
 from bench.reporting.tables.run import details_table
+from bench.results import Result
 from bench.runner import Runner, folders_now, make_plan
-from bench.store import Audit, Result, StudyRecord
+from bench.store import Audit, StudyRecord
 
 log = logging.getLogger("bench")
 _MOST_BY_PERSON = 2

@@ -8,7 +8,7 @@ from bench.reporting.figures.people import person_scores
 from bench.reporting.figures.style import GROUPS
 from bench.reporting.formats.table import Cell, Table, footnotes, number
 from bench.reporting.settings import distinct_labels
-from bench.store import Result
+from bench.results import Result
 
 
 def people_table(results: Sequence[Result]) -> Table:

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from bench.reporting.settings import VALIDATION, field_labels
-from bench.store import GridResult, Result
+from bench.results import Result
+from bench.store import GridResult
 
 
 def titled(grid: Sequence[GridResult], by_id: Mapping[str, Result]) -> list[Result]:

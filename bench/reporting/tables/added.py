@@ -11,7 +11,7 @@ from bench.errors import BenchError
 from bench.metrics import check_share
 from bench.reporting.formats.table import Cell, Table, footnotes, interval, number
 from bench.reporting.tables.controlled import control_each, controlled_tables
-from bench.store import Result
+from bench.results import Result
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from bench.reporting.formats.table import (
 )
 from bench.reporting.settings import VALIDATION, changed_settings, field_labels
 from bench.reporting.tables.run import describe_people
-from bench.store import PublishedRow, Result, mark_symbols
+from bench.results import PublishedRow, Result, mark_symbols
 
 EPOCH_ACCURACY = Metric("epoch", "accuracy")
 DEFAULT_METRICS = (HEADLINE, EPOCH_ACCURACY)

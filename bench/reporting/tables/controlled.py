@@ -6,7 +6,7 @@ from typing import Any
 from bench.data import CLASS_NAMES
 from bench.errors import BenchError
 from bench.reporting.formats.table import Cell, Table, footnotes, interval, number, p_value
-from bench.store import Result
+from bench.results import Result
 
 _MOST_BY_SUBGROUP = 6  # results
 

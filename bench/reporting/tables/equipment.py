@@ -7,6 +7,7 @@ from typing import Any
 from bench.data import Caution
 from bench.extraction import equipment_cautions
 from bench.intake import Inspection
+from bench.plugin import Role
 from bench.reporting.formats.table import Cell, Table, caution_note, number
 
 _DEFAULT_BAND = (1.0, 45.0)
@@ -83,7 +84,7 @@ def _steps(inspection: Inspection) -> str:
     lines = "+".join(f"{frequency:g}" for frequency in shared.lines)
     steps = [
         f"resample:sfreq={min(rates):g}" * (len(rates) > 1),
-        f"notch:freq={lines}:width={shared.line_width:g}" * bool(lines),
+        f"{Role.HUM_FILTER.spec()}:freq={lines}:width={shared.line_width:g}" * bool(lines),
         f"bandpass:low={low:g}:high={high:g}:fir=true",
     ]
     return ",".join(filter(None, steps))

@@ -8,7 +8,8 @@ from bench.models import Prediction
 from bench.plugin import as_text
 from bench.reporting.formats.render import render, render_frame_csv, render_json
 from bench.reporting.formats.table import Cell, Table, caution_note, interval, mark_notes, number
-from bench.store import NO_DIAGNOSIS, Explanation, ModelCard, mark_symbols
+from bench.results import mark_symbols
+from bench.store import NO_DIAGNOSIS, Explanation, ModelCard
 
 _MOST_ROWS = 20  # of one grouping
 _MOST_PATTERNS = 10

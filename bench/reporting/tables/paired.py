@@ -12,7 +12,7 @@ from bench.reporting.formats.table import (
     number,
     p_value,
 )
-from bench.store import Result
+from bench.results import Result
 
 
 def paired_table(

@@ -7,7 +7,8 @@ from typing import Any
 from bench.data import CLASS_NAMES
 from bench.intake import Inspection
 from bench.reporting.formats.table import UNDEFINED, Cell, Table, number
-from bench.store import Result, fact_title
+from bench.results import Result
+from bench.store import fact_title
 
 _Amounts = dict[str, dict[str, dict[str, float]]]  # by measure, class and statistic
 _MEANS = "Each figure is the mean of a recording, with the largest in brackets."

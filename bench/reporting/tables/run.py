@@ -16,7 +16,7 @@ from bench.reporting.formats.table import (
 )
 from bench.reporting.settings import changed_settings
 from bench.reporting.tables.added import NOTHING_ADDED, AddedMetrics
-from bench.store import Result, Results
+from bench.results import Result, Results
 
 _DETAILS = {
     "accuracy": "Acc.", "sensitivity": "Sens.", "specificity": "Spec.", "precision": "Prec.",

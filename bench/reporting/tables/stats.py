@@ -13,7 +13,7 @@ from bench.reporting.formats.table import (
     mark_notes,
     number,
 )
-from bench.store import mark_symbols
+from bench.results import mark_symbols
 
 _SHOWN_BY_DEFAULT = 20
 

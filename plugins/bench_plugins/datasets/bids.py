@@ -9,11 +9,21 @@ from typing import Literal
 from pydantic import PositiveFloat
 
 import bench
-from bench_plugins.readers.cells import is_missing, listed, number
 from bench_plugins.readers.formats.hints import Hints, Unit
 from bench_plugins.readers.inventory import second_exports, take_inventory
-from bench_plugins.readers.people.bids_layout import bids_root, find_eeg, rows_of, subject_of
-from bench_plugins.readers.people.bids_sidecars import (
+from bench_plugins.readers.people.cohorts import join_table
+from bench_plugins.readers.people.ids.matching import at_visits
+from bench_plugins.readers.people.ids.patterns import choose_files, pooling_notes
+from bench_plugins.readers.people.ids.row_people import WHOLE_IDS
+from bench_plugins.readers.people.ids.spelling import words_of
+from bench_plugins.readers.people.labels.classes import Labelling
+from bench_plugins.readers.people.layouts.bids_layout import (
+    bids_root,
+    find_eeg,
+    rows_of,
+    subject_of,
+)
+from bench_plugins.readers.people.layouts.bids_sidecars import (
     EventUnit,
     Sidecars,
     entities,
@@ -22,13 +32,8 @@ from bench_plugins.readers.people.bids_sidecars import (
     read_channels,
     read_events,
 )
-from bench_plugins.readers.people.cohorts import join_table
-from bench_plugins.readers.people.ids import words_of
-from bench_plugins.readers.people.labels import Labelling
-from bench_plugins.readers.people.matching import at_visits
 from bench_plugins.readers.people.participants import find_table, read_participants
-from bench_plugins.readers.people.patterns import choose_files, pooling_notes
-from bench_plugins.readers.people.row_people import WHOLE_IDS
+from bench_plugins.readers.tables.cells import is_missing, listed, number
 
 _OTHER_MODALITIES = {"anat", "func", "dwi", "fmap", "perf", "beh", "meg", "pet", "nirs", "motion"}
 _SHORTEST_CONDITION = 10.0  # seconds

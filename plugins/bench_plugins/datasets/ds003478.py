@@ -9,14 +9,19 @@ from pathlib import Path
 from typing import Literal
 
 import bench
-from bench_plugins.readers.cells import number
 from bench_plugins.readers.formats.hints import Hints
-from bench_plugins.readers.people.bids_layout import bids_root, find_eeg, rows_of, subject_of
+from bench_plugins.readers.hosts.s3 import list_bucket
 from bench_plugins.readers.people.cohorts import join_table
-from bench_plugins.readers.people.labels import Labelling
+from bench_plugins.readers.people.labels.classes import Labelling
+from bench_plugins.readers.people.layouts.bids_layout import (
+    bids_root,
+    find_eeg,
+    rows_of,
+    subject_of,
+)
 from bench_plugins.readers.people.participants import Participant, Participants, read_participants
-from bench_plugins.readers.s3 import list_bucket
-from bench_plugins.readers.tables import read_table
+from bench_plugins.readers.tables.cells import number
+from bench_plugins.readers.tables.table_file import read_table
 
 Eyes = Literal["closed", "open"]
 Labels = Literal["bdi", "scid"]

@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 
 import bench
-from bench_plugins.readers.cells import number
 from bench_plugins.readers.files import find_files
 from bench_plugins.readers.formats.edf import read_edf
 from bench_plugins.readers.formats.hints import NO_HINTS
-from bench_plugins.readers.tables import read_table
+from bench_plugins.readers.tables.cells import number
+from bench_plugins.readers.tables.table_file import read_table
 
 _FILE_NAME = re.compile(r"Subject(\d+)_([12])\.edf", re.IGNORECASE)  # 2 is mental arithmetic
 _TABLE = "subject-info.csv"

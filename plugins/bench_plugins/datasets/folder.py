@@ -8,16 +8,21 @@ from pathlib import Path
 from pydantic import PositiveFloat
 
 import bench
-from bench_plugins.readers.cells import listed
 from bench_plugins.readers.formats.hints import Hints, Unit
 from bench_plugins.readers.formats.recordings import recording_source, stem
 from bench_plugins.readers.inventory import second_exports, take_inventory
-from bench_plugins.readers.people.class_folders import class_depth, name_people
 from bench_plugins.readers.people.cohorts import join_table
-from bench_plugins.readers.people.embedded import embedded_cohort, find_embedded
-from bench_plugins.readers.people.evidence import Evidence, check_direction
-from bench_plugins.readers.people.ids import id_key, spelling_in, words_of
-from bench_plugins.readers.people.labels import (
+from bench_plugins.readers.people.ids.matching import at_visits, match_rows
+from bench_plugins.readers.people.ids.occasions import without_dates
+from bench_plugins.readers.people.ids.patterns import (
+    ASK_FOR_PATTERN,
+    choose_files,
+    matches,
+    pooling_notes,
+)
+from bench_plugins.readers.people.ids.spelling import id_key, spelling_in, words_of
+from bench_plugins.readers.people.labels.class_folders import class_depth, name_people
+from bench_plugins.readers.people.labels.classes import (
     Labelling,
     classes_of,
     clinical_class,
@@ -25,21 +30,16 @@ from bench_plugins.readers.people.labels import (
     group_key,
     usual_class,
 )
-from bench_plugins.readers.people.matching import at_visits, match_rows
-from bench_plugins.readers.people.occasions import without_dates
+from bench_plugins.readers.people.labels.evidence import Evidence, check_direction
+from bench_plugins.readers.people.layouts.embedded import embedded_cohort, find_embedded
 from bench_plugins.readers.people.participants import (
     Participant,
     Participants,
     find_table,
     read_participants,
 )
-from bench_plugins.readers.people.patterns import (
-    ASK_FOR_PATTERN,
-    choose_files,
-    matches,
-    pooling_notes,
-)
-from bench_plugins.readers.tables import Cells, Row, Table
+from bench_plugins.readers.tables.cells import listed
+from bench_plugins.readers.tables.table_file import Cells, Row, Table
 from bench_plugins.readers.unlabelled import unlabelled
 
 _LAYOUTS = (

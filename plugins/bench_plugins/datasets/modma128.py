@@ -10,15 +10,20 @@ import numpy as np
 
 import bench
 from bench_plugins import _citations
-from bench_plugins.readers.cells import word_key
 from bench_plugins.readers.files import find_files
 from bench_plugins.readers.formats.hints import NO_HINTS
 from bench_plugins.readers.formats.mat_matrix import read_rows
-from bench_plugins.readers.people.bids_layout import bids_root, find_eeg, rows_of
 from bench_plugins.readers.people.cohorts import join_table
-from bench_plugins.readers.people.labels import Labelling
-from bench_plugins.readers.people.modma import ATTRIBUTES, OBTAIN, modma_archive, modma_cohort
+from bench_plugins.readers.people.labels.classes import Labelling
+from bench_plugins.readers.people.layouts.bids_layout import bids_root, find_eeg, rows_of
+from bench_plugins.readers.people.layouts.modma import (
+    ATTRIBUTES,
+    OBTAIN,
+    modma_archive,
+    modma_cohort,
+)
 from bench_plugins.readers.people.participants import read_participants
+from bench_plugins.readers.tables.cells import word_key
 
 FOLDER = "EEG_128channels_resting_lanzhou_2015"
 CHANNELS = (*(f"E{number}" for number in range(1, 129)), "Cz")

@@ -6,7 +6,7 @@ from pathlib import Path
 import bench
 from bench_plugins import _citations
 from bench_plugins.readers.formats.delimited import open_delimited, read_columns
-from bench_plugins.readers.people.modma import OBTAIN, modma_archive, modma_cohort
+from bench_plugins.readers.people.layouts.modma import OBTAIN, modma_archive, modma_cohort
 
 FOLDER = "EEG_3channels_resting_lanzhou_2015"
 CHANNELS = ("Fp1", "Fpz", "Fp2")

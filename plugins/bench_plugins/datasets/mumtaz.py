@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Literal
 
 import bench
-from bench_plugins.readers.figshare import list_article
 from bench_plugins.readers.files import find_files
 from bench_plugins.readers.formats.edf import read_edf
 from bench_plugins.readers.formats.hints import Hints
+from bench_plugins.readers.hosts.figshare import list_article
 
 Condition = Literal["EC", "EO", "TASK"]
 # Copies have doubled, lost or underscored spaces, and sometimes a numeric prefix.

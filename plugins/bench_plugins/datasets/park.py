@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 import bench
-from bench_plugins.readers.cells import listed, number, word_key
-from bench_plugins.readers.osf import list_project
+from bench_plugins.readers.hosts.osf import list_project
+from bench_plugins.readers.tables.cells import listed, number, word_key
 
 FILE = "EEG.machinelearing_data_BRMH.csv"
 _FEATURE = re.compile(r"(AB|COH)\.[a-z]\.([a-z]+)\.[a-z]\.(\w+)(?:\.[a-z]\.(\w+))?", re.IGNORECASE)

@@ -11,7 +11,7 @@ from bench_plugins.readers.files import find_files
 from bench_plugins.readers.formats.electrodes import EMOTIV_CHANNELS
 from bench_plugins.readers.formats.hints import Hints
 from bench_plugins.readers.formats.recordings import recording_source
-from bench_plugins.readers.mendeley import list_dataset
+from bench_plugins.readers.hosts.mendeley import list_dataset
 
 _FILE_NAME = re.compile(r"(DC|D)[ _]*Sub[ _]*(\d+)\.mat", re.IGNORECASE)
 _HINTS = Hints(sfreq=128.0, unit="uV", channels=EMOTIV_CHANNELS, variable="EEGData")

@@ -9,16 +9,21 @@ import numpy as np
 import pandas as pd
 
 import bench
-from bench_plugins.readers import feature_columns
-from bench_plugins.readers.cells import clean, listed, word_key
 from bench_plugins.readers.people.covariates import Value, choose_covariates, is_known
-from bench_plugins.readers.people.evidence import GROUP_HEADERS
-from bench_plugins.readers.people.labels import Labelling
+from bench_plugins.readers.people.ids.patterns import part_by_pattern
+from bench_plugins.readers.people.ids.row_people import (
+    ID_HEADERS,
+    WHOLE_IDS,
+    id_column,
+    people_behind,
+)
+from bench_plugins.readers.people.labels.classes import Labelling
+from bench_plugins.readers.people.labels.evidence import GROUP_HEADERS
+from bench_plugins.readers.people.labels.scales import is_item
 from bench_plugins.readers.people.participants import Participants, participants_of
-from bench_plugins.readers.people.patterns import part_by_pattern
-from bench_plugins.readers.people.row_people import ID_HEADERS, WHOLE_IDS, id_column, people_behind
-from bench_plugins.readers.people.scales import is_item
-from bench_plugins.readers.tables import Cells, Row, Table
+from bench_plugins.readers.tables import feature_columns
+from bench_plugins.readers.tables.cells import clean, listed, word_key
+from bench_plugins.readers.tables.table_file import Cells, Row, Table
 
 _FILES = ("file", "filename", "path", "recording")
 _OF_ROWS = (*_FILES, "epoch", "start")

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 import bench
-from bench_plugins.readers.cells import number
 from bench_plugins.readers.files import find_files
 from bench_plugins.readers.formats.mne_formats import parts_of
 from bench_plugins.readers.formats.recordings import SUFFIXES, is_readable, stem
+from bench_plugins.readers.tables.cells import number
 
 _SIDECAR = re.compile(
     r"(.*[\W_])?(read_?me|licen[sc]e|changes|notes?|participants|events|(interval)?markers?"

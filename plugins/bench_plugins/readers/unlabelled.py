@@ -14,10 +14,10 @@ from bench_plugins.readers.formats.hints import Hints, Unit
 from bench_plugins.readers.formats.mne_formats import from_mne_object
 from bench_plugins.readers.formats.recordings import is_readable, recording_source, stem
 from bench_plugins.readers.inventory import second_exports, take_inventory
-from bench_plugins.readers.people.ids import Key, id_key
-from bench_plugins.readers.people.naming import people_in, person_in
+from bench_plugins.readers.people.ids.naming import people_in, person_in
+from bench_plugins.readers.people.ids.patterns import choose_files
+from bench_plugins.readers.people.ids.spelling import Key, id_key
 from bench_plugins.readers.people.participants import find_table
-from bench_plugins.readers.people.patterns import choose_files
 
 _NOBODY = re.compile(r"x*|0|none|unknown|no.?name|.*anonym.*", re.IGNORECASE)
 

@@ -8,7 +8,7 @@ from openpyxl.styles import PatternFill
 
 import bench
 from bench.files import read_feature_file
-from bench_plugins.readers.people.labels import Labelling
+from bench_plugins.readers.people.labels.classes import Labelling
 from bench_plugins.readers.people.participants import read_participants
 from tests.support.formats import put
 

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bench
-from bench_plugins.readers import tables
-from bench_plugins.readers.people.labels import Labelling
+from bench_plugins.readers.people.labels.classes import Labelling
 from bench_plugins.readers.people.participants import read_participants
+from bench_plugins.readers.tables import table_file as tables
 from tests.support.formats import put
 
 CLEAN = "subject,label,age,site\n007,MDD,31.5,Besançon\n012,HC,,Köln\n"

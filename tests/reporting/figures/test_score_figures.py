@@ -19,8 +19,8 @@ from bench.reporting.figures.subset_size import subset_sizes
 from bench.reporting.figures.sweeps import sweeps
 from bench.reporting.settings import distinct_labels
 from bench.reporting.shortlist import shortlist
-from bench.store.marks import MIXES_PEOPLE, SIMULATED
-from bench.store.result import as_scored
+from bench.results.marks import MIXES_PEOPLE, SIMULATED
+from bench.results.result import as_scored
 from tests.support.cohorts import noise, register_cohort, run
 from tests.support.figures import drawn, texts
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 import bench
-from bench_plugins.readers.cells import clean, number, word_key
 from bench_plugins.readers.formats.rates import SLOWEST_EEG
+from bench_plugins.readers.tables.cells import clean, number, word_key
 
 _CLOCK = re.compile(
     r"seconds|datetime|(t|(elapsed|unix|lsl)?times?(stamps?)?)(in)?(s|secs?|seconds|ms)?"

@@ -15,7 +15,7 @@ import numpy as np
 
 import bench
 from bench_plugins.readers import limits
-from bench_plugins.readers.cells import clean, is_missing, number
+from bench_plugins.readers.tables.cells import clean, is_missing, number
 
 _GZIP_MARK = b"\x1f\x8b"
 _MOST_PREAMBLE = 500  # lines

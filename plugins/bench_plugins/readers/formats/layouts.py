@@ -5,7 +5,6 @@ import re
 from dataclasses import dataclass
 
 import bench
-from bench_plugins.readers.cells import number, word_key
 from bench_plugins.readers.formats.delimited import Delimited
 from bench_plugins.readers.formats.electrodes import (
     EMOTIV_CHANNELS,
@@ -16,6 +15,7 @@ from bench_plugins.readers.formats.electrodes import (
 )
 from bench_plugins.readers.formats.rates import STATED_RATE, stated_rates
 from bench_plugins.readers.formats.signals import microvolts_in
+from bench_plugins.readers.tables.cells import number, word_key
 
 _TESTBENCH_LABELS = re.compile(r"\blabels\s*:([^,;\t]*)", re.IGNORECASE)
 _OPENBCI_COUNT = re.compile(r"number of channels\s*=\s*(\d+)", re.IGNORECASE)

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 import bench
-from bench_plugins.readers.cells import listed
 from bench_plugins.readers.formats.electrodes import choose_electrodes, plain_name
 from bench_plugins.readers.formats.hints import NO_HINTS, Hints
 from bench_plugins.readers.formats.marks import joins_of
 from bench_plugins.readers.formats.signals import as_recording, microvolts_in
 from bench_plugins.readers.limits import check_values, require_package
+from bench_plugins.readers.tables.cells import listed
 
 SUFFIXES = (
     ".vhdr", ".ahdr", ".set", ".fif", ".fif.gz", ".raw", ".mff", ".gdf", ".cnt", ".cdt", ".nedf",

@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 import bench
-from bench_plugins.readers.cells import clean, word_key
 from bench_plugins.readers.formats.clocks import (
     Clock,
     counter_breaks,
@@ -26,6 +25,7 @@ from bench_plugins.readers.formats.electrodes import choose_electrodes, number_e
 from bench_plugins.readers.formats.hints import NO_HINTS, Hints
 from bench_plugins.readers.formats.layouts import Layout, find_layout
 from bench_plugins.readers.formats.signals import as_recording
+from bench_plugins.readers.tables.cells import clean, word_key
 
 SUFFIXES = tuple(f"{plain}{gz}" for plain in (".csv", ".tsv", ".txt") for gz in ("", ".gz"))
 _COUNTER = re.compile(r"(eeg)?counter|sample(index|number|no)?|index")

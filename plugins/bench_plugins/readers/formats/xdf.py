@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 import bench
-from bench_plugins.readers.cells import listed
 from bench_plugins.readers.formats.clocks import read_clock
 from bench_plugins.readers.formats.electrodes import choose_electrodes, number_electrodes
 from bench_plugins.readers.formats.hints import NO_HINTS, Hints
 from bench_plugins.readers.formats.signals import as_recording
 from bench_plugins.readers.limits import check_values, require_package
+from bench_plugins.readers.tables.cells import listed
 
 _SAMPLE_BYTES = {"int8": 1, "int16": 2, "int32": 4, "float32": 4, "int64": 8, "double64": 8}
 

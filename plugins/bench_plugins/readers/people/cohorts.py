@@ -6,7 +6,7 @@ from pathlib import Path
 import bench
 from bench_plugins.readers.formats.hints import Hints
 from bench_plugins.readers.formats.recordings import recording_source
-from bench_plugins.readers.people.ids import Key
+from bench_plugins.readers.people.ids.spelling import Key
 from bench_plugins.readers.people.participants import Participant, Participants
 
 _UNCHOSEN = "none of their files is among the chosen ones"

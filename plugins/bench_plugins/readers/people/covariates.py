@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 
-from bench_plugins.readers.cells import is_missing, listed, number, word_key
-from bench_plugins.readers.people.labels import clinical_class
-from bench_plugins.readers.people.scales import is_item, scale_of
+from bench_plugins.readers.people.labels.classes import clinical_class
+from bench_plugins.readers.people.labels.scales import is_item, scale_of
+from bench_plugins.readers.tables.cells import is_missing, listed, number, word_key
 
 Value = str | float | None
 Attributes = dict[str, Value]

@@ -5,27 +5,27 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import bench
-from bench_plugins.readers.cells import is_missing, listed, number, word_key
 from bench_plugins.readers.people.covariates import Attributes, choose_covariates, is_known
-from bench_plugins.readers.people.evidence import (
-    GROUP_HEADERS,
-    Evidence,
-    check_direction,
-    find_labels,
-)
-from bench_plugins.readers.people.ids import Key, id_key, tidy_id
-from bench_plugins.readers.people.labels import Labelling, clinical_class, group_key
-from bench_plugins.readers.people.legends import Legend, Legends, read_legends
-from bench_plugins.readers.people.row_people import (
+from bench_plugins.readers.people.ids.row_people import (
     ID_HEADERS,
     check_ids,
     check_rivals,
     id_column,
     people_behind,
 )
-from bench_plugins.readers.people.scales import USUAL_HEADERS, scale_of
+from bench_plugins.readers.people.ids.spelling import Key, id_key, tidy_id
+from bench_plugins.readers.people.labels.classes import Labelling, clinical_class, group_key
+from bench_plugins.readers.people.labels.evidence import (
+    GROUP_HEADERS,
+    Evidence,
+    check_direction,
+    find_labels,
+)
+from bench_plugins.readers.people.labels.legends import Legend, Legends, read_legends
+from bench_plugins.readers.people.labels.scales import USUAL_HEADERS, scale_of
 from bench_plugins.readers.people.visits import is_visit_header, visit_column, visit_key
-from bench_plugins.readers.tables import Cells, Row, Table, read_table, stack
+from bench_plugins.readers.tables.cells import is_missing, listed, number, word_key
+from bench_plugins.readers.tables.table_file import Cells, Row, Table, read_table, stack
 
 TABLE_NAMES = tuple(f"participants.{ending}" for ending in ("csv", "tsv", "xlsx", "xls", "ods"))
 _FILE = ("file", "file name", "path", "file path")

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from bench_plugins.readers.cells import is_missing, word_key
 from bench_plugins.readers.people.covariates import is_known
-from bench_plugins.readers.people.ids import Key, words_of
-from bench_plugins.readers.tables import Table
+from bench_plugins.readers.people.ids.spelling import Key, words_of
+from bench_plugins.readers.tables.cells import is_missing, word_key
+from bench_plugins.readers.tables.table_file import Table
 
 _LEADS = r"ses|sess|session|visit|time|timepoint|tp|wave|phase|week|wk|month|day|t|v|w"
 _HEADER = re.compile(

@@ -1,0 +1,1 @@
+"""Data that a program already holds in memory, as datasets and transformers."""

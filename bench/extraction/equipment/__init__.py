@@ -1,0 +1,1 @@
+"""How a cohort was recorded: its set-ups, its mains hum, and what datasets share."""

@@ -1,0 +1,1 @@
+"""Listing the files that a public host offers for download."""

@@ -1,0 +1,1 @@
+"""Whose a file or a row is."""

@@ -1,0 +1,1 @@
+"""Datasets that keep their people in a layout of their own."""

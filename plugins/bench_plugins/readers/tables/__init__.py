@@ -1,0 +1,1 @@
+"""Reading tables: their files, their cells and their columns."""

@@ -18,6 +18,7 @@ from .studies.running import study as study
 # What runs return
 from .api.compare import Comparison as Comparison
 from .data.caution import Caution as Caution
+from .data.target import Target as Target
 from .plugin.spec import Spec as Spec
 from .reporting.tables.added import AddedMetrics as AddedMetrics
 from .reporting.formats.table import Cell as Cell

@@ -82,6 +82,7 @@ def explain_design(
         else [],
         cautions=result.cautions,
         notes=notes,
+        target=result.target,
     )
 
 

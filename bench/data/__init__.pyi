@@ -35,3 +35,8 @@ from .rows import Rows as Rows
 from .rows import covariate_name as covariate_name
 from .rows import covariate_names as covariate_names
 from .shared_band import SharedBand as SharedBand
+from .target import DEPRESSION as DEPRESSION
+from .target import SCORE_DECIMALS as SCORE_DECIMALS
+from .target import THRESHOLD as THRESHOLD
+from .target import Target as Target
+from .target import predict_binary as predict_binary

@@ -13,6 +13,7 @@ from bench.data.cohort import Exclusion
 from bench.data.columns import Column
 from bench.data.covariates import read_covariates
 from bench.data.mapped import MappedEpochs
+from bench.data.target import DEPRESSION, Target
 from bench.errors import BenchError
 
 ROW_FIELDS = ["subject", "recording", "epoch", "label"]
@@ -31,11 +32,13 @@ class FeatureTable:
         attributes: Age, sex and other facts, by `person`.
         exclusions: All that was left out.
         notes: All that was changed or assumed.
-        sfreq: The rate after preprocessing; 0 for a ready table.
+        sfreq: The rate after preprocessing. Plugins and records get 0 for a ready table.
         montage: How to read the channels' names.
         cautions: What is known against any score on these features.
         epochs_lost: How many epochs were left out, by class.
         unit: The signals' unit after preprocessing.
+        target: What the labels stand for.
+        is_of_table: Whether the features came ready, with no signals.
     """
 
     values: Array | MappedEpochs
@@ -50,16 +53,28 @@ class FeatureTable:
     cautions: tuple[Caution, ...] = ()
     epochs_lost: dict[str, int] = field(default_factory=dict)
     unit: str = ""
+    target: Target = DEPRESSION
+    is_of_table: bool = False
 
     @property
     def labels(self) -> Array:
-        """1 for a depressed person's row, 0 for a healthy one's."""
+        """Each row's label."""
         return np.asarray(self.rows["label"], dtype=np.int64)
 
     @property
     def people(self) -> Array:
         """A whole number for each row's person."""
         return np.asarray(pd.factorize(self.rows["person"], sort=True)[0], dtype=np.int64)
+
+    @property
+    def units(self) -> Array:
+        """A whole number for each row's unit, which is what carries one label."""
+        return np.asarray(pd.factorize(self.rows[self.target.unit], sort=True)[0], dtype=np.int64)
+
+    @property
+    def unit_labels(self) -> Array:
+        """The label of each of the `units`."""
+        return np.asarray(self.target.unit_labels(self.rows), dtype=np.int64)
 
     @property
     def matrix(self) -> Array:

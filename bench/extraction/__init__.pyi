@@ -28,7 +28,7 @@ from .recording.pipeline import Block as Block
 from .recording.pipeline import BlockFacts as BlockFacts
 from .recording.pipeline import Pipeline as Pipeline
 from .recording.pipeline import Survey as Survey
-from .recording.reading import Reading as Reading
+from .recording.reading import SurveyedRecording as SurveyedRecording
 from .recording.reading import read as read
 from .table.assembly import assemble as assemble
 from .table.inclusion import distinct_entries as distinct_entries

@@ -1,8 +1,9 @@
 """Filling the cache: each recording is read once, for all the pipelines that want it."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Self
 
 from bench.data import Source
 from bench.errors import RecordingError
@@ -11,6 +12,7 @@ from bench.extraction.block_store import BlockStore
 from bench.extraction.datasets import Listing
 from bench.extraction.recording.measure import Extraction, extract
 from bench.extraction.recording.pipeline import Block, BlockFacts, Pipeline, Survey
+from bench.plugin import Step
 
 NOTICEABLE_HUM = 0.04  # a share that moves a Hjorth parameter by 2%
 
@@ -31,8 +33,13 @@ class TableRequest:
     measures: tuple[str, ...] = ()
     channels: tuple[str, ...] = ()
 
+    def with_first_step(self, step: Step) -> Self:
+        """Return the request with one more preprocessor, ahead of the others."""
+        pipelines = tuple(pipeline.with_first_step(step) for pipeline in self.pipelines)
+        return replace(self, pipelines=pipelines)
+
     @property
-    def is_ready(self) -> bool:
+    def is_of_table(self) -> bool:
         """Whether its datasets are tables of features, with no signals to read."""
         return all(listing.features for listing in self.listings)
 
@@ -82,7 +89,7 @@ class Extractor:
         humming = False
         orders: dict[str, _Order] = {}
         for request in requests:
-            for listing in () if request.is_ready else request.listings:
+            for listing in () if request.is_of_table else request.listings:
                 for position, source in enumerate(listing.cohort.sources):
                     key = listing.keys[source.name]
                     if self._failure(key, request.pipelines):

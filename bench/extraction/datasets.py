@@ -11,7 +11,16 @@ from typing import Any
 
 import platformdirs
 
-from bench.data import CLASS_NAMES, Cohort, FeatureCohort, Recording, Source, covariate_notes
+from bench.data import (
+    CLASS_NAMES,
+    DEPRESSION,
+    Cohort,
+    FeatureCohort,
+    Recording,
+    Source,
+    Target,
+    covariate_notes,
+)
 from bench.digests import digest, file_stamp, framework_digest
 from bench.errors import BenchError, blame
 from bench.plugin import Role, Step, configure
@@ -28,11 +37,17 @@ class Listing:
     step: Step
     root: Path | None
     cohort: Cohort
+    target: Target
     features: FeatureCohort | None = None
 
     @property
     def name(self) -> str:
         return str(self.step.spec)
+
+    @property
+    def is_of_table(self) -> bool:
+        """Whether the dataset is a ready table, with no signals to read."""
+        return self.features is not None
 
     def person(self, source: Source) -> str:
         """Return an id that is the same for one human in any dataset of a population."""
@@ -99,7 +114,7 @@ def list_cohort(step: Step, root: Path | None) -> Listing:
         raise _missing(step, root, f"{root or 'it'} holds none of its recordings{first}")
     guesses = covariate_notes({source.subject: source.attributes for source in cohort.sources})
     notes = [*cohort.facts, *cohort.notes, *guesses]
-    return Listing(step, root, replace(cohort, notes=notes), features)
+    return Listing(step, root, replace(cohort, notes=notes), DEPRESSION, features)
 
 
 def unlabelled_cohort(items: Sequence[Any], **parameters: Any) -> Cohort:

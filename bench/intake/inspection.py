@@ -14,8 +14,8 @@ from bench.execution import Executor, progress_bar
 from bench.extraction import (
     Equipment,
     Listing,
-    Reading,
     Survey,
+    SurveyedRecording,
     TableRequest,
     assemble_ready,
     find_equipment,
@@ -92,7 +92,7 @@ class Inspection:
 
     def usable_people(self, label: int) -> int:
         """How many of them have a readable recording that repeats no earlier one."""
-        if self.listing.features:
+        if self.listing.is_of_table:
             return self.people(label)
         return len({source.subject for source, _ in self.distinct if source.label == label})
 
@@ -181,7 +181,7 @@ def _implausible(amplitudes: dict[str, float]) -> Iterator[tuple[str, str]]:
         yield "amplitude", f"SD outside {low:g} to {high:g} uV: {abridge(odd, 4)}{hint}"
 
 
-def _flatness(reading: Reading) -> Iterator[tuple[str, str]]:
+def _flatness(reading: SurveyedRecording) -> Iterator[tuple[str, str]]:
     survey = reading.survey
     if survey.flat_channels:
         yield (

@@ -35,7 +35,7 @@ def fit_classifier(
             estimator = _fit_one(classifier, view, training, start)
             estimators = [snapshot(estimator) if len(views) > 1 else estimator]
         branches.append(Branch(view.transforms, view.columns, tuple(estimators), view.channel))
-    return FittedModel(str(classifier), tuple(branches), training.seed)
+    return FittedModel(str(classifier), tuple(branches), training.seed, training.target)
 
 
 def _fit_balanced(classifier: Step, view: View, training: Training) -> list[Any]:

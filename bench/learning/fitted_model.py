@@ -6,7 +6,7 @@ from typing import Any, Protocol, Self
 
 import numpy as np
 
-from bench.data import Array, Column, Floats, Rows
+from bench.data import Array, Column, Floats, Rows, Target
 from bench.errors import BenchError, blame
 from bench.metrics import predict
 from bench.plugin import rows_arguments
@@ -98,6 +98,7 @@ class FittedModel:
     classifier: str
     branches: tuple[Branch, ...]
     seed: int
+    target: Target
 
     def scores(self, values: Any, rows: Rows) -> Floats:
         """Return a score between 0 and 1 for each row. The columns must be the training set's."""

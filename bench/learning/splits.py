@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bench.data import Array, Attributes, describe_rows
+from bench.data import DEPRESSION, Array, Attributes, Target, describe_rows
 from bench.errors import BenchError, blame
 from bench.learning.fold import Fold
 from bench.learning.guard import check_classes, check_split
@@ -16,18 +16,24 @@ from bench.plugin import Split, Step
 
 
 def make_folds(
-    protocol: Step, rows: pd.DataFrame, target: str, seed: int, attributes: Attributes | None = None
+    protocol: Step,
+    rows: pd.DataFrame,
+    dataset: str,
+    seed: int,
+    attributes: Attributes | None = None,
+    *,
+    target: Target = DEPRESSION,
 ) -> list[Fold]:
     """Return the protocol's folds over rows that have a `label`, `person` and `dataset`."""
     labels = rows["label"].to_numpy(dtype=np.int64)
     people, names = pd.factorize(rows["person"], sort=True)
     asks = protocol.plugin.rows_arguments
-    with blame(f"--dataset {target}"):
+    with blame(f"--dataset {dataset}"):
         check_classes(labels)
     # Copies, so that a protocol cannot change what the guard checks against.
     made = protocol.call(
         y=labels.copy(), groups=people.copy(), datasets=rows["dataset"].to_numpy(str),
-        target=target, seed=seed,
+        target=dataset, seed=seed,
         rows=describe_rows(rows["person"], attributes or {}) if asks else None,
     )  # fmt: skip
     folds = []

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from bench.data import Array, Floats, Rows, stratified_folds
+from bench.data import DEPRESSION, Array, Floats, Rows, Target, stratified_folds
 from bench.errors import BenchError, blame
 from bench.learning.balance import row_weights
 from bench.learning.guard import check_split
@@ -28,6 +28,7 @@ class Training:
     n_inner: int
     may_mix: bool = False
     balance: tuple[str, ...] = ()
+    target: Target = DEPRESSION
 
     @property
     def people(self) -> Array:

@@ -17,5 +17,6 @@ from .scores import METRICS as METRICS
 from .scores import Scored as Scored
 from .scores import auc as auc
 from .scores import balanced_accuracy as balanced_accuracy
+from .scores import headline_score as headline_score
 from .scores import predict as predict
 from .scores import summarise as summarise

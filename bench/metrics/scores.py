@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from bench.data import Array, Floats
+from bench.data import DEPRESSION, Array, Floats, Target
 from bench.metrics.intervals import (
     Interval,
     auc_interval,
@@ -52,6 +52,7 @@ class Scored:
     repeats: Array
     cross_validated: bool = True
     design_effect: float | None = None
+    target: Target = DEPRESSION
 
     def take(self, items: Array) -> Self:
         """Return some of the predictions."""
@@ -79,6 +80,11 @@ def balanced_accuracy(labels: Array, scores: Floats) -> float:
     """Mean of sensitivity and specificity, where both classes are present."""
     right = predict(scores) == labels
     return float((right[labels == 1].mean() + right[labels == 0].mean()) / 2)
+
+
+def headline_score(target: Target, labels: Array, scores: Floats) -> float:
+    """Return the target's `headline_metric`, where every class is present."""
+    return balanced_accuracy(labels, scores)
 
 
 def auc(labels: Array, scores: Floats) -> float | None:

@@ -98,7 +98,9 @@ def read_bundle(path: Path, trust: Sequence[str] = ()) -> Bundle:
         objects = skops.io.loads(packed, trusted=classes)
         check_trees(objects)
         branches = tuple(_branch(each, arrays, objects) for each in steps["branches"])
-        return Bundle(card, FittedModel(steps["classifier"], branches, steps["seed"]), arrays)
+        return Bundle(
+            card, FittedModel(steps["classifier"], branches, steps["seed"], card.target), arrays
+        )
 
 
 def _branch(content: dict[str, Any], arrays: dict[str, Array], objects: list[Any]) -> Branch:

@@ -14,8 +14,8 @@ from bench.extraction import (
     Block,
     BlockFacts,
     Pipeline,
-    Reading,
     Survey,
+    SurveyedRecording,
     follow,
     notch_for,
     read,
@@ -81,7 +81,7 @@ def measure_source(card: ModelCard, pipelines: Sequence[Pipeline], source: Sourc
 
 
 def _judge_channels(
-    card: ModelCard, reading: Reading, facts: BlockFacts, kind: str
+    card: ModelCard, reading: SurveyedRecording, facts: BlockFacts, kind: str
 ) -> Iterator[Caution]:
     known = card.input
     assert known is not None
@@ -102,7 +102,9 @@ def _judge_channels(
         )
 
 
-def as_trained(reading: Reading, known: ModelInput, channels: Sequence[str]) -> Reading:
+def as_trained(
+    reading: SurveyedRecording, known: ModelInput, channels: Sequence[str]
+) -> SurveyedRecording:
     """Keep just these channels, in the training set's order, spelling and rate."""
     recording, survey = reading.recording, reading.survey
     rows = {site(name, recording.montage): row for row, name in enumerate(recording.channels)}
@@ -130,7 +132,7 @@ def as_trained(reading: Reading, known: ModelInput, channels: Sequence[str]) -> 
     return dataclasses.replace(reading, recording=recording, survey=survey)
 
 
-def _blocks(reading: Reading, name: str, pipelines: Sequence[Pipeline]) -> list[Block]:
+def _blocks(reading: SurveyedRecording, name: str, pipelines: Sequence[Pipeline]) -> list[Block]:
     extraction = follow(reading, name, pipelines)
     for failure in extraction.failures.values():
         raise RecordingError(failure)

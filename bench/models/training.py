@@ -58,7 +58,7 @@ def fit_bundle(
         means = pd.DataFrame(job.values).groupby(job.training.people).mean().to_numpy()
         summary, limit = reference.feature_reference(means)
         arrays |= summary
-    if case.request.is_ready:
+    if table.is_of_table:
         arrays["known_rows"] = reference.known_row_signs(job.values)
     else:
         recordings = table.recordings[table.recordings["recording"].isin(rows["recording"])]
@@ -89,6 +89,7 @@ def fit_bundle(
         covariates={name: values.dtype.kind == "f" for name, values in covariates.items()},
         input=known,
         feature_limit=limit,
+        target=table.target,
     )
     if known:
         card = runner.executor.here(partial(_with_fewest_channels, card, table, entries[0].source))
@@ -117,7 +118,7 @@ def _training_set(design: Design, fold: int | None) -> tuple[Job, Array]:
 
 def _lasting_ids(case: Case, rows: pd.DataFrame) -> list[str]:
     """Ids tell who is who only in a named population: many labs have a `sub-01`."""
-    if not (population := case.target.cohort.population):
+    if not (population := case.tested.cohort.population):
         return []
     used = set(rows["subject"])
     return [f"{population}/{subject}" for subject in sorted(used)]

@@ -86,6 +86,7 @@ def external_result(card: ModelCard, listing: Listing, scoring: Scoring) -> tupl
         cautions=[*_of_training(card), *_of_cohort(scoring.predictions)],
         epochs_lost={name: lost[name] for name in CLASS_NAMES},
         model=card.id,
+        target=card.target,
     )  # fmt: skip
     frame = pd.DataFrame(
         {"repeat": 0, "fold": 0, "part": "test", "row": rows.index, "score": scores}

@@ -151,7 +151,7 @@ def rebuild(results: Sequence[Result], runner: Runner, moved: Mapping[str, Path]
 
 
 def _units(plan: Plan, of_signal: str) -> dict[tuple[str, str] | None, str]:
-    if plan.is_ready:
+    if plan.is_of_table:
         return {None: "as in the table"}
     return {
         (step.plugin.name, measure): unit if of_signal == "uV" else unit.replace("µV", of_signal)

@@ -15,6 +15,7 @@ from bench.data import (
     Caution,
     Column,
     Exclusion,
+    Target,
     covariate_names,
     describe_rows,
 )
@@ -84,6 +85,11 @@ class Result(ShownAsTables):
     def dataset(self) -> str:
         """The dataset that was tested."""
         return self.record.dataset
+
+    @property
+    def target(self) -> Target:
+        """What was predicted."""
+        return self.record.target
 
     @property
     def features(self) -> str:
@@ -331,23 +337,25 @@ def as_scored(result: Result, level: str, part: str = "test") -> Scored:
         raise BenchError(f"result {result.id} has no part '{part}'. {suggest(part, result.parts)}")
     parts = result.scores["part"]
     scores = result.scores[parts != "nested" if part == "overall" else parts == part]
-    scored = scored_rows(result.rows, scores)
+    scored = scored_rows(result.rows, scores, result.target)
     if result.is_nested:
         inner = result.scores[parts == "nested"]
         folds, splits = scores["fold"].to_numpy(), inner["fold"].to_numpy()
-        measured = nested_design_effect(scored, folds, scored_rows(result.rows, inner), splits)
+        measured = nested_design_effect(
+            scored, folds, scored_rows(result.rows, inner, result.target), splits
+        )
         scored = dataclasses.replace(scored, design_effect=measured)
     return scored.per_person() if level == "subject" else scored
 
 
-def scored_rows(rows: pd.DataFrame, scores: pd.DataFrame) -> Scored:
+def scored_rows(rows: pd.DataFrame, scores: pd.DataFrame, target: Target) -> Scored:
     """Join a frame of out-of-fold scores to the people and labels of the table's rows."""
     tested, repeat, fold = (scores[name].to_numpy() for name in ("row", "repeat", "fold"))
     people = pd.factorize(rows["person"], sort=True)[0]
     folds = np.unique(repeat * (fold.max() + 1) + fold)
     return Scored(
         rows["label"].to_numpy()[tested], scores["score"].to_numpy(), people[tested], repeat,
-        cross_validated=len(folds) > len(np.unique(repeat)),
+        cross_validated=len(folds) > len(np.unique(repeat)), target=target,
     )  # fmt: skip
 
 

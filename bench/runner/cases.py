@@ -30,11 +30,11 @@ _LIBRARIES = (
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """`target` is the dataset that is tested; the request holds others only if they are pooled."""
+    """`tested` is the dataset that is scored; the request holds others only if they are pooled."""
 
     plan: Plan
     request: TableRequest
-    target: Listing
+    tested: Listing
     protocol: Step
 
     @property
@@ -44,7 +44,7 @@ class Case:
     @property
     def preprocessors(self) -> tuple[Step, ...]:
         """The plan's, after any notch that was added for mains hum."""
-        return () if self.request.is_ready else self.request.pipelines[0].preprocessors
+        return () if self.request.is_of_table else self.request.pipelines[0].preprocessors
 
     def steps(self, classifier: Step) -> list[Step]:
         plan = self.plan
@@ -78,7 +78,7 @@ class Case:
         """Return an id that depends on all that could change the result, and on no folder."""
         settings = self.experiment(classifier).model_dump_json(exclude={"data"})
         keys = [step.key() for step in self.steps(classifier)]
-        return digest(framework_digest(), settings, keys, self.target.name, data_digest)[:12]
+        return digest(framework_digest(), settings, keys, self.tested.name, data_digest)[:12]
 
 
 def digest_data(request: TableRequest, entries: Sequence[Entry]) -> str:
@@ -103,7 +103,7 @@ def build_result(
     record = ResultRecord(
         id=finished.id,
         created=datetime.datetime.now(datetime.UTC).isoformat(timespec="microseconds"),
-        dataset=case.target.name,
+        dataset=case.tested.name,
         experiment=case.experiment(classifier).to_dict(),
         marks=marks,
         plugins=[plugin_record(step) for step in case.steps(classifier)],
@@ -130,6 +130,7 @@ def build_result(
         on_all=finished.on_all,
         cautions=[*table.cautions, *cautions],
         epochs_lost=table.epochs_lost,
+        target=table.target,
     )
     return Result(record, table.rows, finished.score_frame(), column_frame(table.columns))
 

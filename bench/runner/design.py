@@ -14,12 +14,12 @@ from bench.runner.plan import Plan
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """`target` is the dataset that is tested. Of the `plan`, only the model's steps count."""
+    """`dataset` is the one that is tested. Of the `plan`, only the model's steps count."""
 
     table: FeatureTable
     plan: Plan
     protocol: Step
-    target: str
+    dataset: str
 
     def replace(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)
@@ -27,7 +27,9 @@ class Design:
     def folds(self) -> list[Fold]:
         """Return the protocol's folds, which have passed the guard."""
         table, seed = self.table, self.plan.experiment.seed
-        return make_folds(self.protocol, table.rows, self.target, seed, table.attributes)
+        return make_folds(
+            self.protocol, table.rows, self.dataset, seed, table.attributes, target=table.target
+        )
 
     def job(self, classifiers: Sequence[Step]) -> Job:
         """Return the work of fitting some classifiers, with every row as a training row."""
@@ -38,12 +40,12 @@ class Design:
                 check_covariate(name, rows.covariates)
         training = Training(
             table.labels, rows, table.sfreq, experiment.seed, experiment.inner_folds,
-            balance=experiment.balance,
+            balance=experiment.balance, target=table.target,
         )  # fmt: skip
         return Job(
             table.values,
             lay_out_columns(
-                table.columns, experiment.fusion, table.values.ndim == 3, not table.sfreq
+                table.columns, experiment.fusion, table.values.ndim == 3, table.is_of_table
             ),
             training.weighted(),
             self.plan.selectors,

@@ -85,7 +85,7 @@ class Runner:
     def survey(self, listings: Sequence[Listing], skip_bad: bool) -> list[Entry]:
         """Return each recording's rate, channels, duration and fingerprint."""
         request = TableRequest(tuple(listings), (), skip_bad)
-        if request.is_ready:
+        if request.is_of_table:
             raise BenchError(f"this needs signals, but {listings[0].step} is a ready table")
         self._extractor.ensure([request])
         return self._extractor.entries(request)
@@ -100,14 +100,14 @@ class Runner:
     def pooled_request(self, plan: Plan) -> TableRequest:
         """Return the request for one table of all the plan's datasets, on common ground."""
         listings = self.listings(plan)
-        if plan.is_ready:
+        if plan.is_of_table:
             return self._request(plan, listings)
         alignment = find_alignment(self.survey(listings, plan.experiment.skip_bad))
         return self._request(plan, listings, alignment)
 
     def assemble(self, request: TableRequest) -> FeatureTable:
         """Return a request's table, extracting what the cache lacks."""
-        if request.is_ready:
+        if request.is_of_table:
             return assemble_ready(request)
         request = extract_without_hum(self._extractor, [request])[request]
         table = assemble(request, self._extractor, self._scratch)
@@ -189,7 +189,7 @@ class Runner:
         self, plan: Plan, listings: Sequence[Listing], alignment: Alignment | None = None
     ) -> TableRequest:
         e, steps = plan.experiment, plan.preprocessors
-        if plan.is_ready:
+        if plan.is_of_table:
             measures = tuple(spec.name for spec in e.features)
             return TableRequest(
                 tuple(listings), (), e.skip_bad, measures=measures, channels=e.channels
@@ -206,7 +206,9 @@ class Runner:
     def _result_ids(self, case: Case) -> dict[Step, str]:
         request = case.request
         entries = self._extractor.entries
-        data = ready_digest(request) if request.is_ready else digest_data(request, entries(request))
+        data = (
+            ready_digest(request) if request.is_of_table else digest_data(request, entries(request))
+        )
         return {
             classifier: case.result_id(classifier, data) for classifier in case.plan.classifiers
         }
@@ -224,25 +226,27 @@ class Runner:
                 if case.request not in tables:
                     tables = {case.request: self.assemble(case.request)}
                 yield (
-                    Design(tables[case.request], case.plan, case.protocol, case.target.name),
+                    Design(tables[case.request], case.plan, case.protocol, case.tested.name),
                     missing,
                 )
 
 
-def _try_protocol(protocol: Step, listings: Sequence[Listing], target: Listing, plan: Plan) -> None:
+def _try_protocol(protocol: Step, listings: Sequence[Listing], tested: Listing, plan: Plan) -> None:
     """Split a row for each recording, so that too few people show before any signal is read."""
     rows = pd.DataFrame(
         {"dataset": listing.name, "person": listing.person(source), "label": source.label}
         for listing in listings
         for source in listing.cohort.sources
     )
-    if protocol.plugin.rows_arguments and not plan.is_ready:
+    if protocol.plugin.rows_arguments and not plan.is_of_table:
         return  # it may ask for `setup`, which only the signals tell
     if not protocol.traits.mixes_people or rows["label"].nunique() < 2:
         attributes = {
             s.person(each): each.attributes for s in listings for each in s.cohort.sources
         }
-        make_folds(protocol, rows, target.name, plan.experiment.seed, attributes)
+        make_folds(
+            protocol, rows, tested.name, plan.experiment.seed, attributes, target=tested.target
+        )
 
 
 def _in_order(
@@ -253,7 +257,7 @@ def _in_order(
         for dataset in plan.datasets
         for classifier in plan.classifiers
         for case in cases
-        if case.target.step.spec == dataset.spec
+        if case.tested.step.spec == dataset.spec
     ]
     if not (found := [results[result_id] for result_id in ordered if result_id in results]):
         raise BenchError(f"{plan.protocols[0]} gave no split for any dataset")

@@ -139,4 +139,4 @@ def cross_validate(design: Design, executor: Executor) -> Scored:
     ids = dict.fromkeys(design.plan.classifiers, "")
     Evaluation(executor, finished.append, parts=("test",)).run([(design, ids)])
     (only,) = finished
-    return scored_rows(design.table.rows, only.score_frame())
+    return scored_rows(design.table.rows, only.score_frame(), design.table.target)

@@ -24,7 +24,7 @@ class Plan:
     protocols: tuple[Step, ...]
 
     @property
-    def is_ready(self) -> bool:
+    def is_of_table(self) -> bool:
         """Whether its datasets are tables of features, with no signals."""
         return any(step.traits.table for step in self.datasets)
 
@@ -70,10 +70,10 @@ def make_plan(experiment: Experiment, needs: tuple[str, ...] = tuple(_EXAMPLES))
     if experiment.data and not experiment.dataset:
         raise BenchError("--data needs --dataset; for recordings of your own, --dataset folder.")
     datasets = _steps("dataset", experiment.dataset)
-    if is_ready := any(step.traits.table for step in datasets):
+    if is_of_table := any(step.traits.table for step in datasets):
         _check_ready(experiment, datasets)
     for field in needs:
-        if not getattr(experiment, field) and not (is_ready and field == "features"):
+        if not getattr(experiment, field) and not (is_of_table and field == "features"):
             raise BenchError(
                 f"--{field} is missing; for example --{field} {_EXAMPLES[field]}. "
                 f"`bench list {field}` shows the choices."
@@ -81,8 +81,8 @@ def make_plan(experiment: Experiment, needs: tuple[str, ...] = tuple(_EXAMPLES))
     plan = Plan(
         experiment,
         datasets,
-        () if is_ready else tuple(configure("preprocessor", s) for s in experiment.preprocess),
-        () if is_ready else _steps("feature", experiment.features),
+        () if is_of_table else tuple(configure("preprocessor", s) for s in experiment.preprocess),
+        () if is_of_table else _steps("feature", experiment.features),
         tuple(configure("selector", spec) for spec in experiment.select),
         _steps("classifier", experiment.clf),
         _steps("protocol", experiment.protocol),

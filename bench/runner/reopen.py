@@ -48,7 +48,7 @@ def reopen_design(
             "fit again. Give the result that the model was trained from."
         )
     plan = make_plan(experiment)
-    case = next(case for case in runner.cases(plan) if case.target.name == result.dataset)
+    case = next(case for case in runner.cases(plan) if case.tested.name == result.dataset)
     table = (
         runner.assemble(case.request) if fresh else reopen_table(runner, result, experiment.data)
     )

@@ -21,11 +21,11 @@ from .record import SelectionRecord as SelectionRecord
 from .record import TrialRecord as TrialRecord
 from .record import recording_changes as recording_changes
 from .shown import ShownAsTables as ShownAsTables
+from .stored_studies import load_studies as load_studies
+from .stored_studies import load_study as load_study
+from .stored_studies import save_study as save_study
 from .study_record import GridResult as GridResult
 from .study_record import StudyRecord as StudyRecord
-from .study_record import load_studies as load_studies
-from .study_record import load_study as load_study
-from .study_record import save_study as save_study
 from .versioned import DamagedError as DamagedError
 from .versioned import NewerFormatError as NewerFormatError
 from .versioned import damage_named as damage_named

@@ -1,18 +1,14 @@
 """An audit as it is stored: `audits/ID.json`, beside the results."""
 
 import dataclasses
-import logging
-from pathlib import Path
 from typing import Any, Literal
 
 import pydantic
 
-from bench.data import Caution
+from bench.data import DEPRESSION, Caution, Target
 from bench.store.shown import ShownAsTables
-from bench.store.versioned import DamagedError, read_record
 
-log = logging.getLogger("bench")
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 Verdict = Literal["ok", "note", "warning", "unchecked"]
 # The checks of the score itself. Every other check is of one fact that may be a confound.
 SCORE_CHECKS = {
@@ -119,6 +115,7 @@ class Audit(pydantic.BaseModel, ShownAsTables, frozen=True):
         curve: The learning curve, if one was asked for.
         run_cautions: The cautions that the result had before this audit.
         format_version: The version of the stored format.
+        target: What is predicted.
 
     Example:
         >>> (audit,) = bench.audit(
@@ -137,6 +134,7 @@ class Audit(pydantic.BaseModel, ShownAsTables, frozen=True):
     null_scores: list[float]
     curve: list[CurvePoint] = []
     run_cautions: list[Caution] = []
+    target: Target = DEPRESSION
 
     def __getitem__(self, name: str) -> Check:
         return {check.name: check for check in self.checks}[name]
@@ -155,7 +153,9 @@ class Audit(pydantic.BaseModel, ShownAsTables, frozen=True):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""
-        content = self.model_dump(mode="json", exclude={"format_version", "code", "run_cautions"})
+        content = self.model_dump(
+            mode="json", exclude={"format_version", "code", "run_cautions", "target"}
+        )
         cautions = list(map(dataclasses.asdict, [*self.run_cautions, *self.cautions]))
         return {**content, "cautions": cautions, "clean": not self.warnings}
 
@@ -186,14 +186,3 @@ def _caution(check: Check) -> str:
         f"{fact_title(check.name)} alone predicts the label (balanced accuracy {check.value:.2f}), "
         "so the score may reflect it and not depression. Compare people who are alike in it."
     )
-
-
-def read_audit(path: Path) -> Audit | None:
-    """Return the audit in a file, if there is a sound one."""
-    if not path.exists():
-        return None
-    try:
-        return read_record(path, Audit)
-    except DamagedError as error:
-        log.warning("%s. `bench audit %s` renews it.", error, path.stem)
-        return None

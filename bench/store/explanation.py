@@ -6,10 +6,10 @@ from typing import Any, Literal
 import pandas as pd
 import pydantic
 
-from bench.data import Caution, Column
+from bench.data import DEPRESSION, Caution, Column, Target
 from bench.store.shown import ShownAsTables
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 Grouping = Literal["band", "channel", "measure"]
 
 
@@ -74,6 +74,7 @@ class Explanation(pydantic.BaseModel, ShownAsTables, frozen=True):
         cautions: What is known against the result.
         notes: What was changed or left out.
         format_version: The version of the stored format.
+        target: What is predicted.
 
     Example:
         >>> found = bench.explain(dataset="simulated:effect=2", features="bandpower", clf="logreg")
@@ -93,6 +94,7 @@ class Explanation(pydantic.BaseModel, ShownAsTables, frozen=True):
     patterns: list[Activation]
     cautions: list[Caution]
     notes: list[str]
+    target: Target = DEPRESSION
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each band, channel and measure."""
@@ -103,7 +105,9 @@ class Explanation(pydantic.BaseModel, ShownAsTables, frozen=True):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""
-        content = self.model_dump(mode="json", exclude={"format_version", "patterns", "montage"})
+        content = self.model_dump(
+            mode="json", exclude={"format_version", "patterns", "montage", "target"}
+        )
         patterns = [
             {"column": each.column.name, **dataclasses.asdict(each.column), "value": each.value}
             for each in self.patterns

@@ -5,10 +5,10 @@ from typing import Any
 
 import pydantic
 
-from bench.data import Caution, Column
+from bench.data import DEPRESSION, Caution, Column, Target
 from bench.store.record import FitRecord, PluginRecord
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 NO_DIAGNOSIS = "These scores are for research. They are no diagnosis."
 
 
@@ -88,6 +88,7 @@ class ModelCard(pydantic.BaseModel, frozen=True):
         feature_limit: How far a person's features may lie from the training people's.
         format_version: The version of the stored format.
         created: The time in UTC.
+        target: What is predicted.
 
     Example:
         >>> model = bench.train(dataset="simulated", features="bandpower", clf="lda")
@@ -115,9 +116,10 @@ class ModelCard(pydantic.BaseModel, frozen=True):
     covariates: dict[str, bool]
     input: ModelInput | None
     feature_limit: float | None
+    target: Target = DEPRESSION
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `bench train --format json` prints."""
-        content = self.model_dump(mode="json", exclude={"columns", "format_version"})
+        content = self.model_dump(mode="json", exclude={"columns", "format_version", "target"})
         content["cautions"] = list(map(dataclasses.asdict, self.cautions))
         return content | {"n_features": len(self.columns), "notice": NO_DIAGNOSIS}

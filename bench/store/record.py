@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 import pydantic
 
-from bench.data import Caution, Exclusion
+from bench.data import DEPRESSION, Caution, Exclusion, Target
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class _Record(pydantic.BaseModel):
@@ -158,6 +158,7 @@ class ResultRecord(_Record):
         cautions: Those that were known when it ran.
         epochs_lost: By class.
         model: In an external validation, the saved model's id.
+        target: What is predicted.
 
     Example:
         >>> (result,) = bench.run(dataset="simulated", features="bandpower", clf="lda")
@@ -184,6 +185,7 @@ class ResultRecord(_Record):
     cautions: list[Caution] = []
     epochs_lost: dict[str, int] = {}
     model: str = ""
+    target: Target = DEPRESSION
 
 
 def recording_changes(

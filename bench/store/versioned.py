@@ -9,6 +9,7 @@ from typing import TypeVar
 import pydantic
 
 from bench.errors import BenchError, describe
+from bench.store.migrations import current_format, migrate
 
 _Record = TypeVar("_Record", bound=pydantic.BaseModel)
 
@@ -22,14 +23,14 @@ class DamagedError(BenchError):
 
 
 def read_record(path: Path, schema: type[_Record]) -> _Record:
-    """Open a record. The default of the schema's `format_version` is the newest that is known."""
+    """Open a record of this or any earlier format."""
     with damage_named(path):
         return parse_record(path.read_bytes(), path, schema)
 
 
 def parse_record(text: bytes, path: Path, schema: type[_Record]) -> _Record:
     """Do as `read_record` with JSON that came from inside the file at `path`."""
-    newest = schema.model_fields["format_version"].default
+    newest = current_format(schema)
     with damage_named(path):
         content = json.loads(text)
         if content["format_version"] > newest:
@@ -37,7 +38,7 @@ def parse_record(text: bytes, path: Path, schema: type[_Record]) -> _Record:
                 f"{path} has format {content['format_version']}, and this bench reads up to "
                 f"{newest}. Upgrade bench."
             )
-        return schema.model_validate(content)
+        return schema.model_validate(migrate(content, schema))
 
 
 @contextmanager

@@ -8,10 +8,10 @@ from typing import Self
 
 from bench.errors import BenchError
 from bench.files import replacing, write_whole
-from bench.store.audit_record import Audit, read_audit
+from bench.store.audit_record import Audit
 from bench.store.explanation import Explanation
 from bench.store.record import ResultRecord
-from bench.store.versioned import read_record
+from bench.store.versioned import DamagedError, read_record
 
 log = logging.getLogger("bench")
 
@@ -50,7 +50,14 @@ class Workdir:
 
     def load_audit(self, result_id: str) -> Audit | None:
         """Return a result's last audit, if it has a sound one."""
-        return read_audit(self._audit_path(result_id))
+        path = self._audit_path(result_id)
+        if not path.exists():
+            return None
+        try:
+            return read_record(path, Audit)
+        except DamagedError as error:
+            log.warning("%s. `bench audit %s` renews it.", error, result_id)
+            return None
 
     def save_explanation(self, explanation: Explanation) -> None:
         """Store an explanation in place of the result's last one."""

@@ -32,7 +32,7 @@ def estimate(runner: Runner, grids: Mapping[str, Sequence[Experiment]]) -> dict[
 def _grid(runner: Runner, experiments: Sequence[Experiment]) -> float:
     plans = [make_plan(each, needs=("dataset", "features")) for each in experiments]
     plans = [plan for plan in plans if not any(f.traits.cohort for f in plan.features)]
-    if not plans or plans[0].is_ready:
+    if not plans or plans[0].is_of_table:
         return 0.0
     listing = runner.listings(plans[0])[0]
     source = listing.cohort.sources[0]

@@ -171,7 +171,7 @@ def test_a_damaged_audit_is_renewed_and_a_newer_one_is_kept(workdir):
     path.write_text(path.read_text()[:50])
     assert Workdir(workdir).load_audit(found.id) is None
     assert audit(found.id) == found == Workdir(workdir).load_audit(found.id)
-    path.write_text(json.dumps({"format_version": 2}))
+    path.write_text(json.dumps({"format_version": 99}))
     with pytest.raises(bench.BenchError, match="Upgrade bench"):
         audit(found.id)
 

@@ -11,7 +11,7 @@ from bench.plugin.discovery import catalogue
 from bench.reporting.formats.table import Table
 from bench.reporting.html import page as page_module
 from bench.results.marks import MIXES_PEOPLE
-from bench.store.study_record import GridResult, StudyRecord, save_study
+from bench.store import GridResult, StudyRecord, save_study
 from bench.store.workdir import Workdir
 from tests.support.cohorts import noise, register_cohort, run
 

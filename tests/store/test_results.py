@@ -7,7 +7,7 @@ import pytest
 from sklearn.dummy import DummyClassifier
 
 import bench
-from bench.store.study_record import load_studies, save_study
+from bench.store import load_studies, save_study
 from bench.store.workdir import Workdir
 from tests.support.cohorts import noise, run
 

@@ -34,7 +34,7 @@ def examine(
     plan, table = design.plan, design.table
     keys = [step.key() for step in case.steps(plan.classifiers[0])]
     code = digest(
-        framework_digest("analysis"), keys, design.table.attributes, case.target.cohort.mains
+        framework_digest("analysis"), keys, design.table.attributes, case.tested.cohort.mains
     )
     known = runner.workdir.load_audit(result.id)
     if known and (known.code, len(known.null_scores)) == (code, permutations):
@@ -48,11 +48,11 @@ def examine(
     checks = list(_leakage(runner, result, design, per_epoch, per_person))
     null_scores = shuffled_scores(honest, permutations, runner.executor, per_person=True)
     chance = verdicts.permutation(per_person["balanced_accuracy"], null_scores)
-    if plan.is_ready:
+    if table.is_of_table:
         twins = verdicts.unchecked("same_person", "A table has no signals to compare")
     else:
         twins = same_person(runner, case.request.listings, table.recordings)
-    confounds = _confounds(runner, design, case.target)
+    confounds = _confounds(runner, design, case.tested)
     stresses = stress_checks(runner, honest, case.request)
     cautions = dataclasses.replace(result, audit=None).cautions
     standing = verdicts.standing(chance, [twins, *stresses, *confounds], bool(cautions))
@@ -68,7 +68,7 @@ def examine(
     ]
     return Audit(
         id=result.id, name=result.name, marks=result.marks, code=code, checks=checks,
-        null_scores=null_scores, run_cautions=cautions,
+        null_scores=null_scores, run_cautions=cautions, target=result.target,
     )  # fmt: skip
 
 
@@ -85,7 +85,7 @@ def _leakage(
         yield verdicts.shuffled(scores, applies=mixes)
     else:
         yield from (verdicts.unchecked(name, _ONE_ROW) for name in ("epoch_wise", "shuffled"))
-    if traced := runner.executor.here(lambda: identification(design.table, design.target)):
+    if traced := runner.executor.here(lambda: identification(design.table, design.dataset)):
         yield verdicts.identity(*traced, applies=mixes)
     else:
         yield verdicts.unchecked("identity", "Too few people have several epochs")
@@ -95,8 +95,8 @@ def _leakage(
 
 def _confounds(runner: Runner, design: Design, listing: Listing) -> list[Check]:
     table = design.table
-    recordings = table.recordings[table.recordings["dataset"] == design.target]
-    noise = {} if listing.features else noise_power(runner, listing, list(recordings["recording"]))
+    recordings = table.recordings[table.recordings["dataset"] == design.dataset]
+    noise = {} if table.is_of_table else noise_power(runner, listing, list(recordings["recording"]))
     facts = person_facts(recordings, table.attributes, noise)
     labels = recordings.groupby("person")["label"].first()
     return confound_checks(facts, labels, design.plan.experiment.seed)

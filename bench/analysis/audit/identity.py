@@ -24,7 +24,7 @@ def identification(table: FeatureTable, target: str) -> tuple[float, int] | None
     known = np.concatenate([early[:_MOST_EPOCHS] for early, _ in halves])
     asked = np.concatenate([late[-_MOST_EPOCHS:] for _, late in halves])
     earlier, later = _values(table, known), _values(table, asked)
-    if not table.sfreq:  # a ready table may have gaps
+    if table.is_of_table:  # a ready table may have gaps
         earlier, later = map(Filler.fit(earlier).apply, (earlier, later))
     scaler = Scaler.fit(earlier)
     nearest = pairwise_distances_argmin(scaler.apply(later), scaler.apply(earlier))

@@ -1,6 +1,5 @@
 """Keeping each fold's model, and changing the test recordings as no illness would."""
 
-import dataclasses
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -60,7 +59,7 @@ _CHANGES: dict[str, Callable[[Recording], Recording]] = {
 
 def stress_checks(runner: Runner, design: Design, request: TableRequest) -> list[Check]:
     """Return the share of people whose decision each change flips. `design` keeps people apart."""
-    if request.is_ready or any(step.traits.cohort for step in design.plan.features):
+    if design.table.is_of_table or any(step.traits.cohort for step in design.plan.features):
         return [unchecked(name, "It needs features of each person's signal") for name in _CHANGES]
     table, checks, changed = design.table, {}, {}
     for name, change in _CHANGES.items():
@@ -86,11 +85,7 @@ def stress_checks(runner: Runner, design: Design, request: TableRequest) -> list
 
 def _with_change(request: TableRequest, name: str, change: Callable[..., Any]) -> TableRequest:
     step = bind(define(KINDS["preprocessor"], name, change, {}, "bench"), Spec(name))
-    pipelines = tuple(
-        dataclasses.replace(pipeline, preprocessors=(step, *pipeline.preprocessors))
-        for pipeline in request.pipelines
-    )
-    return dataclasses.replace(request, pipelines=pipelines)
+    return request.with_first_step(step)
 
 
 def _aligned(other: FeatureTable, table: FeatureTable) -> tuple[Any, Array]:

@@ -11,7 +11,7 @@ from bench.data import Recording, Source, find_channels, site
 from bench.errors import RecordingError, abridge, blame
 from bench.extraction.recording.features import measure_features
 from bench.extraction.recording.pipeline import Block, BlockFacts, Pipeline, Survey
-from bench.extraction.recording.reading import Reading, preprocess, read
+from bench.extraction.recording.reading import SurveyedRecording, preprocess, read
 from bench.signal import EpochGrid, epoch_grid, flat_share, hum_shares
 
 _NO_ROWS = np.empty(0, dtype=np.int64)
@@ -38,7 +38,7 @@ def extract(source: Source, pipelines: Sequence[Pipeline]) -> Extraction:
     return follow(reading, source.name, pipelines)
 
 
-def follow(reading: Reading, name: str, pipelines: Sequence[Pipeline]) -> Extraction:
+def follow(reading: SurveyedRecording, name: str, pipelines: Sequence[Pipeline]) -> Extraction:
     """Follow each pipeline from a recording that has been read, sharing all that they can."""
     outcomes: dict[str, Block | RecordingError] = {}
     for same_signal in _grouped(pipelines, lambda pipeline: pipeline.signal_key):
@@ -62,7 +62,7 @@ def _grouped(pipelines: Sequence[Pipeline], key: Callable[[Pipeline], str]) -> l
 
 
 def _blocks(
-    reading: Reading, recording: Recording, pipelines: Sequence[Pipeline], name: str
+    reading: SurveyedRecording, recording: Recording, pipelines: Sequence[Pipeline], name: str
 ) -> Mapping[str, Block | RecordingError]:
     """The pipelines differ only in their feature."""
     prepared = _epochs(reading, recording, pipelines[0])
@@ -80,7 +80,7 @@ def _blocks(
 
 
 def _epochs(
-    reading: Reading, recording: Recording, pipeline: Pipeline
+    reading: SurveyedRecording, recording: Recording, pipeline: Pipeline
 ) -> Block | tuple[Recording, EpochGrid, BlockFacts]:
     """Return the chosen channels and their epochs, or the block if there are none to measure."""
     recording, flat = _choose_channels(reading, recording, pipeline)
@@ -105,7 +105,9 @@ def _epochs(
     return recording, grid, facts
 
 
-def _epochs_cut_out(reading: Reading, recording: Recording, pipeline: Pipeline, left: int) -> int:
+def _epochs_cut_out(
+    reading: SurveyedRecording, recording: Recording, pipeline: Pipeline, left: int
+) -> int:
     """Count the epochs that were lost with the stretches that preprocessors left out."""
     uncut = recording.replace(blocks=reading.recording.blocks)
     before, after = (sum(b - a for a, b in each.spans()) for each in (uncut, recording))
@@ -130,7 +132,7 @@ def _unusable(facts: BlockFacts, reason: str) -> Block:
 
 
 def _choose_channels(
-    reading: Reading, recording: Recording, pipeline: Pipeline
+    reading: SurveyedRecording, recording: Recording, pipeline: Pipeline
 ) -> tuple[Recording, list[str]]:
     """Return the chosen channels that carry a signal, and the names of those that are flat."""
     rebuilt = {site(name, recording.montage) for name in recording.rebuilt_channels}
@@ -150,7 +152,7 @@ def _choose_channels(
 
 
 def _screen(
-    reading: Reading, recording: Recording, grid: EpochGrid, pipeline: Pipeline
+    reading: SurveyedRecording, recording: Recording, grid: EpochGrid, pipeline: Pipeline
 ) -> tuple[EpochGrid, dict[str, int]]:
     """Leave out flat epochs, then those that the pipeline's screens name."""
     flat = np.zeros(len(grid), dtype=bool)

@@ -1,8 +1,8 @@
 """What to compute from each recording, and what comes of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from bench.data import Array, Column
 from bench.digests import digest
@@ -28,6 +28,10 @@ class Pipeline:
     overlap: float
     feature: Step
     seed: int
+
+    def with_first_step(self, step: Step) -> Self:
+        """Return the pipeline with one more preprocessor, ahead of the others."""
+        return replace(self, preprocessors=(step, *self.preprocessors))
 
     @cached_property
     def signal_key(self) -> str:

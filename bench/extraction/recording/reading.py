@@ -25,7 +25,7 @@ from bench.signal import (
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class SurveyedRecording:
     """A recording with its channels in head order, and its flat stretches by site."""
 
     recording: Recording
@@ -41,7 +41,7 @@ class Reading:
         return samples, recording.sfreq, [site(name, recording.montage) for name in rows]
 
 
-def read(source: Source) -> Reading:
+def read(source: Source) -> SurveyedRecording:
     """Load a recording and take its survey."""
     loaded = source.load()
     if not isinstance(loaded, Recording):
@@ -79,7 +79,7 @@ def read(source: Source) -> Reading:
         marked_channels=list(recording.bad_channels),
     )
     flat = {site(n, recording.montage): s for n, s in stretches.items() if n != recording.reference}
-    return Reading(recording, survey, flat)
+    return SurveyedRecording(recording, survey, flat)
 
 
 def _in_head_order(recording: Recording) -> Recording:
@@ -109,7 +109,7 @@ def _dead_channels(recording: Recording, flat_seconds: dict[str, float]) -> list
     ]
 
 
-def preprocess(reading: Reading, pipeline: Pipeline) -> Recording:
+def preprocess(reading: SurveyedRecording, pipeline: Pipeline) -> Recording:
     """Apply the pipeline's preprocessors to the channels that carry a signal."""
     recording, dead = reading.recording, reading.survey.flat_channels
     # Dead channels go first: an average reference would bring them back to life.

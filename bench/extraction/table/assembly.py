@@ -124,6 +124,7 @@ def assemble(request: TableRequest, extractor: Extractor, scratch: Scratch) -> F
         montage=members[0].facts.montage,
         unit=members[0].facts.unit,
         cautions=tuple(cautions),
+        target=request.listings[0].target,
         epochs_lost={name: lost[label] for label, name in enumerate(CLASS_NAMES)},
     )
 

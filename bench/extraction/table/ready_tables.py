@@ -85,6 +85,8 @@ def assemble_ready(request: TableRequest) -> FeatureTable:
         exclusions=tuple(exclusions),
         notes=tuple(dict.fromkeys(notes)),
         sfreq=0.0,
+        target=request.listings[0].target,
+        is_of_table=True,
         montage="10-20",
         cautions=tuple(telling_gaps(gaps, rows, columns)),
     )

@@ -7,7 +7,16 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from bench.data import Array, FeatureTable, Floats, check_covariate, describe_rows, is_known
+from bench.data import (
+    DEPRESSION,
+    Array,
+    FeatureTable,
+    Floats,
+    Target,
+    check_covariate,
+    describe_rows,
+    is_known,
+)
 from bench.errors import BenchError, blame
 from bench.metrics import design_matrix
 
@@ -17,7 +26,9 @@ _FEWEST = 2  # in each group
 def table_differences(table: FeatureTable, level: str = "subject") -> pd.DataFrame:
     """Return `group_differences` of a feature table, in the order of its columns."""
     names = [column.name for column in table.columns]
-    return group_differences(table.matrix, names, table.labels, table.people, level)
+    return group_differences(
+        table.matrix, names, table.labels, table.people, level, target=table.target
+    )
 
 
 def person_means(values: Floats, labels: Array, people: Array) -> tuple[Floats, Array]:
@@ -27,7 +38,13 @@ def person_means(values: Floats, labels: Array, people: Array) -> tuple[Floats, 
 
 
 def group_differences(
-    values: Floats, names: Sequence[str], labels: Array, people: Array, level: str = "subject"
+    values: Floats,
+    names: Sequence[str],
+    labels: Array,
+    people: Array,
+    level: str = "subject",
+    *,
+    target: Target = DEPRESSION,
 ) -> pd.DataFrame:
     """Compare the groups in each column, over people's means (`subject`) or rows (`epoch`).
 
@@ -42,8 +59,8 @@ def group_differences(
     healthy, depressed = values[labels == 0], values[labels == 1]
     if min(len(healthy), len(depressed)) < _FEWEST:
         raise BenchError(
-            f"comparing groups needs {_FEWEST} or more in each; there are {len(healthy)} healthy "
-            f"and {len(depressed)} depressed"
+            f"comparing groups needs {_FEWEST} or more in each; there are "
+            f"{len(healthy)} {target.classes[0]} and {len(depressed)} {target.classes[1]}"
         )
     varies = np.ptp(values, axis=0) > 0
     ranks = stats.mannwhitneyu(depressed, healthy)

@@ -94,6 +94,9 @@ from .data.folding import stratified_folds as stratified_folds
 from .digests.kernels import kernel as kernel
 from .data.montage import positions as positions
 from .data.regions import find_channels as find_channels
+from .data.label_words import label_key as label_key
+from .data.label_words import usual_label as usual_label
+from .data.subject_ids import subject_key as subject_key
 from .files.text import decode_text as decode_text
 from .files.workbook import Sheet as Sheet
 from .files.workbook import read_sheets as read_sheets

@@ -24,6 +24,9 @@ from .covariates import read_covariates as read_covariates
 from .feature_cohort import FeatureCohort as FeatureCohort
 from .feature_table import FeatureTable as FeatureTable
 from .folding import stratified_folds as stratified_folds
+from .label_words import label_key as label_key
+from .label_words import read_label as read_label
+from .label_words import usual_label as usual_label
 from .mapped import CohortSignals as CohortSignals
 from .mapped import MappedEpochs as MappedEpochs
 from .montage import positions as positions
@@ -35,6 +38,9 @@ from .rows import Rows as Rows
 from .rows import covariate_name as covariate_name
 from .rows import covariate_names as covariate_names
 from .shared_band import SharedBand as SharedBand
+from .subject_ids import literal_subject as literal_subject
+from .subject_ids import literal_subject_key as literal_subject_key
+from .subject_ids import subject_key as subject_key
 from .target import DEPRESSION as DEPRESSION
 from .target import SCORE_DECIMALS as SCORE_DECIMALS
 from .target import THRESHOLD as THRESHOLD

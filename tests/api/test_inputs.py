@@ -141,3 +141,79 @@ def test_epochs_of_several_events_say_that_they_are_pooled():
     both = mne.EpochsArray(X * 1e-6, info, events, event_id=names, verbose="error")
     sources = cohort(bench.from_mne([both, both["closed"]], [0, 1])).sources
     assert ["(closed, open)" in " ".join(s.load().notes) for s in sources] == [True, False]
+
+
+def labels_of_table(labels):
+    """Return the classes that the dataset `table` reads, or `None` if it refuses or drops a row."""
+    header = getattr(labels, "name", "label")
+    frame = pd.DataFrame({"subject": IDS, header: list(labels), "alpha": X[:, 0, 0]})
+    try:
+        classes = list(bench.configure("dataset", f"table:label={header}").call(root=frame).labels)
+    except bench.BenchError:
+        return None
+    return classes if len(classes) == len(IDS) else None
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        ("MDD", "HC"),
+        ("Patients with MDD", "healthy controls (HC)"),
+        ("yes", "no"),
+        ("1.0", "0,0"),
+        ('="1"', "'0"),
+        (" Depressed", "HEALTHY"),
+        (True, False),
+        (np.float32(1), -0.0),
+    ],
+)
+def test_labels_take_the_words_that_a_table_takes(pair):
+    words = [pair[0]] * 6 + [pair[1]] * 6
+    assert labels_of_table(words) == LABELS
+    for dataset in (arrays(words), bench.from_mne(raws(), words)):
+        assert [source.label for source in cohort(dataset).sources] == LABELS
+
+
+@pytest.mark.parametrize(
+    "odd", [2, -1, "-1", "'-1", "\u200b-1", 0.5, 0.1, np.nan, None, pd.NA, "", "MDD-", "bipolar"]
+)
+def test_an_unknown_or_missing_label_is_refused(odd):
+    words = [1] * 6 + [odd] * 6
+    assert labels_of_table(words) is None
+    with pytest.raises(bench.BenchError, match="is not 1 or 'depressed', nor 0 or 'healthy', nor"):
+        arrays(words)
+
+
+def test_a_note_says_how_words_were_read_unless_they_name_the_classes():
+    (note,) = cohort(arrays(["MDD", "patient"] * 3 + ["HC"] * 6)).notes
+    assert note == "The labels were read as 'MDD', 'patient' for depressed, and 'HC' for healthy."
+    assert not cohort(arrays(["Depressed"] * 6 + [0] * 6)).notes
+
+
+def test_a_header_that_could_reverse_the_words_is_refused():
+    answers = pd.Series(["yes"] * 6 + ["no"] * 6)
+    assert labels_of_table(answers.rename("is_control")) is None
+    for labels in (answers.rename("is_control"), pd.Series(map(str, LABELS), name="0=MDD 1=HC")):
+        with pytest.raises(bench.BenchError, match=f"is depressed under '{labels.name}'"):
+            arrays(labels)
+    assert [label for label, _ in facts(arrays(answers.rename("depressed")))] == LABELS
+
+
+@pytest.mark.parametrize(
+    ("pair", "is_one_in_files", "is_one_in_python"),
+    [
+        (("S3", "s_3"), True, True),
+        (("7.0", "7"), True, True),
+        (("-5", "5"), True, False),
+        (("-5.0", "-5"), False, True),
+        (("7,0", "7"), True, False),
+        (("7,0", "7-0"), False, True),
+        (("\uff33\uff11", "S1"), True, False),
+        (("Zoe\u0308", "Zo\u00eb"), True, False),
+        (("s\u0663", "s_\u0663"), False, True),
+    ],
+)
+def test_which_spellings_of_an_id_are_one_subject(pair, is_one_in_files, is_one_in_python):
+    assert (bench.subject_key(pair[0]) == bench.subject_key(pair[1])) == is_one_in_files
+    first, second = cohort(arrays([1, 1], pair, X[:2])).sources
+    assert (first.subject == second.subject) == is_one_in_python

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from bench.api.inputs.people import columns_of, describe_people
+from bench.api.inputs.people import SourceFields, columns_of, describe_people
 from bench.api.keywords import for_programs
 from bench.data import Cohort, Recording, Source
 from bench.digests import digest
@@ -35,8 +35,9 @@ def from_mne(
 
     Args:
         recordings: One object for each recording. Volts become microvolts.
-        labels: For each recording, 1 or `depressed`, or 0 or `healthy`. A Series or
-            dict that is indexed by the ids in `subjects` is read by id, as are covariates.
+        labels: For each recording, 1 or `depressed`, 0 or `healthy`, or another word that
+            `usual_label` knows, such as `MDD` or `control`. A Series or dict that is indexed by
+            the ids in `subjects` is read by id, as are covariates.
         subjects: Each recording's person. It may be left out if each is a different person.
         covariates: Facts such as `age`, with a value for each recording.
         keep: Channels or covariates to keep, though they look like no EEG or could identify people.
@@ -88,8 +89,9 @@ def from_arrays(
 
     Args:
         x: Recordings or epochs, each channels x samples: a list, or one array with three axes.
-        labels: For each item of `x`, 1 or `depressed`, or 0 or `healthy`. A Series or
-            dict that is indexed by the ids in `subjects` is read by id, as are covariates.
+        labels: For each item of `x`, 1 or `depressed`, 0 or `healthy`, or another word that
+            `usual_label` knows, such as `MDD` or `control`. A Series or dict that is indexed by
+            the ids in `subjects` is read by id, as are covariates.
         sfreq: The sampling rate in Hz.
         channels: The channels' names.
         subjects: Each item's person. It may be left out if each is a whole, different person.
@@ -164,7 +166,7 @@ def _check_all_differ(sources: Sequence[Source], labels: Sequence[int]) -> None:
 
 
 def _dataset(
-    title: str, recordings: Sequence[Recording], facts: list[dict[str, Any]], notes: list[str]
+    title: str, recordings: Sequence[Recording], facts: list[SourceFields], notes: list[str]
 ) -> Spec:
     seen: Counter[str] = Counter()
     sources = []

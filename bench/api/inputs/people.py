@@ -3,178 +3,208 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypedDict
 
-import numpy as np
 import pandas as pd
 
-from bench.data import CLASS_NAMES, FeatureCohort
+from bench.api.inputs.alignment import Aligner, one_for_each
+from bench.data import (
+    CLASS_NAMES,
+    FeatureCohort,
+    literal_subject,
+    literal_subject_key,
+    read_label,
+)
 from bench.errors import BenchError, abridge, blame
 from bench.plugin import Role, configure
 
-_LABELS = {0: 0, 1: 1} | {name: label for label, name in enumerate(CLASS_NAMES)}
-_ID_HEADER = re.compile(
-    r"(sub(j|jects?)?|participants?|patient|person|p)?[\W_]*(id)?", re.IGNORECASE
-)
-_ROW, _CLASS, _VALUE = "bench person", "bench class", "bench value"
+person_key = literal_subject_key
+
+# The headers of a table that is made up for the dataset `table`.
+_ID_COLUMN = "bench person"
+_LABEL_COLUMN = "bench class"
+_FEATURE_COLUMN = "bench value"
 
 
-def person_key(subject: Any) -> tuple[str, ...]:
-    """Return what the spellings of an id share: `sub-07`, `7` and `7.0`, or `S3` and `s_03`."""
-    words = re.findall(r"^-|\d+|[^\W\d_]+", _spelt(subject).casefold())
-    if len(words) > 1 and words[0] in ("sub", "subj", "subject"):
-        del words[0]
-    return tuple(word.lstrip("0") or "0" for word in words)
+class SourceFields(TypedDict):
+    """The fields of a `Source` that describe its person."""
 
-
-def _spelt(subject: Any) -> str:
-    return re.sub(r"^(-?\d+)\.0+$", r"\1", str(subject).strip())
+    subject: str
+    label: int
+    attributes: Mapping[str, Any]
 
 
 def columns_of(covariates: Any) -> dict[str, Any]:
     """Return each covariate's values, by its name."""
-    if covariates is not None and not isinstance(covariates, Mapping | pd.DataFrame):
+    if covariates is None:
+        return {}
+    if not isinstance(covariates, Mapping | pd.DataFrame):
         raise BenchError("covariates must be a DataFrame, or a dict such as {'age': ages}")
-    pairs = [] if covariates is None else list(covariates.items())
-    if len(columns := {str(name): values for name, values in pairs}) < len(pairs):
+    pairs = list(covariates.items())
+    columns = {str(name): values for name, values in pairs}
+    if len(columns) < len(pairs):
         raise BenchError("covariates has two columns of one name; keep one")
     return columns
 
 
 def describe_people(
-    count: int, labels: Any, subjects: Any, columns: Mapping[str, Any], keep: Sequence[str]
-) -> tuple[list[dict[str, Any]], list[str]]:
-    """Return `subject`, `label` and `attributes` of each recording, and notes on any guess."""
-    if not count:
+    n_recordings: int, labels: Any, subjects: Any, columns: Mapping[str, Any], keep: Sequence[str]
+) -> tuple[list[SourceFields], list[str]]:
+    """Return the subject, label and attributes of each recording, and notes on any guess."""
+    if not n_recordings:
         raise BenchError("there are no recordings")
     if subjects is None:
-        ids = [f"{n:0{len(str(count))}}" for n in range(count)]
-        notes = [f"With no subjects=, each of the {count} recordings counts as a different person."]
+        width = len(str(n_recordings))
+        ids = [f"{number:0{width}}" for number in range(n_recordings)]
+        id_notes = [
+            f"With no subjects=, each of the {n_recordings} recordings counts as a different "
+            "person."
+        ]
+        aligner = Aligner(n_recordings, (), None)
     else:
-        ids, notes = _ids(_listed("subjects", subjects, count))
-    order = _Order(count, None if subjects is None else ids, subjects)
-    words = [w.strip().lower() if isinstance(w, str) else w for w in order.read("labels", labels)]
-    if odd := [word for word in words if word not in _LABELS]:
-        raise BenchError(f"the label {odd[0]!r} is not 1 or 'depressed', nor 0 or 'healthy'")
-    classes = [_LABELS[word] for word in words]
+        ids, id_notes = _read_ids(one_for_each("subjects", subjects, n_recordings))
+        aligner = Aligner(n_recordings, ids, subjects)
+
+    header = labels.name if isinstance(labels, pd.Series) else None
+    classes, label_notes = _read_labels(aligner.align("labels", labels), header)
+
     with blame("covariates"):
-        given = {name: order.read(name, values) for name, values in columns.items()}
-        given = {name: own for name, own in given.items() if not order.holds_ids(name, own)}
-        attributes, said = _harmless(given, ids, classes, keep)
-    return [
-        {"subject": subject, "label": label, "attributes": own}
-        for subject, label, own in zip(ids, classes, attributes, strict=True)
-    ], notes + said
+        aligned = {name: aligner.align(name, values) for name, values in columns.items()}
+        covariates = {
+            name: values
+            for name, values in aligned.items()
+            if not aligner.repeats_ids(name, values)
+        }
+        all_attributes, covariate_notes = _storable_attributes(covariates, ids, classes, keep)
+
+    people = [
+        SourceFields(subject=subject, label=label, attributes=attributes)
+        for subject, label, attributes in zip(ids, classes, all_attributes, strict=True)
+    ]
+    return people, id_notes + label_notes + covariate_notes
 
 
-def _listed(name: str, values: Any, count: int) -> list[Any]:
-    if isinstance(values, str | Mapping) or np.ndim(values) != 1 or len(values) != count:
-        raise BenchError(f"{name} must be a list with a value for each of {count} recordings")
-    return list(values)
+def _read_ids(subjects: Sequence[Any]) -> tuple[list[str], list[str]]:
+    """Return each id in its first spelling, and a note if there were several.
 
-
-def _ids(subjects: Sequence[Any]) -> tuple[list[str], list[str]]:
-    """As in a table, case and marks do not part two ids, and other near misses are refused."""
-    if any(pd.isna(subject) or not person_key(subject) for subject in subjects):
+    As in a table, case and punctuation do not part two ids, and other near misses are refused.
+    """
+    if any(pd.isna(subject) or not literal_subject_key(subject) for subject in subjects):
         raise BenchError("subjects has a missing value; every recording needs its person's id")
     spellings = defaultdict(list)
-    for text in dict.fromkeys(map(_spelt, subjects)):
-        spellings[person_key(text)].append(text)
+    for text in dict.fromkeys(map(literal_subject, subjects)):
+        spellings[literal_subject_key(text)].append(text)
     for first, *others in spellings.values():
         for other in others:
-            if len({re.sub(r"[\W_]", "", text.casefold()) for text in (first, other)}) > 1:
+            if _letters_and_digits(first) != _letters_and_digits(other):
                 raise BenchError(
                     f"subjects: '{first}' and '{other}' may be one person or two. Spell them "
                     "alike, or rename one."
                 )
-    joined = [" and ".join(own) for own in spellings.values() if len(own) > 1]
-    notes = [f"Ids that are spelt alike count as one person: {abridge(joined)}."] * bool(joined)
-    return [spellings[person_key(subject)][0] for subject in subjects], notes
+    ids = [spellings[literal_subject_key(subject)][0] for subject in subjects]
+    merged = [" and ".join(texts) for texts in spellings.values() if len(texts) > 1]
+    if not merged:
+        return ids, []
+    return ids, [f"Ids that are spelt alike count as one person: {abridge(merged)}."]
 
 
-class _Order:
-    """Puts values in the recordings' order: by id where their index holds ids, else as they are."""
+def _letters_and_digits(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.casefold())
 
-    def __init__(self, count: int, ids: Sequence[str] | None, subjects: Any) -> None:
-        self.count, self.ids = count, ids or ()
-        self.keys = list(map(person_key, self.ids))
-        # The index of the first Series that was read by position.
-        self.rows = subjects.index if isinstance(subjects, pd.Series) else None
 
-    def read(self, name: str, values: Any) -> list[Any]:
-        if isinstance(values, Mapping) and self.ids:
-            values = pd.Series(values, dtype=object).rename_axis("subject")
-        if isinstance(values, pd.Series) and (found := self._places(name, values.index)):
-            return list(values.iloc[found])
-        return _listed(name, values, self.count)
+def _read_labels(values: Sequence[Any], header: object) -> tuple[list[int], list[str]]:
+    """Return each value's class, and a note on how words other than the classes' names were read.
 
-    def _places(self, name: str, index: pd.Index) -> list[int] | None:
-        """Return where each recording's value is, or `None` if they are in order."""
-        own = list(map(person_key, index))
-        if own == self.keys or (self.rows is not None and index.equals(self.rows)):
-            return None
-        fix = f"To read it in the order that it has, give {name} as a list."
-        is_numbering = index.name is None and index.dtype.kind in "iu"
-        is_fresh = is_numbering and list(index) == list(range(len(index)))
-        places = {key: place for place, key in enumerate(own)}
-        lacking = [i for i, key in zip(self.ids, self.keys, strict=True) if key not in places]
-        if self.ids and not is_fresh and not (is_numbering and lacking):
-            if lacking:
-                raise BenchError(
-                    f"the index of {name} lacks {abridge(dict.fromkeys(lacking))}. {fix}"
-                )
-            if len(places) < len(own):
-                raise BenchError(f"the index of {name} repeats ids, unlike subjects. {fix}")
-            if is_numbering and len(index) == self.count:
-                raise BenchError(
-                    f"the index of {name} may hold ids or row numbers. For ids, name it with "
-                    f".rename_axis('subject'). {fix}"
-                )
-            return [places[key] for key in self.keys]
-        if not self.ids and not is_numbering and len(places) < len(own):
-            raise BenchError(f"the index of {name} repeats ids. Say who is who with subjects=.")
-        if self.rows is not None and set(index) == set(self.rows):
-            raise BenchError(f"{name} has the rows of the other columns in another order. {fix}")
-        self.rows = index if self.rows is None else self.rows
-        return None
-
-    def holds_ids(self, name: str, values: Sequence[Any]) -> bool:
-        """Whether a covariate only repeats the ids. In another order, it shows a mix-up."""
-        if not (_ID_HEADER.fullmatch(name) or all(isinstance(value, str) for value in values)):
-            return False
-        own = list(map(person_key, values))
-        if own != self.keys and set(own) == set(self.keys):
+    Args:
+        values: The label of each recording, as it was given.
+        header: The name of their Series, if they had one.
+    """
+    labels = []
+    label_by_word = {}
+    for value in values:
+        label = read_label(value)
+        if label is None:
             raise BenchError(
-                f"'{name}' holds the ids in another order than subjects. Take labels and "
-                f"covariates from sheet.set_index('{name}')."
+                f"the label {value!r} is not 1 or '{CLASS_NAMES[1]}', nor 0 or '{CLASS_NAMES[0]}', "
+                "nor a usual word for either, such as 'MDD' or 'control'"
             )
-        return own == self.keys
+        labels.append(label)
+        if isinstance(value, str):
+            label_by_word[str(value).strip()] = label
+    if all(word.lower() in CLASS_NAMES for word in label_by_word):
+        return labels, []
+
+    if header is not None and str(header).strip():
+        _check_header_agrees(str(header), label_by_word)
+    readings = []
+    for label, name in reversed(list(enumerate(CLASS_NAMES))):
+        words = sorted(word for word in label_by_word if label_by_word[word] == label)
+        if words:
+            readings.append(f"{abridge(map(repr, words))} for {name}")
+    return labels, [f"The labels were read as {', and '.join(readings)}."]
 
 
-def _harmless(
+def _check_header_agrees(header: str, label_by_word: Mapping[str, int]) -> None:
+    """Stop if the header could reverse the words, as `is_control` does with `yes`."""
+    no_covariates = pd.DataFrame(index=range(len(label_by_word)))
+    try:
+        table = _read_as_table(no_covariates, header, list(label_by_word))
+        agrees = list(table.labels) == list(label_by_word.values())
+    except BenchError:
+        agrees = False
+    if not agrees:
+        raise BenchError(
+            f"cannot tell which of {abridge(map(repr, sorted(label_by_word)))} is "
+            f"{CLASS_NAMES[1]} under '{header}'. Give the labels as '{CLASS_NAMES[1]}' and "
+            f"'{CLASS_NAMES[0]}'."
+        )
+
+
+def _storable_attributes(
     columns: Mapping[str, Sequence[Any]], ids: list[str], labels: list[int], keep: Sequence[str]
 ) -> tuple[list[Mapping[str, Any]], list[str]]:
     """Return each recording's covariates that may be stored. The dataset `table` has the rules."""
     if not columns:
         return [{} for _ in ids], []
     frame = pd.DataFrame(columns, dtype=object)
-    # One row a person, under ids and classes that leave it nothing to guess.
     people = frame.groupby(ids, sort=False).first()
-    names = dict(zip(people.index, (f"P{n}" for n in range(len(people))), strict=True))
-    classes = [CLASS_NAMES[labels[ids.index(subject)]] for subject in names]
-    own = {_ROW: list(names.values()), _CLASS: classes, _VALUE: 0.5}
-    spec = Role.TABLE_READER.spec().updated(
-        subject=_ROW, label=_CLASS, columns=[_VALUE], covariates=list(keep)
-    )
-    table: FeatureCohort = configure("dataset", spec).call(
-        root=people.reset_index(drop=True).assign(**own)
-    )
+    row_of = {subject: row for row, subject in enumerate(people.index)}
+    class_names = [CLASS_NAMES[labels[ids.index(subject)]] for subject in row_of]
+    table = _read_as_table(people, _LABEL_COLUMN, class_names, keep)
+
     notes = [
         note.replace("covariates=COLUMN", "keep=[NAME]")
         for note in table.notes
-        if _CLASS not in note and _VALUE not in note
+        if _LABEL_COLUMN not in note and _FEATURE_COLUMN not in note
     ]
-    kinds = frame.groupby(ids).nunique().max()
-    if varying := [str(name) for name in frame if kinds[name] > 1]:
+    max_n_values = frame.groupby(ids).nunique().max()
+    varying = [str(name) for name in frame if max_n_values[name] > 1]
+    if varying:
         notes.append(f"A person has one value of each covariate, the first: {abridge(varying)}.")
-    return [table.attributes[names[subject]] for subject in ids], notes
+    return [table.attributes[_made_up_id(row_of[subject])] for subject in ids], notes
+
+
+def _read_as_table(
+    people: pd.DataFrame, header: str, words: list[str], keep: Sequence[str] = ()
+) -> FeatureCohort:
+    """Have the dataset `table` read a row for each person, under ids that need no guess.
+
+    Args:
+        people: Their covariates.
+        header: The header for a column of labels.
+        words: The cells of that column.
+        keep: The covariates to keep in any case.
+    """
+    ids = [_made_up_id(row) for row in range(len(people))]
+    frame = people.reset_index(drop=True).assign(
+        **{_ID_COLUMN: ids, header: words, _FEATURE_COLUMN: 0.5}
+    )
+    spec = Role.TABLE_READER.spec().updated(
+        subject=_ID_COLUMN, label=header, columns=[_FEATURE_COLUMN], covariates=list(keep)
+    )
+    table: FeatureCohort = configure("dataset", spec).call(root=frame)
+    return table
+
+
+def _made_up_id(row: int) -> str:
+    return f"P{row}"

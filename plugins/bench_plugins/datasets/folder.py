@@ -20,15 +20,13 @@ from bench_plugins.readers.people.ids.patterns import (
     matches,
     pooling_notes,
 )
-from bench_plugins.readers.people.ids.spelling import id_key, spelling_in, words_of
+from bench_plugins.readers.people.ids.spelling import spelling_in, words_of
 from bench_plugins.readers.people.labels.class_folders import class_depth, name_people
 from bench_plugins.readers.people.labels.classes import (
     Labelling,
     classes_of,
     clinical_class,
     describe_classes,
-    group_key,
-    usual_class,
 )
 from bench_plugins.readers.people.labels.evidence import Evidence, check_direction
 from bench_plugins.readers.people.layouts.embedded import embedded_cohort, find_embedded
@@ -194,7 +192,10 @@ def _not_known_by_name(
     root: Path, embedded: Mapping[Path, Table], table: Participants | None, pattern: str | None
 ) -> dict[Path, Table]:
     """Leave a file of one person to its name, if a pattern or the table reads that name."""
-    ids = {path: {id_key(r.cells[t.headers[0]]) for r in t.rows} for path, t in embedded.items()}
+    ids = {
+        path: {bench.subject_key(r.cells[t.headers[0]]) for r in t.rows}
+        for path, t in embedded.items()
+    }
     single = [path for path in embedded if len(ids[path]) == 1]
     if pattern or not table:
         return {path: inner for path, inner in embedded.items() if path not in single}
@@ -259,7 +260,7 @@ def _folder_labels(
         depth = 0
     folders = {path: n.parts[depth] for path, n in names.items() if len(n.parts) > depth + 1}
     classes = classes_of(folders.values(), choice, str(root))
-    keys = {path: group_key(name) for path, name in folders.items()}
+    keys = {path: bench.label_key(name) for path, name in folders.items()}
     return depth, {path: classes[key] for path, key in keys.items() if key in classes}
 
 
@@ -328,7 +329,9 @@ def _check_against_names(root: Path, rows: Mapping[Path, Participant], choice: L
         return  # the user chose another division than the folders'
     for path, row in rows.items():
         name = path.relative_to(root)
-        by_folder = {usual_class(part) for part in name.parent.parts if not part.isdigit()} - {None}
+        by_folder = {
+            bench.usual_label(part) for part in name.parent.parts if not part.isdigit()
+        } - {None}
         said = by_folder or _classes_in_name(path)
         if row.label is not None and said == {1 - row.label} and not _is_everyones(rows, said):
             raise bench.BenchError(

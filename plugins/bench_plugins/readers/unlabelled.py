@@ -16,7 +16,7 @@ from bench_plugins.readers.formats.recordings import is_readable, recording_sour
 from bench_plugins.readers.inventory import second_exports, take_inventory
 from bench_plugins.readers.people.ids.naming import people_in, person_in
 from bench_plugins.readers.people.ids.patterns import choose_files
-from bench_plugins.readers.people.ids.spelling import Key, id_key
+from bench_plugins.readers.people.ids.spelling import Key
 from bench_plugins.readers.people.participants import find_table
 
 _NOBODY = re.compile(r"x*|0|none|unknown|no.?name|.*anonym.*", re.IGNORECASE)
@@ -113,7 +113,9 @@ def _person_in_header(item: Any) -> Key:
     stated = (item.info.get("subject_info") if _is_mne(item) else None) or {}
     for fields in (("his_id",), ("id",), ("first_name", "last_name")):
         texts = (str(stated.get(field) or "") for field in fields)
-        if key := id_key(" ".join(text for text in texts if not _NOBODY.fullmatch(text))):
+        if key := bench.subject_key(
+            " ".join(text for text in texts if not _NOBODY.fullmatch(text))
+        ):
             return key
     return ()
 
@@ -125,6 +127,6 @@ def _file_of(item: Any) -> Path | None:
 
 def _person_in_name(name: Path) -> Key:
     try:
-        return id_key(person_in(name))
+        return bench.subject_key(person_in(name))
     except bench.BenchError:  # it names two people, but two objects of one file still show
         return (name.as_posix(),)

@@ -13,8 +13,8 @@ from bench_plugins.readers.people.ids.row_people import (
     id_column,
     people_behind,
 )
-from bench_plugins.readers.people.ids.spelling import Key, id_key, tidy_id
-from bench_plugins.readers.people.labels.classes import Labelling, clinical_class, group_key
+from bench_plugins.readers.people.ids.spelling import Key, tidy_id
+from bench_plugins.readers.people.labels.classes import Labelling, clinical_class
 from bench_plugins.readers.people.labels.evidence import (
     GROUP_HEADERS,
     Evidence,
@@ -51,7 +51,7 @@ class Participant:
 
     @property
     def key(self) -> Key:
-        return id_key(self.subject)
+        return bench.subject_key(self.subject)
 
 
 @dataclass(frozen=True)
@@ -118,12 +118,16 @@ def participants_of(
     """
     file = table.require(choice.file) if choice.file else table.column(*_FILE)
     column = id_column(table, choice)
-    rows = [row for row in table.rows if id_key(row.cells[column]) or (file and row.cells[file])]
+    rows = [
+        row
+        for row in table.rows
+        if bench.subject_key(row.cells[column]) or (file and row.cells[file])
+    ]
     whole = replace(table, headers=tuple(h for h in table.headers if h != column), rows=tuple(rows))
     whole = _of_visit(whole, column, choice.visit) if choice.visit else whole
     table = replace(whole, headers=tuple(header for header in whole.headers if header != file))
     subjects, notes = people_behind([row.cells[column] for row in table.rows], choice.id_pattern)
-    keys = list(map(id_key, subjects))
+    keys = list(map(bench.subject_key, subjects))
     evidence = find_labels(table, keys, choice, legends or {}) or _by_sheet(table)
     verdicts = evidence.verdicts if evidence else [(None, "no label")] * len(keys)
     labels = {key: v[0] for key, v in zip(keys, verdicts, strict=True) if v[0] is not None}
@@ -146,7 +150,7 @@ def participants_of(
         cells = Cells(
             {h: c for h in (file, said, visits) if h and not is_missing(c := row.cells[h])}
         )
-        own = attributes[id_key(subject)]
+        own = attributes[bench.subject_key(subject)]
         if own.get(said.lower()) is not None and verdict[0] is not None and scale_of(said):
             own = own | {said.lower(): number(cells[said])}  # and not another visit's score
         is_part = by_visit and subject != tidy_id(row.cells[column])
@@ -183,7 +187,7 @@ def _of_visit(table: Table, ids: str, visit: str) -> Table:
     named = [header for header in cells if is_visit_header(header)]
     found = [h for h in named or cells if visit_key(visit) in map(visit_key, set(cells[h]))]
     if len(found) > 1:
-        keys = [id_key(row.cells[ids]) for row in table.rows]
+        keys = [bench.subject_key(row.cells[ids]) for row in table.rows]
         found = list(filter(None, [visit_column(replace(table, headers=tuple(found)), keys, ids)]))
     if not found:
         known = f"; it has {listed(sorted(set(cells[named[0]]) - {''}))}" if named else ""
@@ -240,9 +244,11 @@ def _attributes(
                 columns[header].setdefault(key, cell)
     for header, cells in columns.items():
         meanings = legends.get(word_key(header), Legend()).meanings
-        is_coded = all(number(c) is not None and group_key(c) in meanings for c in cells.values())
+        is_coded = all(
+            number(c) is not None and bench.label_key(c) in meanings for c in cells.values()
+        )
         if meanings and is_coded and not scale_of(header):
-            cells.update({key: meanings[group_key(cell)] for key, cell in cells.items()})
+            cells.update({key: meanings[bench.label_key(cell)] for key, cell in cells.items()})
     kept, notes = choose_covariates(columns, {key: labels[key] for key in labels}, named)
     return {key: {name: own.get(key) for name, own in kept.items()} for key in set(keys)}, notes
 

@@ -16,8 +16,7 @@ from bench_plugins.readers.people.ids.occasions import (
     without_dates,
 )
 from bench_plugins.readers.people.ids.patterns import ASK_FOR_PATTERN, id_by_pattern
-from bench_plugins.readers.people.ids.spelling import Key, id_key
-from bench_plugins.readers.people.labels.classes import usual_class
+from bench_plugins.readers.people.ids.spelling import Key
 
 _SUBJECT_WORDS = ("sub", "subj", "subject")
 
@@ -37,7 +36,7 @@ def find_ids(
 ) -> dict[Path, Key]:
     """Return the id of each file that has one, or stop if a name can be read in two ways."""
     if pattern:
-        keys = {name: id_key(id_by_pattern(name, pattern)) for name in names}
+        keys = {name: bench.subject_key(id_by_pattern(name, pattern)) for name in names}
         # A table of plain numbers finds `S07` too.
         keys = {name: key if key in ids else key[-1:] for name, key in keys.items()}
         return {name: key for name, key in keys.items() if key in ids}
@@ -76,7 +75,7 @@ def find_ids(
 
 
 def _words_by_part(name: Path, ids: Collection[Key]) -> list[list[Word]]:
-    folders = [f for f in name.parent.parts if usual_class(f) is None or f.isdigit()]
+    folders = [f for f in name.parent.parts if bench.usual_label(f) is None or f.isdigit()]
     return [split_words(without_dates(part, ids)) for part in (*folders, stem(name))]
 
 

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 import bench
 from bench_plugins.readers.formats.recordings import stem
 from bench_plugins.readers.people.ids.known_ids import find_ids
-from bench_plugins.readers.people.ids.spelling import Key, id_key
+from bench_plugins.readers.people.ids.spelling import Key
 from bench_plugins.readers.people.participants import Participant, Participants
 from bench_plugins.readers.people.visits import names_a_visit, visit_in
 from bench_plugins.readers.tables.cells import listed
@@ -90,13 +90,13 @@ def _parts(name: str) -> tuple[str, ...]:
 def _by_file(root: Path, paths: Sequence[Path], table: Participants) -> dict[Path, Participant]:
     by_name = defaultdict(list)
     for path in paths:
-        for name in {_parts(path.name), _parts(stem(path)), ("", *id_key(stem(path)))}:
+        for name in {_parts(path.name), _parts(stem(path)), ("", *bench.subject_key(stem(path)))}:
             by_name[name].append(path)
     matched: dict[Path, Participant] = {}
     for row in table.rows:
         if not (parts := _parts(row.file)):
             continue
-        named = by_name.get(parts[-1:]) or by_name.get(("", *id_key(parts[-1])), [])
+        named = by_name.get(parts[-1:]) or by_name.get(("", *bench.subject_key(parts[-1])), [])
         found = _closest(root, named, parts[:-1])
         if len(found) > 1:
             first, second = (path.relative_to(root).as_posix() for path in found[:2])

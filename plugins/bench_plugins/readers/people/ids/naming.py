@@ -19,8 +19,7 @@ from bench_plugins.readers.people.ids.occasions import (
     without_dates,
 )
 from bench_plugins.readers.people.ids.patterns import ASK_FOR_PATTERN, id_by_pattern
-from bench_plugins.readers.people.ids.spelling import Key, id_key, words_of
-from bench_plugins.readers.people.labels.classes import usual_class
+from bench_plugins.readers.people.ids.spelling import Key, words_of
 
 _BIDS_SUBJECT = re.compile(r"(?<![^\W_])sub-[a-z0-9]+", re.IGNORECASE)
 _PLACES = re.compile(r"site|study|cent(er|re)|cohort|batch|group|exp|lab")
@@ -92,7 +91,7 @@ def _read_path(name: Path, common: set[str]) -> _Reading:
                 f"{name.as_posix()} could be {marked[0].subject}'s or {marked[-1].subject}'s"
             )
         above = [r for r in found[: found.index(marked[0])] if r.subject.casefold() not in common]
-        first = replace(marked[0], folders=tuple(id_key(r.subject) for r in above))
+        first = replace(marked[0], folders=tuple(bench.subject_key(r.subject) for r in above))
     else:
         if own and own.core:
             found = [r for r in found if r.subject.casefold() not in common or r is own]
@@ -114,7 +113,7 @@ def _read_part(part: str, has_id_below: bool = False) -> _Reading | None:
         if word.is_number and not (position and _PLACES.fullmatch(words[position - 1].text))
     ]
     if not numbers:
-        if all(usual_class(word.text) is not None for word in words):
+        if all(bench.usual_label(word.text) is not None for word in words):
             return None
         if has_id_below and _PLACES.match(words[0].text):
             return None
@@ -144,14 +143,14 @@ def _spell(text: str, words: Sequence[Word]) -> str:
 
 def _check_rivals(names: Sequence[Path], readings: Sequence[_Reading]) -> None:
     """A second number counts runs only if the first looks more like an id."""
-    people = {id_key(reading.subject) for reading in readings}
+    people = {bench.subject_key(reading.subject) for reading in readings}
     counts = {rival.key for reading in readings for rival in reading.rivals}
     if len(counts) < 2 and len(people) > 2:  # the same number everywhere tells nobody apart
         return
     # Beside marked ids, an age or a record's number never gives one id to two sets of files.
-    is_redundant = len({(id_key(r.subject), *(w.key for w in r.rivals)) for r in readings}) == len(
-        people
-    )
+    is_redundant = len(
+        {(bench.subject_key(r.subject), *(w.key for w in r.rivals)) for r in readings}
+    ) == len(people)
     for name, reading in zip(names, readings, strict=True):
         width = len(reading.core[-1].text) if reading.core else 0
         for rival in reading.rivals:
@@ -170,8 +169,8 @@ def _check_near_misses(readings: Sequence[_Reading], groups: Sequence[str]) -> N
     """`music_S01` and `noise_S01` are one person, but `leeds_S01` and `york_S01` are two."""
     seen: dict[tuple[str, object], tuple[Key, str]] = {}
     for reading, group in zip(readings, groups, strict=True):
-        key = id_key(reading.subject)
-        plain = [word for word in key if usual_class(word) is None or word.isdigit()]
+        key = bench.subject_key(reading.subject)
+        plain = [word for word in key if bench.usual_label(word) is None or word.isdigit()]
         if any(_PLACES.fullmatch(word) for word in key):
             continue
         signs: list[object] = [tuple(word.key for word in reading.core)]
@@ -181,7 +180,9 @@ def _check_near_misses(readings: Sequence[_Reading], groups: Sequence[str]) -> N
             signs.append((reading.core[-1].key,))
         for sign in signs:
             first_key, first = seen.setdefault((group, sign), (key, reading.subject))
-            is_everyones = not reading.core and all(sign in id_key(r.subject) for r in readings)
+            is_everyones = not reading.core and all(
+                sign in bench.subject_key(r.subject) for r in readings
+            )
             if first_key != key and not is_everyones:
                 raise _unclear(f"{first} and {reading.subject} could be one person or two")
 
@@ -193,7 +194,7 @@ def _check_other_owners(
     seen: dict[tuple[str, Key], tuple[_Reading, Path]] = {}
     dated: dict[str, dict[Key, dict[Key, Path]]] = defaultdict(lambda: defaultdict(dict))
     for name, reading, group in zip(names, readings, groups, strict=True):
-        key = id_key(reading.subject)
+        key = bench.subject_key(reading.subject)
         first, other = seen.setdefault((group, key), (reading, name))
         if first.folders and reading.folders and first.folders != reading.folders:
             raise _unclear(f"{other.as_posix()} and {name.as_posix()} could be one person or two")

@@ -11,7 +11,7 @@ from bench_plugins.readers.people.covariates import is_known
 from bench_plugins.readers.people.ids.naming import person_in, without_occasions
 from bench_plugins.readers.people.ids.occasions import is_marked_id, split_words
 from bench_plugins.readers.people.ids.patterns import part_by_pattern
-from bench_plugins.readers.people.ids.spelling import Key, id_key, tidy_id
+from bench_plugins.readers.people.ids.spelling import Key, tidy_id
 from bench_plugins.readers.people.labels.classes import Labelling
 from bench_plugins.readers.tables.cells import is_missing, word_key
 from bench_plugins.readers.tables.table_file import Table
@@ -60,8 +60,8 @@ def people_behind(cells: Sequence[str], pattern: str | None) -> tuple[list[str],
         for cell, own in ids.items()
     }
     first: dict[Key, str] = {}
-    people = {cell: first.setdefault(id_key(part), part) for cell, part in parts.items()}
-    if not (pair := _joined({cell: id_key(person) for cell, person in people.items()})):
+    people = {cell: first.setdefault(bench.subject_key(part), part) for cell, part in parts.items()}
+    if not (pair := _joined({cell: bench.subject_key(person) for cell, person in people.items()})):
         return [ids[cell] for cell in cells], []
     if not is_told and len(first) < _FEWEST_PEOPLE and not _is_marked(people[pair[0]]):
         raise _one_or_two(pair)
@@ -73,7 +73,7 @@ def check_ids(labels: Mapping[str, int | None], pattern: str | None) -> None:
     """Stop if a part of the ids looks like the person, as in `S01_a` and `S01_b`."""
     if _is_told(list(labels), pattern):
         return
-    keys = {cell: id_key(_bare(cell)) for cell in labels}
+    keys = {cell: bench.subject_key(_bare(cell)) for cell in labels}
     for stems in (
         {cell: _to_first_number(key) for cell, key in keys.items()},
         {cell: key[:-1] or key for cell, key in keys.items()},
@@ -145,9 +145,9 @@ def _bare(cell: str) -> str:
 
 def _person_of(file: str) -> Key:
     try:
-        return id_key(person_in(Path(file.replace("\\", "/"))))
+        return bench.subject_key(person_in(Path(file.replace("\\", "/"))))
     except bench.BenchError:
-        return id_key(file)
+        return bench.subject_key(file)
 
 
 def _to_first_number(key: Key) -> Key:
@@ -163,7 +163,7 @@ def _members(groups: Mapping[str, Hashable]) -> list[list[str]]:
     """Return the ids of each group that has several, however they are spelt."""
     members: dict[Hashable, dict[Key, str]] = defaultdict(dict)
     for cell, group in groups.items():
-        members[group].setdefault(id_key(cell), cell)
+        members[group].setdefault(bench.subject_key(cell), cell)
     return [list(own.values()) for own in members.values() if len(own) > 1]
 
 

@@ -2,10 +2,8 @@
 
 import re
 import unicodedata
-from functools import lru_cache
 
 Key = tuple[str, ...]
-_PREFIXES = ("sub", "subj", "subject")
 
 
 def tidy_id(text: str) -> str:
@@ -17,13 +15,6 @@ def words_of(text: str) -> Key:
     """Split into runs of letters and of digits, with no case and no leading zeros."""
     runs = re.findall(r"[0-9]+|[^\W0-9_]+", unicodedata.normalize("NFKC", text).casefold())
     return tuple(run.lstrip("0") or "0" for run in runs)
-
-
-@lru_cache(maxsize=8192)
-def id_key(text: str) -> Key:
-    """Return what all spellings of an id share: `sub-007`, `007` and `7.0` are one."""
-    words = words_of(tidy_id(text))
-    return words[1:] if len(words) > 1 and words[0] in _PREFIXES else words
 
 
 def spelling_in(name: str, subject: str) -> str:

@@ -4,19 +4,20 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
+import bench
 from bench_plugins.readers.people.ids.naming import people_in
-from bench_plugins.readers.people.ids.spelling import Key, id_key
-from bench_plugins.readers.people.labels.classes import Labelling, group_key, usual_class
+from bench_plugins.readers.people.ids.spelling import Key
+from bench_plugins.readers.people.labels.classes import Labelling
 
 
 def class_depth(names: Sequence[Path], choice: Labelling) -> int | None:
     """Return how many folders lie above those that are named for the classes."""
-    asked = set(map(group_key, (*choice.positive, *choice.negative)))
+    asked = set(map(bench.label_key, (*choice.positive, *choice.negative)))
     for depth in range(max((len(name.parts) - 1 for name in names), default=0)):
         folders = {name.parts[depth] for name in names if len(name.parts) > depth + 1}
-        known = {usual_class(folder) for folder in folders} - {None}
-        unnumbered = any(usual_class(f) is not None and not f.isdigit() for f in folders)
-        if asked & set(map(group_key, folders)) or unnumbered or len(known) == 2:
+        known = {bench.usual_label(folder) for folder in folders} - {None}
+        unnumbered = any(bench.usual_label(f) is not None and not f.isdigit() for f in folders)
+        if asked & set(map(bench.label_key, folders)) or unnumbered or len(known) == 2:
             return depth
     return None
 
@@ -29,11 +30,18 @@ def name_people(
     folders: dict[str, str] = {}
     people = []
     below = names if pattern else [Path(*name.parts[depth + 1 :]) for name in names]
-    groups = [group_key(name.parts[depth]) for name in names]
+    groups = [bench.label_key(name.parts[depth]) for name in names]
     for name, subject in zip(names, people_in(below, groups, pattern), strict=True):
         folder = name.parts[depth]
-        folder = folders.setdefault(group_key(folder), folder)  # EC/MDD and EO/mdd are one group
-        people.append((folder, spelt.setdefault((group_key(folder), id_key(subject)), subject)))
+        folder = folders.setdefault(
+            bench.label_key(folder), folder
+        )  # EC/MDD and EO/mdd are one group
+        people.append(
+            (
+                folder,
+                spelt.setdefault((bench.label_key(folder), bench.subject_key(subject)), subject),
+            )
+        )
     notes = []
     if restarts := len({key for _, key in spelt}) < len(spelt):
         notes.append("The same ids occur in several folders, and were taken as different people.")

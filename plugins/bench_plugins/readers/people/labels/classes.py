@@ -5,28 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import bench
-from bench_plugins.readers.people.ids.spelling import tidy_id
 from bench_plugins.readers.people.labels.scales import scale_of
 from bench_plugins.readers.tables.cells import listed, word_key
 
-_USUAL_WORDS = {
-    bench.DEPRESSED: (
-        "depressed", "depression", "depressive", "dep", "mdd", "majordepression",
-        "majordepressivedisorder", "mddpatient", "depressedpatient", "depressivedisorder",
-        "patient", "case", "positive", "yes", "true", "1",
-    ),
-    bench.HEALTHY: (
-        "healthy", "h", "hc", "control", "healthycontrol", "ctl", "ctrl", "normal", "normalcontrol",
-        "nc", "nondepressed", "notdepressed", "nonmdd", "nodepression", "neverdepressed",
-        "negative", "no", "false", "0",
-    ),
-}  # fmt: skip
-_USUAL = {
-    word + plural: label
-    for label, words in _USUAL_WORDS.items()
-    for word in words
-    for plural in ("", "s")
-}
 _FLAGS = {"0", "1", "yes", "no", "true", "false", "positive", "negative"}
 _PLAIN_CODES = {*_FLAGS, "h", "nc"}
 _UNDECIDED = re.compile(
@@ -34,12 +15,6 @@ _UNDECIDED = re.compile(
     r"|rated|bekannt|klar)|tb[acd]|todo|pending|missing|exclu.*|drop.*|withdr.*|refused|declined"
     r"|maybe|possible|nodata|nk|nd|dk|not(yet.*|known|assessed|available|applicable|rated|done)"
     r"|inconnu|desconocido|未知|不明|-?9{2,}|-9|"
-)
-# Words that descriptions put around a class's name: `patients diagnosed with MDD`.
-_FILLER = re.compile(
-    r"\b(?:an?|the|with|of|group|subjects?|participants?|volunteers?|individuals?|people|persons?"
-    r"|adults?|diagnosed|diagnosis|current|clinical|matched|age)\b|\(.*\)",
-    re.IGNORECASE,
 )
 
 
@@ -62,37 +37,18 @@ class Labelling:
     visit: str | None = None
 
 
-def group_key(word: str) -> str:
-    """Return what the spellings of a group share. A sign matters: -1 is not 1, nor MDD- MDD+."""
-    word = tidy_id(word.strip())
-    before = "-" if word.startswith(("-", "\u2212")) else ""
-    after = word[-1] if word.endswith(("+", "-")) else ""
-    return before + word_key(word) + after
-
-
-def usual_class(word: str) -> int | None:
-    """Return the class for which a word commonly stands."""
-    if (label := _USUAL.get(group_key(word))) is not None or re.search(r"\d", word):
-        return label
-    bare = _FILLER.sub("", word).strip()
-    remarks = re.findall(r"\((.*)\)", word)
-    ill = re.sub(r"^patients?\s+(?=\S)", "", bare, flags=re.IGNORECASE)
-    label = _USUAL.get(group_key(ill)) if group_key(ill) not in _PLAIN_CODES else None
-    if ill != bare and label != bench.DEPRESSED:
-        return None
-    return label if all(_USUAL.get(group_key(remark)) == label for remark in remarks) else None
-
-
 def clinical_class(word: str) -> int | None:
     """Return the class that a word names by itself, as `MDD` does and `1` or `yes` do not."""
     return (
-        None if group_key(word) in _PLAIN_CODES or word_key(word) == "normal" else usual_class(word)
+        None
+        if bench.label_key(word) in _PLAIN_CODES or word_key(word) == "normal"
+        else bench.usual_label(word)
     )
 
 
 def is_flag(word: str) -> bool:
     """Whether a word only says yes or no, so that its column's header gives its meaning."""
-    return group_key(word) in _FLAGS
+    return bench.label_key(word) in _FLAGS
 
 
 def describe_classes(labels: Mapping[str, int | None]) -> str:
@@ -105,16 +61,16 @@ def describe_classes(labels: Mapping[str, int | None]) -> str:
 
 
 def classes_of(words: Iterable[str], choice: Labelling, where: str) -> dict[str, int]:
-    """Return each group's class, by `group_key`. Groups that were not asked for are absent."""
-    groups = {group_key(word): word for word in words}
+    """Return each group's class, by `label_key`. Groups that were not asked for are absent."""
+    groups = {bench.label_key(word): word for word in words}
     shown = listed(f"'{word}'" for word in sorted(groups.values()))
-    usual = {key: label for key in groups if (label := usual_class(groups[key])) is not None}
+    usual = {key: label for key in groups if (label := bench.usual_label(groups[key])) is not None}
     chosen: dict[str, int] = {}
     for label, asked in ((bench.DEPRESSED, choice.positive), (bench.HEALTHY, choice.negative)):
         for word in asked:
-            if group_key(word) not in groups:
+            if bench.label_key(word) not in groups:
                 raise bench.BenchError(f"there is no group '{word}' in {where}; it has {shown}")
-            if chosen.setdefault(group_key(word), label) != label:
+            if chosen.setdefault(bench.label_key(word), label) != label:
                 raise bench.BenchError(f"'{word}' is both positive and negative; keep one")
     if choice.positive and choice.negative:
         return chosen

@@ -14,7 +14,6 @@ from bench_plugins.readers.people.labels.classes import (
     clinical_class,
     cutoffs,
     describe_classes,
-    group_key,
     is_flag,
 )
 from bench_plugins.readers.people.labels.legends import Legends, legend_of, may_mark_health
@@ -138,7 +137,7 @@ def _group_columns(table: Table, choice: Labelling, legends: Legends) -> list[Ev
     for header, own in words.items():
         if len(own) <= 30:
             meanings = {} if scale_of(header) else legend_of(header, legends).meanings
-            meant = (meanings.get(group_key(word), word) for word in own)
+            meant = (meanings.get(bench.label_key(word), word) for word in own)
             classes[header] = set(map(clinical_class, meant)) - {None}
     unnamed = [h for h in classes if len(classes[h]) == 2 and h not in named]
     found, others, doubts = [], [], []
@@ -214,7 +213,7 @@ def _by_word(table: Table, column: str, choice: Labelling, legends: Legends) -> 
     meanings = legend.meanings
 
     def meant(code: str) -> str:
-        meaning = meanings.get(group_key(code), code)
+        meaning = meanings.get(bench.label_key(code), code)
         is_plainer = clinical_class(code) is not None and clinical_class(meaning) is None
         return code if is_plainer else meaning
 
@@ -231,7 +230,7 @@ def _by_word(table: Table, column: str, choice: Labelling, legends: Legends) -> 
             f"cannot tell which of {listed(map(repr, sorted(words)))} is depressed under "
             f"'{legend.text[:80]}' in {table.name}. Name it with positive=WORD."
         )
-    labels = {cell: classes.get(group_key(word)) for cell, word in words.items()}
+    labels = {cell: classes.get(bench.label_key(word)) for cell, word in words.items()}
     verdicts = [
         (labels[cell], f"'{cell}' is neither of the two groups")
         if (cell := row.cells[column]) in labels

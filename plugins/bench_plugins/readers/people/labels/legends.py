@@ -9,7 +9,7 @@ from pathlib import Path
 
 import bench
 from bench_plugins.readers.people.ids.spelling import words_of
-from bench_plugins.readers.people.labels.classes import clinical_class, group_key
+from bench_plugins.readers.people.labels.classes import clinical_class
 from bench_plugins.readers.tables.cells import word_key
 
 _CODE = r"(?<![\w.-])(-?\d|[A-Z])(?![\w]|\.\d)"
@@ -24,7 +24,7 @@ _NEGATIONS = {"no", "not", "non", "never", "without", "free", "absence", "absent
 
 @dataclass(frozen=True)
 class Legend:
-    """A column's `Levels` by `group_key`, and its `Description`, as in BIDS."""
+    """A column's `Levels` by `bench.label_key`, and its `Description`, as in BIDS."""
 
     meanings: Mapping[str, str] = field(default_factory=dict)
     text: str = ""
@@ -46,7 +46,9 @@ def read_legends(table: Path) -> Legends:
 
 def _levels(levels: object) -> dict[str, str]:
     return {
-        group_key(code): str(word.get("Description", code) if isinstance(word, dict) else word)
+        bench.label_key(code): str(
+            word.get("Description", code) if isinstance(word, dict) else word
+        )
         for code, word in (levels.items() if isinstance(levels, dict) else ())
     }
 
@@ -68,7 +70,7 @@ def legend_of(header: str, legends: Legends) -> Legend:
     last = [(code, re.sub(r"^(and|or) ", "", word)) for word, code in _CODE_LAST.findall(text)]
     # One word before a code is only the column's name, as in `depressed (0/1)`.
     pairs = last if len(last) > max(len(first), 1) else first
-    spelt = {group_key(code): word.strip() for code, word in pairs}
+    spelt = {bench.label_key(code): word.strip() for code, word in pairs}
     return Legend(own.meanings or spelt, text)
 
 
@@ -84,5 +86,5 @@ def may_mark_health(legend: Legend) -> bool:
     # Of `depression is coded 0`, nothing but the 0 was understood.
     is_zero_told = "0" in words and not re.search(r"0\W+(or )?1|1\W+(or )?0", prose)
     zero = legend.meanings.get("0")
-    is_zero_odd = is_zero_told if zero is None else group_key(zero) not in ("no", "false")
+    is_zero_odd = is_zero_told if zero is None else bench.label_key(zero) not in ("no", "false")
     return bench.DEPRESSED in classes and (is_zero_odd or bool(_NEGATIONS.intersection(words)))

@@ -6,7 +6,6 @@ from pathlib import Path
 import bench
 from bench_plugins.readers.files import find_files
 from bench_plugins.readers.formats.recordings import without_parts
-from bench_plugins.readers.people.ids.spelling import id_key
 from bench_plugins.readers.people.participants import Participant, Participants
 from bench_plugins.readers.tables.cells import listed
 
@@ -49,5 +48,5 @@ def subject_of(root: Path, path: Path) -> str:
 def rows_of(root: Path, paths: Sequence[Path], table: Participants) -> dict[Path, Participant]:
     """Return the row of each recording whose person has one."""
     people = table.by_person()
-    keys = {path: id_key(subject_of(root, path)) for path in paths}
+    keys = {path: bench.subject_key(subject_of(root, path)) for path in paths}
     return {path: people[key] for path, key in keys.items() if key in people}

@@ -15,7 +15,7 @@ from bench_plugins.readers.people.ids.row_people import (
     check_ids,
     people_behind,
 )
-from bench_plugins.readers.people.ids.spelling import Key, id_key
+from bench_plugins.readers.people.ids.spelling import Key
 from bench_plugins.readers.people.labels.classes import Labelling
 from bench_plugins.readers.people.labels.evidence import GROUP_HEADERS
 from bench_plugins.readers.people.participants import Participant, Participants, participants_of
@@ -47,7 +47,7 @@ def find_embedded(root: Path, paths: Sequence[Path], choice: Labelling) -> dict[
 
 def _ids(table: Table) -> dict[Key, str]:
     cells = (row.cells[table.headers[0]] for row in table.rows)
-    return {id_key(cell): cell for cell in cells if not is_missing(cell)}
+    return {bench.subject_key(cell): cell for cell in cells if not is_missing(cell)}
 
 
 def embedded_cohort(
@@ -86,7 +86,7 @@ def embedded_cohort(
             exclusions.append(bench.Exclusion("recording", table.name, "its rows that have no id"))
         for key, cell in _ids(table).items():
             name = table.name if len(_ids(table)) == 1 else f"{table.name}#{cell}"
-            who = id_key(persons[cell])
+            who = bench.subject_key(persons[cell])
             if (outer := people.get(who)) and listed:
                 outer = at_visits(root, {root / name: outer}, listed)[root / name]
             rows = [row for row in (outer, inner.get((path, key))) if row]
@@ -108,7 +108,7 @@ def embedded_cohort(
             if restarts and path in outside:
                 subject = f"{outside[path][1]}/{subject}"
             cells = {row.cells[table.headers[0]] for row in table.rows}
-            spellings = tuple(sorted(each for each in cells if id_key(each) == key))
+            spellings = tuple(sorted(each for each in cells if bench.subject_key(each) == key))
             own = replace(hints, person=(table.headers[0], spellings))
             attributes = outer.attributes if outer else {}
             source = recording_source(root, path, subject, said[0][0], own, attributes, said[0][1])

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 import bench
+from bench_plugins.readers.formats.annotations import breaks_between
 from bench_plugins.readers.formats.clocks import Clock, read_clock
 from bench_plugins.readers.formats.electrodes import choose_electrodes, number_electrodes
 from bench_plugins.readers.formats.hints import NO_HINTS, Hints
-from bench_plugins.readers.formats.marks import joins_of
 from bench_plugins.readers.formats.mat import read_mat_variables
 from bench_plugins.readers.formats.signals import as_recording
 from bench_plugins.readers.limits import check_values
@@ -49,7 +49,7 @@ def read_arrays(path: Path, hints: Hints = NO_HINTS) -> bench.Recording:
         [unit] * len(rows),
         hints,
         clock=_clock(variables, data.shape[1]),
-        breaks=joins_of([piece.shape[1] for piece in pieces]),
+        breaks=breaks_between([piece.shape[1] for piece in pieces]),
         marks=_marks(variables, rates[0]) if rates and rates[0] and len(pieces) == 1 else [],
         file_channels=len(data),
     )

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 import bench
+from bench_plugins.readers.formats.annotations import breaks_between
 from bench_plugins.readers.formats.electrodes import choose_electrodes, plain_name
 from bench_plugins.readers.formats.hints import NO_HINTS, Hints
-from bench_plugins.readers.formats.marks import joins_of
 from bench_plugins.readers.formats.signals import as_recording, microvolts_in
 from bench_plugins.readers.limits import check_values, require_package
 from bench_plugins.readers.tables.cells import listed
@@ -175,7 +175,7 @@ def _from_mne(file: Any, hints: Hints, path: Path) -> bench.Recording:
         [file.info["sfreq"]],
         [unit] * len(electrodes.rows),
         hints,
-        breaks=joins_of(lengths),
+        breaks=breaks_between(lengths),
         marks=marks,
         notes=notes,
         file_channels=len(file.ch_names),

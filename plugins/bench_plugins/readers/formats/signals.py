@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 import bench
+from bench_plugins.readers.formats.annotations import gaps_of
 from bench_plugins.readers.formats.clocks import Clock
 from bench_plugins.readers.formats.electrodes import Electrodes
 from bench_plugins.readers.formats.hints import Hints
-from bench_plugins.readers.formats.marks import gaps_of
 from bench_plugins.readers.formats.rates import settle_rate
 
 _MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "mv": 1e3, "v": 1e6}

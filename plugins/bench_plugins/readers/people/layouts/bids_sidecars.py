@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 import bench
-from bench_plugins.readers.formats.marks import gaps_of
+from bench_plugins.readers.formats.annotations import gaps_of
 from bench_plugins.readers.people.labels.legends import read_json
 from bench_plugins.readers.tables.cells import is_missing, listed, number, word_key
 from bench_plugins.readers.tables.table_file import read_table

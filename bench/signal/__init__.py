@@ -3,7 +3,8 @@
 `dropouts` ends a stretch where samples are lost, and `stretches` lets an operation see each stretch
 alone. `filters` offers band-passes and resampling, on top of the recursive filter in `iir`.
 `flatness` finds dead channels before a filter hides them, and `epochs` cuts what is left.
-`spectrum` takes a quick spectrum, in which `hum` looks for the mains.
+`spectrum` takes a quick spectrum, in which `hum` and `lines` look for the mains, and `passband` for
+the equipment's filters. `identity` matches recordings by their `patterns` and `signatures`.
 """
 
 import lazy_loader

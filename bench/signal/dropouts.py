@@ -1,78 +1,85 @@
-"""Samples that are no signal: non-finite values, and the zeros with which recorders pad."""
+"""Samples that hold no signal: non-finite values, and the zeros with which recorders pad."""
 
 import numpy as np
 
 from bench.data import Array, Recording
 from bench.errors import RecordingError, counted
+from bench.signal.runs import true_runs
 
 _NEARLY_ZERO = 1.0  # a file of integers may have no exact zero
-_FEWEST_SAMPLES, _FEWEST_VALUES = 4, 32  # in a run of zeros that chance cannot explain
-_FAR_FROM_ZERO = 20  # median absolute deviations
-_SAMPLES_FOR_LEVEL = 2000
+# A run of zeros this large is not due to chance.
+_MIN_RUN_SAMPLES = 4
+_MIN_RUN_VALUES = 32  # samples times channels
+_LARGE_OFFSET = 20  # median absolute deviations
+_SAMPLES_FOR_OFFSET = 2000
 
 
 def without_dropouts(recording: Recording) -> Recording:
-    """End a stretch at each dropout, and say so. The values that come back are all finite."""
+    """End a stretch at each dropout, and add a note. The values that come back are all finite."""
     recording = _without_non_finite(recording)
-    padding = _padding(recording)
-    if not len(padding) or np.diff(padding).sum() == recording.data.shape[1]:
+    padding = _find_padding(recording.data)
+    n_padded = np.diff(padding).sum()
+    if n_padded in (0, recording.data.shape[1]):
         return recording
-    seconds = np.diff(padding).sum() / recording.sfreq
-    return _without(recording, padding).noting(
-        f"left out {seconds:.3g} s in which every channel is zero"
-    )
+    note = f"left out {n_padded / recording.sfreq:.3g} s in which every channel is zero"
+    return _without_runs(recording, padding).noting(note)
 
 
-def _without(recording: Recording, runs: Array) -> Recording:
-    return recording.without((recording.start + runs / recording.sfreq).tolist())
-
-
-def _runs(mask: Array) -> Array:
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+def _without_runs(recording: Recording, runs: Array) -> Recording:
+    gaps = recording.start + runs / recording.sfreq
+    return recording.without(gaps.tolist())
 
 
 def _without_non_finite(recording: Recording) -> Recording:
-    if (finite := np.isfinite(recording.data)).all():
+    """Leave out each sample at which a channel is not finite. Refuse a mostly lost channel."""
+    finite = np.isfinite(recording.data)
+    if finite.all():
         return recording
     data = recording.data.copy()
-    whole_rows = finite.any(axis=0)
-    for name, signal, known in zip(recording.channels, data, finite, strict=True):
-        if 2 * np.count_nonzero(known) <= np.count_nonzero(whole_rows):
+    n_recorded = np.count_nonzero(finite.any(axis=0))
+    for name, signal, is_finite in zip(recording.channels, data, finite, strict=True):
+        if 2 * np.count_nonzero(is_finite) <= n_recorded:
             raise RecordingError(
-                f"channel {name} has {np.count_nonzero(~known):,} non-finite values (NaN or "
-                f"infinity), the first at {np.argmin(known) / recording.sfreq:.2f} s"
+                f"channel {name} has {np.count_nonzero(~is_finite):,} non-finite values (NaN or "
+                f"infinity), the first at {np.argmin(is_finite) / recording.sfreq:.2f} s"
             )
-        signal[~known] = np.median(signal[known])
-    lost = np.asarray(~finite.all(axis=0))
-    return _without(recording.replace(data=data), _runs(lost)).noting(
-        f"left out {counted(int(lost.sum()), 'sample')} with missing or non-finite values"
-    )
+        signal[~is_finite] = np.median(signal[is_finite])
+    is_lost = np.asarray(~finite.all(axis=0))
+    note = f"left out {counted(int(is_lost.sum()), 'sample')} with missing or non-finite values"
+    return _without_runs(recording.replace(data=data), true_runs(is_lost)).noting(note)
 
 
-def _padding(recording: Recording) -> Array:
+def _find_padding(data: Array) -> Array:
     """Return the runs of zeros on every channel, as (start, stop) in samples."""
-    data = recording.data
-    quiet = np.arange(data.shape[1])
+    n_channels, n_samples = data.shape
+    near_zero = np.arange(n_samples)
     for signal in data:
-        quiet = quiet[np.abs(signal[quiet]) <= _NEARLY_ZERO]
-    mask = np.zeros(data.shape[1], dtype=bool)
-    if not len(quiet):
-        return _runs(mask)
-    mask[quiet] = True
-    if _lies_far_from_zero(data, np.flatnonzero(~mask)):  # even one zero would ring
-        return _runs(mask)
-    mask[:] = False
-    later = quiet[quiet > 0]
-    mask[later] = (data[:, later] == data[:, later - 1]).all(axis=0)
-    runs = _runs(mask) - np.array([1, 0])
+        near_zero = near_zero[np.abs(signal[near_zero]) <= _NEARLY_ZERO]
+    if not len(near_zero):
+        return np.empty((0, 2), dtype=np.intp)
+
+    is_near_zero = np.zeros(n_samples, dtype=bool)
+    is_near_zero[near_zero] = True
+    if _has_large_offset(data, np.flatnonzero(~is_near_zero)):
+        return true_runs(is_near_zero)  # even one zero is a jump that would make a filter ring
+
+    # A real signal passes through zero too, so only a long and constant run is padding.
+    repeats_previous = np.zeros(n_samples, dtype=bool)
+    candidates = near_zero[near_zero > 0]
+    repeats_previous[candidates] = (data[:, candidates] == data[:, candidates - 1]).all(axis=0)
+    runs = true_runs(repeats_previous)
+    runs[:, 0] -= 1  # the sample that the others repeat
     lengths = runs[:, 1] - runs[:, 0]
-    return np.asarray(runs[(lengths >= _FEWEST_SAMPLES) & (lengths * len(data) >= _FEWEST_VALUES)])
+    is_long = (lengths >= _MIN_RUN_SAMPLES) & (lengths * n_channels >= _MIN_RUN_VALUES)
+    return np.asarray(runs[is_long])
 
 
-def _lies_far_from_zero(data: Array, samples: Array) -> bool:
-    if 10 * len(samples) < data.shape[1]:  # a faint signal, which is near zero by nature
+def _has_large_offset(data: Array, nonzero_samples: Array) -> bool:
+    """Whether some channel usually lies far from zero."""
+    if 10 * len(nonzero_samples) < data.shape[1]:  # a faint signal, which is near zero by nature
         return False
-    some = data[:, samples[:: max(1, len(samples) // _SAMPLES_FOR_LEVEL)]]
-    level = np.median(some, axis=1)
-    spread = np.median(np.abs(some - level[:, None]), axis=1)
-    return bool((np.abs(level) > _FAR_FROM_ZERO * np.maximum(spread, _NEARLY_ZERO)).any())
+    stride = max(1, len(nonzero_samples) // _SAMPLES_FOR_OFFSET)
+    thinned = data[:, nonzero_samples[::stride]]
+    offsets = np.median(thinned, axis=1)
+    deviations = np.median(np.abs(thinned - offsets[:, None]), axis=1)
+    return bool((np.abs(offsets) > _LARGE_OFFSET * np.maximum(deviations, _NEARLY_ZERO)).any())

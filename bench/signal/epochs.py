@@ -10,8 +10,8 @@ import numpy as np
 from bench.data import Array, Floats, Recording
 from bench.errors import BenchError
 
-_SHORTEST_EPOCH = 4  # samples
-_BATCH_VALUES = 1_000_000  # 8 MB: small enough to stay near the processor
+_MIN_EPOCH_SAMPLES = 4
+_BATCH_VALUES = 1_000_000  # 8 MB: small enough to stay in the CPU's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,20 +32,28 @@ class EpochGrid:
 
     def batches(self, data: Floats) -> Iterator[Floats]:
         """Yield epochs x channels x samples, a few at a time so that memory stays flat."""
-        size = max(1, _BATCH_VALUES // (len(data) * self.length))
-        for first in range(0, len(self), size):
-            starts = self.starts[first : first + size]
+        batch_size = max(1, _BATCH_VALUES // (len(data) * self.length))
+        for first in range(0, len(self), batch_size):
+            starts = self.starts[first : first + batch_size]
             yield np.stack([data[:, start : start + self.length] for start in starts])
 
 
 def epoch_grid(recording: Recording, seconds: float, overlap: float) -> EpochGrid:
     """Lay epochs over each usable stretch of the recording."""
     length = round(seconds * recording.sfreq)
-    if length < _SHORTEST_EPOCH:
+    if length < _MIN_EPOCH_SAMPLES:
         raise BenchError(
             f"--epoch {seconds:g} is only {length} samples at {recording.sfreq:g} Hz. "
             "Give the length in seconds."
         )
     step = max(1, round(length * (1 - overlap)))
-    starts = [s for first, last in recording.spans() for s in range(first, last - length + 1, step)]
+    starts = window_starts(recording, length, step)
     return EpochGrid(np.arange(len(starts)), np.array(starts, dtype=np.int64), length)
+
+
+def window_starts(recording: Recording, length: int, step: int) -> list[int]:
+    """Return the first samples of windows that each lie inside one stretch."""
+    starts: list[int] = []
+    for first, last in recording.spans():
+        starts.extend(range(first, last - length + 1, step))
+    return starts

@@ -1,5 +1,6 @@
 """Filtering and resampling of each stretch of a signal."""
 
+import math
 from fractions import Fraction
 from functools import partial
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from bench.data import Floats, Recording
 from bench.errors import BenchError, RecordingError
-from bench.signal.iir import butterworth_sections, filter_both_ways
+from bench.signal.butterworth_design import butterworth_sections
+from bench.signal.iir import dc_gains, filter_both_ways
 from bench.signal.stretches import by_stretch
 
 _CHANNELS_AT_ONCE = 8  # SciPy holds several copies of whatever it is given
@@ -64,22 +66,30 @@ def zero_phase(recording: Recording, sections: Floats) -> Recording:
         10.0
     """
     sections = np.atleast_2d(np.asarray(sections, dtype=np.float64))
-    is_shaped = sections.ndim == 2 and sections.shape[1] == 6 and len(sections) > 0
-    # The pair (b, a) of a fifth-order filter has the shape of two sections.
-    if not is_shaped or (len(sections) == 2 and sections[1, 0] == 1 != sections[1, 3]):
+    if not _is_sos(sections):
         raise BenchError('zero_phase needs second-order sections: give SciPy output="sos"')
-    return by_stretch(recording, partial(_filter, sections))
+    return by_stretch(recording, partial(_filter_stretch, sections))
 
 
-def _filter(sections: Floats, recording: Recording) -> Recording:
-    length = recording.data.shape[1]
-    if length <= 3 * (2 * len(sections) + 1):
-        raise RecordingError(f"its {length} samples are too few to filter")
-    data, filtered = recording.data, filter_both_ways(sections, recording.data)
+def _is_sos(sections: Floats) -> bool:
+    if sections.ndim != 2 or sections.shape[1] != 6 or len(sections) == 0:
+        return False
+    # The pair (b, a) of a fifth-order filter has the shape of two sections, but `a` starts with 1.
+    is_b_and_a = len(sections) == 2 and sections[1, 0] == 1 and sections[1, 3] != 1
+    return not is_b_and_a
+
+
+def _filter_stretch(sections: Floats, recording: Recording) -> Recording:
+    data = recording.data
+    max_padding = 3 * (2 * len(sections) + 1)
+    if data.shape[1] <= max_padding:
+        raise RecordingError(f"its {data.shape[1]} samples are too few to filter")
+    filtered = filter_both_ways(sections, data)
     # A flat channel stays flat, or features would measure its rounding errors as a signal.
-    for row in np.flatnonzero(data[:, 0] == data[:, -1]):
+    maybe_flat = np.flatnonzero(data[:, 0] == data[:, -1])
+    for row in maybe_flat:
         if np.ptp(data[row]) == 0:
-            gain = np.prod(sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1))
+            gain = np.prod(dc_gains(sections))
             filtered[row] = gain**2 * data[row, 0]
     return recording.replace(data=filtered)
 
@@ -101,10 +111,10 @@ def resample(recording: Recording, sfreq: float) -> Recording:
     """
     if sfreq == recording.sfreq:
         return recording
-    return by_stretch(recording, partial(_resample, sfreq))
+    return by_stretch(recording, partial(_resample_stretch, sfreq))
 
 
-def _resample(sfreq: float, recording: Recording) -> Recording:
+def _resample_stretch(sfreq: float, recording: Recording) -> Recording:
     if recording.data.shape[1] < 2:
         raise RecordingError("one sample is too few to resample")
     up, down = Fraction(sfreq / recording.sfreq).limit_denominator(20_000).as_integer_ratio()
@@ -112,11 +122,13 @@ def _resample(sfreq: float, recording: Recording) -> Recording:
         raise BenchError(f"{sfreq:g} Hz is too low a rate")
     from scipy.signal import resample_poly
 
-    data = np.empty((len(recording.data), -(-recording.data.shape[1] * up // down)))
-    for first in range(0, len(data), _CHANNELS_AT_ONCE):
-        x = recording.data[first : first + _CHANNELS_AT_ONCE]
+    n_channels, n_samples = recording.data.shape
+    resampled = np.empty((n_channels, math.ceil(Fraction(n_samples * up, down))))
+    for first in range(0, n_channels, _CHANNELS_AT_ONCE):
+        rows = slice(first, first + _CHANNELS_AT_ONCE)
+        signals = recording.data[rows]
         # A large offset would otherwise leave a ripple, and ring at both ends.
-        level = x.mean(axis=1, keepdims=True)
-        converted = resample_poly(x - level, up, down, axis=1, padtype="line")
-        data[first : first + len(x)] = converted + level
-    return recording.replace(data=data, sfreq=sfreq)
+        offsets = signals.mean(axis=1, keepdims=True)
+        centred = resample_poly(signals - offsets, up, down, axis=1, padtype="line")
+        resampled[rows] = centred + offsets
+    return recording.replace(data=resampled, sfreq=sfreq)

@@ -3,28 +3,30 @@
 import numpy as np
 
 from bench.data import Floats, Recording
+from bench.signal.runs import true_runs
 
-SHORTEST_FLAT_SECONDS = 0.5
+_MIN_FLAT_SECONDS = 0.5
 
 
 def flat_stretches(recording: Recording) -> dict[str, Floats]:
     """Return, for each channel that has any, its constant stretches as (start, stop) seconds."""
-    shortest = max(2, round(SHORTEST_FLAT_SECONDS * recording.sfreq))
-    found = {}
+    min_length = max(2, round(_MIN_FLAT_SECONDS * recording.sfreq))
+    stretches = {}
     for name, signal in zip(recording.channels, recording.data, strict=True):
-        unchanged = signal[1:] == signal[:-1]
-        if np.count_nonzero(unchanged) < shortest - 1:
+        equals_next = signal[1:] == signal[:-1]
+        if np.count_nonzero(equals_next) < min_length - 1:
             continue
-        edges = np.flatnonzero(np.diff(unchanged, prepend=False, append=False))
-        runs = edges.reshape(-1, 2) + np.array([0, 1])
-        runs = runs[runs[:, 1] - runs[:, 0] >= shortest]
+        runs = true_runs(equals_next)
+        runs[:, 1] += 1  # n equal pairs are n + 1 samples
+        runs = runs[runs[:, 1] - runs[:, 0] >= min_length]
         if len(runs):
-            found[name] = recording.start + runs / recording.sfreq
-    return found
+            stretches[name] = recording.start + runs / recording.sfreq
+    return stretches
 
 
 def flat_share(stretches: Floats, starts: Floats, seconds: float) -> Floats:
     """Return the share of each window that the stretches cover."""
-    begins = np.maximum(stretches[:, 0], starts[:, None])
-    ends = np.minimum(stretches[:, 1], starts[:, None] + seconds)
-    return np.asarray((ends - begins).clip(min=0).sum(axis=1) / seconds)
+    overlap_starts = np.maximum(stretches[:, 0], starts[:, None])
+    overlap_stops = np.minimum(stretches[:, 1], starts[:, None] + seconds)
+    overlaps = (overlap_stops - overlap_starts).clip(min=0)
+    return np.asarray(overlaps.sum(axis=1) / seconds)

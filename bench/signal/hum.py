@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from bench.data import Recording
-from bench.signal.spectrum import Spectrum, alias, sample_spectrum
+from bench.signal.spectrum import Spectrum, alias, flanks, sample_spectrum
 
 MAINS = (50.0, 60.0)
 _HARMONICS = (2, 3)
-_DRIFT = 0.75  # Hz
-_STRONG = 0.25  # of a channel's power
+_MAX_DRIFT = 0.75  # Hz
+_STRONG_SHARE = 0.25  # of a channel's power
 
 
 def hum_shares(recording: Recording, recorded_sfreq: float) -> list[list[float]]:
@@ -18,33 +18,51 @@ def hum_shares(recording: Recording, recorded_sfreq: float) -> list[list[float]]
 
     The signals are the channels and their first two differences, as in Hjorth's parameters.
     """
-    return _shares(sample_spectrum(recording), recorded_sfreq, (0, 1, 2))
+    return _shares(sample_spectrum(recording), recorded_sfreq, difference_orders=(0, 1, 2))
 
 
 def strong_hum(spectrum: Spectrum | None, sfreq: float) -> list[float]:
     """Return the frequencies of hum so strong that even a filter that removes it rings."""
-    return [frequency for frequency, share in _shares(spectrum, sfreq, (0,)) if share >= _STRONG]
+    shares = _shares(spectrum, sfreq, difference_orders=(0,))
+    return [frequency for frequency, share in shares if share >= _STRONG_SHARE]
 
 
-def _shares(spectrum: Spectrum | None, sfreq: float, orders: Sequence[int]) -> list[list[float]]:
+def _shares(
+    spectrum: Spectrum | None, sfreq: float, difference_orders: Sequence[int]
+) -> list[list[float]]:
+    """Return [frequency, share] for each frequency of the mains that shows a line."""
     if spectrum is None:
         return []
     candidates = {round(alias(mains, sfreq), 2) for mains in MAINS}
     candidates |= {mains * harmonic for mains in MAINS for harmonic in _HARMONICS}
-    highest = min(spectrum.frequencies[-1], sfreq / 2)
-    found = ([f, _share(spectrum, f, orders)] for f in sorted(candidates) if 2 < f < highest)
-    return [pair for pair in found if pair[1]]
+    max_frequency = min(spectrum.frequencies[-1], sfreq / 2)
+    shares = []
+    for frequency in sorted(candidates):
+        if not 2 < frequency < max_frequency:
+            continue
+        share = _largest_share(spectrum, frequency, difference_orders)
+        if share:
+            shares.append([frequency, share])
+    return shares
 
 
-def _share(spectrum: Spectrum, frequency: float, orders: Sequence[int]) -> float:
-    """Return 0 unless a line stands out from its neighbours."""
-    offsets, density = spectrum.frequencies - frequency, spectrum.density
-    line = np.abs(offsets) <= _DRIFT + spectrum.frequencies[1]
-    sides = [side for sign in (1, -1) if (side := np.abs(sign * offsets - 2.5) <= 1).any()]
-    # The higher side, since the line may lie on a filter's slope.
-    background = np.max([density[:, side].mean(axis=1) for side in sides], axis=0)
-    stands_out = density[:, line].max(axis=1) > (4 + 60 / spectrum.frames) * background
-    excess = (density[:, line] - background[:, None]).clip(min=0)[stands_out]
-    gain = np.sin(np.pi / 2 * spectrum.frequencies / spectrum.frequencies[-1]) ** 2
-    shares = [excess @ gain[line] ** n / (density[stands_out] @ gain**n) for n in orders]
+def _largest_share(spectrum: Spectrum, frequency: float, difference_orders: Sequence[int]) -> float:
+    """Return a line's largest share of a signal's power, or 0 if it stands out in no channel."""
+    density = spectrum.density
+    offsets = spectrum.frequencies - frequency
+    in_line = np.abs(offsets) <= _MAX_DRIFT + spectrum.frequencies[1]
+    # Take the higher flank, since the line may lie on a filter's slope.
+    flank_masks = flanks(offsets, distance=2.5, half_width=1)
+    background = np.max([density[:, flank].mean(axis=1) for flank in flank_masks], axis=0)
+    min_ratio = 4 + 60 / spectrum.n_frames  # few frames give a noisy spectrum
+    stands_out = density[:, in_line].max(axis=1) > min_ratio * background
+    excess = (density[:, in_line] - background[:, None]).clip(min=0)[stands_out]
+
+    # Taking a difference multiplies the power by this, apart from a constant.
+    difference_gain = np.sin(np.pi / 2 * spectrum.frequencies / spectrum.frequencies[-1]) ** 2
+    shares = []
+    for order in difference_orders:
+        line_power = excess @ difference_gain[in_line] ** order
+        total_power = density[stands_out] @ difference_gain**order
+        shares.append(line_power / total_power)
     return round(float(np.max(shares, initial=0)), 3)

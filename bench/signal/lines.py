@@ -1,21 +1,29 @@
 """Narrow, steady lines in a spectrum: the mains, its harmonics and their aliases."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from bench.data import Array, Floats
 from bench.signal.hum import MAINS
-from bench.signal.spectrum import Spectrum, alias
+from bench.signal.spectrum import Spectrum, alias, flanks
 
-_STANDS_OUT = 8.0  # times the background
-_HALF_WIDTH = 0.75  # Hz
-_MOST_VARYING = 0.4  # SD over mean, of its power between frames. Rhythms wax and wane more
-_FEWEST_FRAMES = 6
-_HARMONICS = 9
-_HIGHEST_RHYTHM = 30.0
-_HIGHEST = 128.0
+_MIN_FRAMES = 6
+_MIN_PEAK_RATIO = 8.0  # times the background
+_MAX_VARIATION = 0.4  # SD over mean of a line's power between frames. Brain rhythms vary more
+_MAX_HARMONIC = 9
+# In Hz:
+_LINE_HALF_WIDTH = 0.75
+_FLANK_DISTANCE = 1.75
+_FLANK_HALF_WIDTH = 0.5
+_MAX_MAINS_DRIFT = 0.6
+_MIN_FREQUENCY = 3
+_MAX_FREQUENCY = 128.0
+_MAX_RHYTHM_FREQUENCY = 30.0
 
 
 @dataclass(frozen=True)
@@ -27,53 +35,90 @@ class Line:
     origin: str
 
 
+class _Peak(NamedTuple):
+    """A narrow peak, which may be a line or a brain rhythm."""
+
+    frequency: float
+    decibels: float
+    is_steady: bool
+
+
 def find_lines(spectrum: Spectrum | None, sfreq: float) -> list[Line]:
     """Return the lines that the median channel shows."""
-    if spectrum is None or spectrum.frames < _FEWEST_FRAMES:
+    if spectrum is None or spectrum.n_frames < _MIN_FRAMES:
         return []
-    hertz = spectrum.frequencies
+    peaks = _narrow_peaks(spectrum)
+    mains = _true_mains(peaks, sfreq)
+    lines = []
+    for peak in peaks:
+        if not peak.is_steady and peak.frequency <= _MAX_RHYTHM_FREQUENCY:
+            continue
+        origin = _origin(peak.frequency, mains, sfreq)
+        line = Line(round(peak.frequency, 2), round(peak.decibels, 1), origin)
+        # Some people's alpha is as sharp and steady as a line.
+        may_be_alpha = 7 < line.frequency < 14 and "mains" not in origin
+        if not may_be_alpha:
+            lines.append(line)
+    return lines
+
+
+def _narrow_peaks(spectrum: Spectrum) -> list[_Peak]:
+    """Return the peaks of the median channel that stand far above both their flanks."""
+    frequencies = spectrum.frequencies
     density = np.median(spectrum.density, axis=0)
-    tops = np.flatnonzero((density[1:-1] > density[:-2]) & (density[1:-1] >= density[2:])) + 1
     peaks = []
-    # Nearly all tops are ripples. No background is below the least value around the top.
-    reach = math.ceil(2.25 / hertz[1])
-    floor = sliding_window_view(np.pad(density, reach, mode="edge"), 2 * reach + 1).min(axis=1)
-    tops = tops[density[tops] > _STANDS_OUT * floor[tops]]
-    for top in tops[(hertz[tops] >= 3) & (hertz[tops] <= _HIGHEST)]:
-        offsets = hertz - hertz[top]
-        near = np.abs(offsets) <= _HALF_WIDTH
-        sides = [side for sign in (1, -1) if (side := np.abs(sign * offsets - 1.75) <= 0.5).any()]
-        # The higher side, since the line may lie on a filter's slope.
-        background = max(density[side].mean() for side in sides)
-        if density[top] == density[near].max() and density[top] > _STANDS_OUT * background > 0:
-            power = spectrum.by_frame[:, near].sum(axis=1)
-            centre = float(np.average(hertz[near], weights=density[near]))
-            is_steady = power.std() < _MOST_VARYING * power.mean()
-            peaks.append((centre, float(10 * np.log10(density[top] / background)), is_steady))
-    mains = _mains([centre for centre, _, _ in peaks], sfreq)
-    lines = [
-        Line(round(centre, 2), round(decibels, 1), _origin(centre, mains, sfreq))
-        for centre, decibels, is_steady in peaks
-        if is_steady or centre > _HIGHEST_RHYTHM
-    ]
-    # Some people's alpha is as sharp and steady as a line.
-    return [line for line in lines if "mains" in line.origin or not 7 < line.frequency < 14]
+    for top in _candidate_bins(frequencies, density):
+        offsets = frequencies - frequencies[top]
+        in_line = np.abs(offsets) <= _LINE_HALF_WIDTH
+        # Take the higher flank, since the line may lie on a filter's slope.
+        flank_masks = flanks(offsets, _FLANK_DISTANCE, _FLANK_HALF_WIDTH)
+        background = max(density[flank].mean() for flank in flank_masks)
+        stands_out = background > 0 and density[top] > _MIN_PEAK_RATIO * background
+        if not stands_out or density[top] != density[in_line].max():
+            continue
+        power_by_frame = spectrum.by_frame[:, in_line].sum(axis=1)
+        peak = _Peak(
+            frequency=float(np.average(frequencies[in_line], weights=density[in_line])),
+            decibels=float(10 * np.log10(density[top] / background)),
+            is_steady=power_by_frame.std() < _MAX_VARIATION * power_by_frame.mean(),
+        )
+        peaks.append(peak)
+    return peaks
 
 
-def _mains(centres: list[float], sfreq: float) -> float | None:
-    """Return the true frequency of the mains, which drifts by some tenths."""
+def _candidate_bins(frequencies: Floats, density: Floats) -> Array:
+    """Return the local maxima that could be lines.
+
+    Nearly all are only ripples. The background is never below the smallest value nearby, which
+    gives a quick way to rule them out.
+    """
+    inner = density[1:-1]
+    tops = np.flatnonzero((inner > density[:-2]) & (inner >= density[2:])) + 1
+    reach = math.ceil((_FLANK_DISTANCE + _FLANK_HALF_WIDTH) / frequencies[1])
+    padded = np.pad(density, reach, mode="edge")
+    min_nearby = sliding_window_view(padded, 2 * reach + 1).min(axis=1)
+    tops = tops[density[tops] > _MIN_PEAK_RATIO * min_nearby[tops]]
+    in_range = (frequencies[tops] >= _MIN_FREQUENCY) & (frequencies[tops] <= _MAX_FREQUENCY)
+    return np.asarray(tops[in_range])
+
+
+def _true_mains(peaks: Sequence[_Peak], sfreq: float) -> float | None:
+    """Return the true frequency of the mains, which drifts by some tenths of a hertz."""
     for nominal in MAINS:
-        for centre in centres:
-            if abs(shift := centre - alias(nominal, sfreq)) < 0.6:
+        for peak in peaks:
+            shift = peak.frequency - alias(nominal, sfreq)
+            if abs(shift) < _MAX_MAINS_DRIFT:
                 is_mirrored = alias(nominal + 0.01, sfreq) < alias(nominal, sfreq)
-                return nominal + (-shift if is_mirrored else shift)
+                return nominal - shift if is_mirrored else nominal + shift
     return None
 
 
-def _origin(centre: float, mains: float | None, sfreq: float) -> str:
-    for number in range(1, _HARMONICS + 1) if mains else ():
-        assert mains is not None
-        if abs(centre - alias(number * mains, sfreq)) < 0.25 + 0.05 * number:
-            name = "mains" if number == 1 else f"harmonic {number} of the mains"
-            return f"aliased {name}" if number * mains > sfreq / 2 else name
-    return f"unknown, near {round(centre)} Hz"
+def _origin(frequency: float, mains: float | None, sfreq: float) -> str:
+    """Say in words where a line comes from."""
+    if mains is not None:
+        for harmonic in range(1, _MAX_HARMONIC + 1):
+            tolerance = 0.25 + 0.05 * harmonic
+            if abs(frequency - alias(harmonic * mains, sfreq)) < tolerance:
+                name = "mains" if harmonic == 1 else f"harmonic {harmonic} of the mains"
+                return f"aliased {name}" if harmonic * mains > sfreq / 2 else name
+    return f"unknown, near {round(frequency)} Hz"

@@ -5,21 +5,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from bench.data import Array, Floats, Recording
+from bench.signal.epochs import window_starts
 
-FRAME_SECONDS = 4
-_MOST_FRAMES = 16
+_FRAME_SECONDS = 4
+_MIN_FRAME_SAMPLES = 16
+_MAX_FRAMES = 16
 
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Power density as channels x frequencies: the mean over some `frames`.
+    """The power in some frames of a recording.
 
-    `by_frame` is frames x frequencies: the mean over the channels.
+    Attributes:
+        frequencies: In Hz.
+        density: Channels x frequencies: the power density, as a mean over the frames.
+        n_frames: How many frames were used.
+        by_frame: Frames x frequencies: the unscaled power, as a mean over the channels.
     """
 
     frequencies: Array
     density: Floats
-    frames: int
+    n_frames: int
     by_frame: Floats
 
 
@@ -28,23 +34,41 @@ def sample_spectrum(recording: Recording, first: int | None = None) -> Spectrum 
 
     Return `None` if no stretch lasts a second.
     """
-    spans, sfreq = recording.spans(), recording.sfreq
-    length = min(round(FRAME_SECONDS * sfreq), max((b - a for a, b in spans), default=0))
-    if length < max(sfreq, 16) or not len(recording.data):
+    sfreq = recording.sfreq
+    longest_stretch = max((stop - start for start, stop in recording.spans()), default=0)
+    length = min(round(_FRAME_SECONDS * sfreq), longest_stretch)
+    if length < max(sfreq, _MIN_FRAME_SAMPLES) or not len(recording.data):
         return None
-    starts = [start for a, b in spans for start in range(a, b - length + 1, length)]
-    chosen = np.unique(np.linspace(0, len(starts) - 1, _MOST_FRAMES).round().astype(int))[:first]
-    window, power = np.hanning(length + 1)[:-1], np.zeros((len(recording.data), length // 2 + 1))
+    starts = window_starts(recording, length, step=length)
+    evenly_spread = np.linspace(0, len(starts) - 1, _MAX_FRAMES).round().astype(int)
+    chosen = np.unique(evenly_spread)[:first]
+
+    window = np.hanning(length + 1)[:-1]
+    total_power = np.zeros((len(recording.data), length // 2 + 1))
     by_frame = []
     for number in chosen:
         frame = recording.data[:, starts[number] : starts[number] + length]
         spectra = np.fft.rfft((frame - frame.mean(axis=1, keepdims=True)) * window)
-        power += (own := spectra.real**2 + spectra.imag**2)
-        by_frame.append(own.mean(axis=0))
-    density = 2 * power / (len(chosen) * sfreq * (window @ window))
+        power = spectra.real**2 + spectra.imag**2
+        total_power += power
+        by_frame.append(power.mean(axis=0))
+    density = 2 * total_power / (len(chosen) * sfreq * (window @ window))
     return Spectrum(np.fft.rfftfreq(length, 1 / sfreq), density, len(chosen), np.array(by_frame))
 
 
 def alias(frequency: float, sfreq: float) -> float:
     """Return where a frequency shows at a sampling rate."""
     return abs(frequency - sfreq * round(frequency / sfreq))
+
+
+def flanks(offsets: Floats, distance: float, half_width: float) -> list[Array]:
+    """Return masks of the bins on each side of a line. A side outside the spectrum is left out.
+
+    Args:
+        offsets: Each bin's frequency less the line's.
+        distance: From the line to the middle of a flank, in Hz.
+        half_width: Of a flank, in Hz.
+    """
+    above = np.abs(offsets - distance) <= half_width
+    below = np.abs(offsets + distance) <= half_width
+    return [flank for flank in (above, below) if flank.any()]

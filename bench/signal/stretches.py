@@ -9,7 +9,7 @@ from bench.data import Recording
 from bench.errors import BenchError, RecordingError
 
 _Function = TypeVar("_Function", bound=Callable[..., Recording])
-_MARK = "_bench_across_stretches"
+_ATTRIBUTE = "_bench_across_stretches"
 
 
 def across_stretches(preprocessor: _Function) -> _Function:
@@ -28,20 +28,22 @@ def across_stretches(preprocessor: _Function) -> _Function:
         ... def centre(recording: bench.Recording) -> bench.Recording:
         ...     return recording.replace(data=recording.data - recording.data.mean())
     """
-    setattr(preprocessor, _MARK, True)
+    setattr(preprocessor, _ATTRIBUTE, True)
     return preprocessor
 
 
 def works_across_stretches(preprocessor: object) -> bool:
-    """Whether a preprocessor was marked with `across_stretches`."""
-    return getattr(preprocessor, _MARK, False)
+    """Whether a preprocessor was decorated with `across_stretches`."""
+    return getattr(preprocessor, _ATTRIBUTE, False)
 
 
 def by_stretch(recording: Recording, change: Callable[[Recording], Recording]) -> Recording:
     """Change each stretch alone. One that `change` refuses is left out, unless all are."""
     if recording.blocks is None:
         return change(recording)
-    pieces, refusals, lost = [], [], 0.0
+    pieces = []
+    refusals = []
+    lost_seconds = 0.0
     for first, last in recording.spans():
         piece = recording.replace(
             data=recording.data[:, first:last],
@@ -53,7 +55,7 @@ def by_stretch(recording: Recording, change: Callable[[Recording], Recording]) -
             pieces.append(change(piece))
         except RecordingError as error:
             refusals.append(error)
-            lost += piece.duration
+            lost_seconds += piece.duration
     if not pieces:
         if refusals:
             raise refusals[0]
@@ -64,33 +66,37 @@ def by_stretch(recording: Recording, change: Callable[[Recording], Recording]) -
         joined = joined.counting(**piece.cleaning)
     if refusals:
         count = "1 stretch" if len(refusals) == 1 else f"{len(refusals)} stretches"
-        return joined.noting(f"left out {count}, {lost:.3g} s in all: {refusals[0]}")
+        return joined.noting(f"left out {count}, {lost_seconds:.3g} s in all: {refusals[0]}")
     return joined
 
 
 def _join(pieces: Sequence[Recording], whole: Recording) -> Recording:
     """Put each piece back at its time. The samples between pieces only repeat a neighbour."""
-    model = pieces[0]
     if len({(piece.sfreq, piece.unit) for piece in pieces}) > 1:
         raise BenchError("the stretches of one recording came out with different rates or units")
-    everywhere = set(model.channels).intersection(*(piece.channels for piece in pieces))
-    channels = [name for name in model.channels if name in everywhere]
-    columns, blocks, end = [], [], 0
+    sfreq = pieces[0].sfreq
+    in_all_pieces = set.intersection(*(set(piece.channels) for piece in pieces))
+    channels = [name for name in pieces[0].channels if name in in_all_pieces]
+    segments = []
+    blocks = []
+    n_filled = 0
     for piece in pieces:
-        data = piece.pick([piece.channels.index(name) for name in channels]).data
+        signals = piece.pick([piece.channels.index(name) for name in channels]).data
         # Resampling rounds a length up, so a piece may have to start a sample late.
-        first = max(end, round((piece.start - whole.start) * model.sfreq))
-        columns += [np.repeat(data[:, :1], first - end, axis=1), data]
-        blocks += [(first + a, first + b) for a, b in piece.spans()]
-        end = first + data.shape[1]
-    rest = max(0, round(whole.duration * model.sfreq) - end)
-    columns.append(np.repeat(columns[-1][:, -1:], rest, axis=1))
-    return model.replace(
-        data=np.hstack(columns),
+        offset = max(n_filled, round((piece.start - whole.start) * sfreq))
+        gap = np.repeat(signals[:, :1], offset - n_filled, axis=1)
+        segments += [gap, signals]
+        for first, last in piece.spans():
+            start = whole.start + (offset + first) / sfreq
+            stop = whole.start + (offset + last) / sfreq
+            blocks.append((start, stop))
+        n_filled = offset + signals.shape[1]
+    n_missing = max(0, round(whole.duration * sfreq) - n_filled)
+    segments.append(np.repeat(segments[-1][:, -1:], n_missing, axis=1))
+    return pieces[0].replace(
+        data=np.hstack(segments),
         channels=channels,
         start=whole.start,
-        blocks=tuple(
-            (whole.start + a / model.sfreq, whole.start + b / model.sfreq) for a, b in blocks
-        ),
+        blocks=tuple(blocks),
         notes=tuple(dict.fromkeys(note for piece in pieces for note in piece.notes)),
     )

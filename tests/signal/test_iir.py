@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from bench.signal.iir import butterworth_sections, filter_both_ways
+from bench.signal.butterworth_design import butterworth_sections
+from bench.signal.iir import filter_both_ways
 
 
 def signals(channels, length):

@@ -3,6 +3,7 @@ import pytest
 from scipy import signal
 
 from bench.signal import iir
+from bench.signal.butterworth_design import butterworth_sections
 from bench.signal.lanes import LANES
 
 
@@ -12,11 +13,11 @@ from bench.signal.lanes import LANES
 def test_no_state_turns_subnormal_on_flat_channels_or_after_the_signal_ends(channels, level, band):
     x = np.full((channels, 60_000), level)
     x[::2, :500] += np.random.default_rng(0).normal(size=500)
-    sections = iir.butterworth_sections(4, *band, 256)
+    sections = butterworth_sections(4, *band, 256)
     lanes = x[0] if channels == 1 else np.empty((x.shape[1], LANES))
     if channels > 1:
         iir._to_lanes(x, lanes)
-    past = iir._at_rest(sections, lanes[0])
+    past = iir._steady_state(sections, lanes[0])
     for part in np.array_split(lanes, 200):
         iir._sweep(sections, past, part, 1)
         for values in (np.abs(past), np.abs(part)):

@@ -34,6 +34,7 @@ reference: $(VENV)/.installed
 
 promises: $(VENV)/.installed-test
 	$(BIN)/python -m tests.promises.surface
+	$(BIN)/python -m tests.promises.order
 
 calibration: $(VENV)/.installed
 	$(BIN)/python -m tests.calibration.rates $(ARGS)

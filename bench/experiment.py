@@ -8,7 +8,7 @@ import pydantic
 import yaml
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
 
-from bench.data import covariate_name
+from bench.data import covariate_name, split_words
 from bench.errors import BenchError, blame, suggest
 from bench.files import read_yaml
 from bench.plugin import KINDS, Spec, as_spec, normal_name, parse_spec
@@ -21,11 +21,16 @@ def _listed(value: Any) -> list[Any]:
     """Take one item, a list, or text with commas. `none` is the empty list."""
     if isinstance(value, str):
         items: list[Any] = [word.strip() for word in value.split(",") if word.strip()]
-    elif isinstance(value, list | tuple):
-        items = list(value)
     else:
-        items = [] if value is None else [value]
-    return [] if [str(item).lower() for item in items] == ["none"] else items
+        items = _as_list(value)
+    is_none = len(items) == 1 and str(items[0]).lower() == "none"
+    return [] if is_none else items
+
+
+def _as_list(value: Any) -> list[Any]:
+    if isinstance(value, list | tuple):
+        return list(value)
+    return [] if value is None else [value]
 
 
 def _specs(value: Any, info: pydantic.ValidationInfo) -> tuple[Spec, ...]:
@@ -36,12 +41,11 @@ def _specs(value: Any, info: pydantic.ValidationInfo) -> tuple[Spec, ...]:
 
 
 def _words(value: Any) -> list[str]:
-    words = (word for item in _listed(value) for word in str(item).replace(",", "+").split("+"))
-    return [word.strip() for word in words if word.strip()]
+    return split_words(_listed(value))
 
 
 def _balance_words(value: Any) -> list[str]:
-    """`people` comes first, and goes without saying beside a covariate."""
+    """`people` comes first. It is added where only covariates are named."""
     words = [covariate_name(word) for word in _words(value or None)]
     return list(dict.fromkeys(["people", *words])) if words else []
 
@@ -51,14 +55,19 @@ def _folders(value: Any) -> dict[str, Path]:
     if isinstance(value, Mapping):
         return {normal_name(name): Path(str(path)).expanduser() for name, path in value.items()}
     folders = {}
-    for item in value if isinstance(value, list | tuple) else [] if value is None else [value]:
-        name, equals, path = str(item).partition("=")
-        if not equals or Path(item).exists() or not name.replace("-", "_").isidentifier():
-            name, path = "", str(item)
+    for text in _as_list(value):
+        name, path = _split_folder(text)
         if normal_name(name) in folders:
             raise ValueError("with several folders, write NAME=FOLDER for each dataset")
         folders[normal_name(name)] = Path(path).expanduser()
     return folders
+
+
+def _split_folder(text: Any) -> tuple[str, str]:
+    """Return the dataset's name, if any, and the path. A folder's own name may hold a `=`."""
+    name, equals, path = str(text).partition("=")
+    is_named = equals and not Path(text).exists() and name.replace("-", "_").isidentifier()
+    return (name, path) if is_named else ("", str(text))
 
 
 def _lower(value: Any) -> Any:
@@ -151,13 +160,13 @@ class Experiment(pydantic.BaseModel):
             if "grids" in content:
                 raise BenchError("it is a study's recipe; run it with `bench study`")
             experiment = cls(**field_names(content))
-        return experiment.replace(data={k: path.parent / v for k, v in experiment.data.items()})
+        folders = {name: path.parent / folder for name, folder in experiment.data.items()}
+        return experiment.replace(data=folders)
 
     def replace(self, **changes: Any) -> Self:
         """Return a validated copy with some fields changed."""
-        return type(self)(
-            **{**{name: getattr(self, name) for name in self.model_fields_set}, **changes}
-        )
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return type(self)(**given | changes)
 
     def to_dict(self) -> dict[str, Any]:
         """Return JSON values from which `Experiment(**values)` builds it again."""
@@ -177,9 +186,9 @@ def as_experiment(base: Experiment | str | Path | None, settings: Mapping[str, A
         )
     if base is None:
         return Experiment(**settings)
-    return (base if isinstance(base, Experiment) else Experiment.from_yaml(base)).replace(
-        **settings
-    )
+    if not isinstance(base, Experiment):
+        base = Experiment.from_yaml(base)
+    return base.replace(**settings)
 
 
 def field_names(content: Mapping[str, Any]) -> dict[str, Any]:
@@ -196,6 +205,7 @@ def _explain(error: pydantic.ValidationError) -> str:
     if problem["type"] == "extra_forbidden":
         return f"an experiment has no setting '{field}'. {suggest(field, Experiment.model_fields)}"
     flag = "--" + field.replace("_", "-")
+    message = problem["msg"]
     if problem["type"] == "value_error":
-        return f"{flag}: {problem['msg'].removeprefix('Value error, ')}"
-    return f"{flag} {problem['input']}: {problem['msg'][0].lower()}{problem['msg'][1:]}"
+        return f"{flag}: {message.removeprefix('Value error, ')}"
+    return f"{flag} {problem['input']}: {message[0].lower()}{message[1:]}"

@@ -37,6 +37,7 @@ from .remote_file import RemoteFile as RemoteFile
 from .rows import Rows as Rows
 from .rows import covariate_name as covariate_name
 from .rows import covariate_names as covariate_names
+from .rows import split_words as split_words
 from .shared_band import SharedBand as SharedBand
 from .subject_ids import literal_subject as literal_subject
 from .subject_ids import literal_subject_key as literal_subject_key

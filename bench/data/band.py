@@ -57,7 +57,8 @@ def parse_band(value: Any) -> Band:
     text = str(value).strip().lower()
     if text in NAMED_BANDS:
         return Band(text, *NAMED_BANDS[text])
-    if not (edges := _RANGE.fullmatch(text)):
+    edges = _RANGE.fullmatch(text)
+    if not edges:
         raise ValueError(
             f"'{value}' is neither a band's name nor a range such as 8-30. "
             + suggest(text, NAMED_BANDS)

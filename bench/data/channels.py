@@ -16,7 +16,9 @@ _ROWS = [
     ["C", "T"], ["CCP", "TTP"], ["CP", "TP"], ["CPP", "TPP"], ["P"], ["PPO"], ["PO"], ["POO"],
     ["O"], ["OI"], ["I"],
 ]  # fmt: skip
-_PREFIXES = {prefix.upper(): (row, prefix) for row, names in enumerate(_ROWS) for prefix in names}
+_ROW_OF_PREFIX = {prefix: row for row, prefixes in enumerate(_ROWS) for prefix in prefixes}
+_PREFIXES = {prefix.upper(): prefix for prefix in _ROW_OF_PREFIX}
+# A prefix, a number or z, and an h for a place halfway.
 _SITE = re.compile(rf"({'|'.join(_PREFIXES)})(Z|10|[1-9])(H?)", re.IGNORECASE)
 _LEAD = re.compile(r"^EEG[\s._:-]*(?=[A-Z])", re.IGNORECASE)
 _REFERENCE = re.compile(r"[\s_-]+(LE|REF|AVG?|AR|CAR|[AM][12]|A1A2|M1M2)$", re.IGNORECASE)
@@ -64,16 +66,21 @@ def site(name: str, montage: str = "10-20") -> str:
         return f"BIOSEMI-{key}" if re.fullmatch(r"[CF]([1-9]|10)", key) else key
     key = _OLD_NAMES.get(key, key)
     if parts := _SITE.fullmatch(key):
-        return _PREFIXES[parts[1].upper()][1] + parts[2].lower() + parts[3].lower()
+        prefix, number, halfway = parts.groups()
+        return _PREFIXES[prefix.upper()] + number.lower() + halfway.lower()
     return key
 
 
 def grid_place(name: str) -> tuple[str, int] | None:
     """Return a 10-05 site's row prefix and its steps from the midline, negative on the left."""
-    if not (parts := _SITE.fullmatch(site(name))):
+    parts = _SITE.fullmatch(site(name))
+    if not parts:
         return None
+    prefix = parts[1]
     number = 0 if parts[2] == "z" else int(parts[2])
-    return parts[1], -(number + 1) // 2 if number % 2 else number // 2
+    steps = (number + 1) // 2
+    is_left = number % 2 == 1
+    return prefix, -steps if is_left else steps
 
 
 def is_scalp_site(name: str) -> bool:
@@ -111,6 +118,8 @@ def natural_order(name: str) -> tuple[str, ...]:
 
 def head_order(name: str) -> tuple[int, int, tuple[str, ...]]:
     """Sort key: numbered sensors, then sites from front to back and from left to right."""
-    if (place := grid_place(name)) is None:
+    place = grid_place(name)
+    if place is None:
         return -1, 0, natural_order(site(name))
-    return _PREFIXES[place[0].upper()][0], place[1], natural_order(site(name))
+    prefix, steps = place
+    return _ROW_OF_PREFIX[prefix], steps, natural_order(site(name))

@@ -85,10 +85,12 @@ class Exclusion:
     count: int = 1
 
     def __post_init__(self) -> None:
-        if self.kind not in (kinds := get_args(_Excluded)):
+        kinds = get_args(_Excluded)
+        if self.kind not in kinds:
             raise BenchError(f"an exclusion has no kind '{self.kind}'. {suggest(self.kind, kinds)}")
-        for name, convert in (("name", str), ("reason", str), ("count", int)):
-            object.__setattr__(self, name, convert(getattr(self, name)))
+        object.__setattr__(self, "name", str(self.name))
+        object.__setattr__(self, "reason", str(self.reason))
+        object.__setattr__(self, "count", int(self.count))
 
     def __str__(self) -> str:
         if self.kind == "epochs":

@@ -1,4 +1,4 @@
-"""Covariates: the facts about people that are neither their label nor a measure of it."""
+"""Covariates: the attributes of people that are neither their label nor a measure of it."""
 
 import re
 from collections import defaultdict
@@ -31,7 +31,11 @@ _CODE = re.compile(
     r"|amplifier|headset|cap|cohort|study|operator|country|race|ethnicity|code|id)"
     r"[\W_]*(id|code|number|no|nr)?\W*$"
 )
-_MOST_CODES, _PEOPLE_A_CODE = 8, 3
+_MAX_CODES = 8
+_MIN_PEOPLE_PER_CODE = 3
+_PADDED_NUMBER = re.compile(r"^0*(\d+)(\.0*)?$")
+# Punctuation between two digits, or a sign at either end, carries meaning. The rest does not.
+_IDLE_PUNCTUATION = re.compile(r"(?<=[^\W\d])[\s._-]+(?=\w)|(?<=\d)[\s._-]+(?=[^\W\d])|\.$")
 # Scales of mood, anxiety and sleep, and clinical interviews.
 _SCALES = (
     "phq|bdi|beck|hamd|hama|hamilton|hdrs|hrsd|hars|madrs|qids|idssr|cesd|sds|gds|dass|hads|epds|"
@@ -57,8 +61,8 @@ def is_symptom_score(name: str) -> bool:
         (True, False)
     """
     words = re.findall(r"[a-z]+", name.lower())
-    joined = map("".join, pairwise(words))
-    return any(map(_SYMPTOM_WORD.fullmatch, (*words, *joined)))
+    joined_pairs = [first + second for first, second in pairwise(words)]  # as in HAM-D
+    return any(_SYMPTOM_WORD.fullmatch(word) for word in [*words, *joined_pairs])
 
 
 def read_covariates(
@@ -69,17 +73,16 @@ def read_covariates(
     `is_number` holds what was settled for another cohort, such as a model's training people.
     """
     settled = is_number or {}
-    return {
-        name: _amounts(texts)
-        if settled.get(name, _is_amount(name, texts))
-        else _categories(name, texts)
-        for name, texts in _texts(attributes).items()
-    }
+    covariates = {}
+    for name, texts in _known_texts(attributes).items():
+        is_amount = settled[name] if name in settled else _is_amount(name, texts)
+        covariates[name] = _amounts(texts) if is_amount else _categories(name, texts)
+    return covariates
 
 
 def covariate_notes(attributes: Attributes) -> Iterator[str]:
     """Say what `read_covariates` has to guess."""
-    for name, texts in _texts(attributes).items():
+    for name, texts in _known_texts(attributes).items():
         numbers = _amounts(texts)
         if name == "sex" and 0 < len(numbers) < len(texts):
             yield "'sex' holds both words and codes, and each counts as a group. Spell them alike."
@@ -90,36 +93,47 @@ def covariate_notes(attributes: Attributes) -> Iterator[str]:
             )
 
 
-def _texts(attributes: Attributes) -> dict[str, pd.Series]:
-    texts: dict[str, dict[str, str]] = defaultdict(dict)
-    for person, own in attributes.items():
-        for key, value in own.items():
+def _known_texts(attributes: Attributes) -> dict[str, pd.Series]:
+    """Return each covariate's known values as text in lower case, by person."""
+    texts_by_name: dict[str, dict[str, str]] = defaultdict(dict)
+    for person, person_attributes in attributes.items():
+        for name, value in person_attributes.items():
+            texts = texts_by_name[covariate_name(name)]  # it is listed even if nobody has a value
             text = "" if pd.isna(value) else str(value).strip().lower()
-            known = texts[covariate_name(key)]
             if text not in _MISSING:
-                known[person] = text
+                texts[person] = text
     return {
-        name: pd.Series(known, dtype=object)
-        for name, known in texts.items()
-        if not (is_symptom_score(name) or any(map(_DIAGNOSIS.fullmatch, set(known.values()))))
+        name: pd.Series(texts, dtype=object)
+        for name, texts in texts_by_name.items()
+        if not _measures_illness(name, set(texts.values()))
     }
+
+
+def _measures_illness(name: str, texts: Iterable[str]) -> bool:
+    return is_symptom_score(name) or any(_DIAGNOSIS.fullmatch(text) for text in texts)
 
 
 def _is_amount(name: str, texts: pd.Series) -> bool:
     """In doubt, numbers are codes: a term for each also covers an amount, but not the reverse."""
     numbers = _amounts(texts)
-    # A stray word is a missing number, except where words and codes are both usual.
-    if 2 * len(numbers) <= len(texts) or (name == "sex" and len(numbers) < len(texts)):
+    if 2 * len(numbers) <= len(texts):
         return False
-    if _AMOUNT.search(name) or (numbers % 1).any():
+    # A stray word among numbers is a missing value, but sex is often given in both ways.
+    if name == "sex" and len(numbers) < len(texts):
+        return False
+    if _AMOUNT.search(name) or _has_fractions(numbers):
         return True
     return not (_CODE.search(name) or _are_like_codes(numbers))
 
 
 def _are_like_codes(numbers: pd.Series) -> bool:
     """Two values give the same model either way, so they stay numbers."""
-    most = min(_MOST_CODES, len(numbers) / _PEOPLE_A_CODE)
-    return 2 < numbers.nunique() <= most and not (numbers % 1).any()
+    max_codes = min(_MAX_CODES, len(numbers) / _MIN_PEOPLE_PER_CODE)
+    return 2 < numbers.nunique() <= max_codes and not _has_fractions(numbers)
+
+
+def _has_fractions(numbers: pd.Series) -> bool:
+    return bool((numbers % 1).any())
 
 
 def _amounts(texts: pd.Series) -> pd.Series:
@@ -129,26 +143,27 @@ def _amounts(texts: pd.Series) -> pd.Series:
 
 def _categories(name: str, texts: pd.Series) -> pd.Series:
     """Give each category one spelling: `2.0` is `2`, `female` is `f`, `st. mary` is `st mary`."""
-    spellings: dict[str, str] = {}
-    chosen = {}
+    spelling_by_key: dict[str, str] = {}
+    spelling_by_text = {}
     for text in sorted(set(texts)):
-        plain = re.sub(r"^0*(\d+)(\.0*)?$", r"\1", text)
-        plain = _SEXES.get(plain, plain) if name == "sex" else plain
-        # A mark between two digits, or a sign at either end, carries meaning.
-        key = re.sub(r"(?<=[^\W\d])[\s._-]+(?=\w)|(?<=\d)[\s._-]+(?=[^\W\d])|\.$", "", plain)
-        chosen[text] = spellings.setdefault(key, plain)
-    return texts.map(chosen).astype(object)
+        spelling = _PADDED_NUMBER.sub(r"\1", text)
+        if name == "sex":
+            spelling = _SEXES.get(spelling, spelling)
+        key = _IDLE_PUNCTUATION.sub("", spelling)
+        spelling_by_text[text] = spelling_by_key.setdefault(key, spelling)
+    return texts.map(spelling_by_text).astype(object)
 
 
 def describe_rows(
     persons: pd.Series, attributes: Attributes, is_number: Mapping[str, bool] | None = None
 ) -> Rows:
-    """Return the facts about rows that belong to these persons."""
+    """Return the people and covariates of rows that belong to these persons."""
     people, names = pd.factorize(persons, sort=True)
     covariates = {}
     for name, known in read_covariates(attributes, is_number).items():
         values = known.reindex(names)
-        by_person = values.to_numpy() if known.dtype == float else values.fillna("").to_numpy(str)
+        is_amount = known.dtype == float
+        by_person = values.to_numpy() if is_amount else values.fillna("").to_numpy(str)
         covariates[name] = by_person[people]
     return Rows(people.astype(np.int64), covariates)
 
@@ -160,7 +175,8 @@ def is_known(values: Array) -> Array:
 
 def check_covariate(name: str, known: Iterable[str]) -> None:
     """Refuse a name that is not among a cohort's covariates."""
-    if name in (known := list(known)):
+    known = list(known)
+    if name in known:
         return
     if is_symptom_score(name):
         raise BenchError(f"'{name}' measures the illness itself, so it is not a covariate")

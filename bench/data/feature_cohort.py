@@ -50,11 +50,12 @@ class FeatureCohort:
         object.__setattr__(self, "labels", np.asarray(self.labels).tolist())
         names = self.recordings if len(self.recordings) else self.subjects
         object.__setattr__(self, "recordings", list(map(str, names)))
-        shape = len(self.subjects), len(self.columns)
-        if self.values.shape != shape or not len(self.labels) == len(self.recordings) == shape[0]:
+        n_rows, n_columns = len(self.subjects), len(self.columns)
+        has_all_rows = len(self.labels) == len(self.recordings) == n_rows
+        if self.values.shape != (n_rows, n_columns) or not has_all_rows:
             raise BenchError(
-                f"values of shape {self.values.shape} do not fit {shape[0]} subjects, "
-                f"{len(self.labels)} labels and {shape[1]} columns"
+                f"values of shape {self.values.shape} do not fit {n_rows} subjects, "
+                f"{len(self.labels)} labels and {n_columns} columns"
             )
         if np.isinf(self.values).any():
             raise BenchError("a feature's value is infinite; use NaN for a missing one")

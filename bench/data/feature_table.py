@@ -29,13 +29,13 @@ class FeatureTable:
         rows: `dataset`, `person`, `subject`, `recording`, `epoch`, `start` and `label` of each
             row. `person` is the same for one human in any dataset; `subject` is their own id.
         recordings: A row for each recording used: its fingerprint, rate, duration and so on.
-        attributes: Age, sex and other facts, by `person`.
+        attributes: Age, sex and so on, by `person`.
         exclusions: All that was left out.
         notes: All that was changed or assumed.
         sfreq: The rate after preprocessing. Plugins and records get 0 for a ready table.
         montage: How to read the channels' names.
         cautions: What is known against any score on these features.
-        epochs_lost: How many epochs were left out, by class.
+        epochs_lost: How many epochs were left out, by the key of each class.
         unit: The signals' unit after preprocessing.
         target: What the labels stand for.
         is_of_table: Whether the features came ready, with no signals.
@@ -89,12 +89,13 @@ class FeatureTable:
 
     def to_frame(self, covariates: bool = False) -> pd.DataFrame:
         """Return `subject`, `recording`, `epoch`, `label`, any covariates, then the features."""
-        people = self.rows["person"]
         # Two ids of one person must stay one person for whoever reads the table.
-        rows = self.rows.assign(subject=self.rows.groupby("person")["subject"].transform("first"))
-        known = read_covariates(self.attributes) if covariates else {}
-        facts = pd.DataFrame(
-            {n: people.map(own) for n, own in known.items() if n not in ROW_FIELDS}
-        )
+        first_ids = self.rows.groupby("person")["subject"].transform("first")
+        rows = self.rows.assign(subject=first_ids)[ROW_FIELDS]
+        covariate_columns = {}
+        if covariates:
+            for name, by_person in read_covariates(self.attributes).items():
+                if name not in ROW_FIELDS:
+                    covariate_columns[name] = self.rows["person"].map(by_person)
         features = pd.DataFrame(self.matrix, columns=[column.name for column in self.columns])
-        return pd.concat([rows[ROW_FIELDS], facts, features], axis=1)
+        return pd.concat([rows, pd.DataFrame(covariate_columns), features], axis=1)

@@ -1,4 +1,4 @@
-"""Dealing people, or epochs, into stratified folds."""
+"""Dividing people, or epochs, into stratified folds."""
 
 from collections.abc import Iterator
 
@@ -32,13 +32,16 @@ def stratified_folds(
         >>> [len(test) for _, test in folds]
         [2, 2, 2, 2, 2]
     """
-    _, first, group_of_row = np.unique(groups, return_index=True, return_inverse=True)
-    if folds > len(first):
-        raise BenchError(f"{folds} folds need at least {folds} {unit}, and there are {len(first)}")
-    shuffled = rng.permutation(len(first))
-    by_class = shuffled[np.argsort(y[first][shuffled], kind="stable")]
-    fold_of_group = np.empty(len(first), dtype=np.int64)
-    fold_of_group[by_class] = np.arange(len(first)) % folds
+    _, first_rows, group_of_row = np.unique(groups, return_index=True, return_inverse=True)
+    n_groups = len(first_rows)
+    if folds > n_groups:
+        raise BenchError(f"{folds} folds need at least {folds} {unit}, and there are {n_groups}")
+    group_labels = y[first_rows]
+    shuffled = rng.permutation(n_groups)
+    # The groups of each class, in a random order, go to the folds in turn.
+    in_class_order = shuffled[np.argsort(group_labels[shuffled], kind="stable")]
+    fold_of_group = np.empty(n_groups, dtype=np.int64)
+    fold_of_group[in_class_order] = np.arange(n_groups) % folds
     fold_of_row = fold_of_group[group_of_row]
     for fold in range(folds):
         yield np.flatnonzero(fold_of_row != fold), np.flatnonzero(fold_of_row == fold)

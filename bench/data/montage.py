@@ -30,14 +30,21 @@ def positions(channels: Sequence[str], montage: str = "10-20") -> Floats:
 
 def nearest_site(channel: str, montage: str) -> str | None:
     """Return the channel's 10-05 site, or for a numbered sensor the 10-10 site closest to it."""
-    own = site(channel, montage)
-    if grid_place(own):
-        return own
-    if montage == "10-20" or own not in _places(montage):
+    name = site(channel, montage)
+    if grid_place(name):
+        return name
+    if montage == "10-20" or name not in _places(montage):
         return None
-    sites = _places("10-20")
-    ten_ten = [n for n in sites if (p := grid_place(n)) and len(p[0]) <= 2 and n[-1] != "h"]
-    return max(ten_ten, key=lambda name: float(sites[name] @ _places(montage)[own]))
+    position = _places(montage)[name]
+    site_positions = _places("10-20")
+    candidates = filter(_is_ten_ten_site, site_positions)
+    return max(candidates, key=lambda candidate: float(site_positions[candidate] @ position))
+
+
+def _is_ten_ten_site(name: str) -> bool:
+    """The 10-05 system adds rows with three letters, and places that end in h."""
+    place = grid_place(name)
+    return place is not None and len(place[0]) <= 2 and not name.endswith("h")
 
 
 @cache
@@ -55,6 +62,7 @@ def _places(montage: str) -> dict[str, Floats]:
     xyz = np.array(list(points.values()))
     # The montages have different origins, so centre each on its best-fitting sphere.
     design = np.column_stack([2 * xyz, np.ones(len(xyz))])
-    xyz -= np.linalg.lstsq(design, (xyz**2).sum(axis=1))[0][:3]
+    centre = np.linalg.lstsq(design, (xyz**2).sum(axis=1))[0][:3]
+    xyz -= centre
     xyz /= np.linalg.norm(xyz, axis=1, keepdims=True)
     return {site(label, montage): point for label, point in zip(points, xyz, strict=True)}

@@ -87,17 +87,20 @@ class Recording:
 
         Reports show each by class, and the audit tests whether it predicts the label.
         """
-        totals = {name: self.cleaning.get(name, 0.0) + float(n) for name, n in amounts.items()}
-        if odd := [name for name, total in totals.items() if not np.isfinite(total)]:
-            raise BenchError(f"{odd[0]} must be a finite number, not {amounts[odd[0]]}")
+        totals = {}
+        for name, amount in amounts.items():
+            totals[name] = self.cleaning.get(name, 0.0) + float(amount)
+            if not np.isfinite(totals[name]):
+                raise BenchError(f"{name} must be a finite number, not {amount}")
         return self.replace(cleaning={**self.cleaning, **totals})
 
     def pick(self, rows: Sequence[int]) -> Self:
         """Return the given channels, by row number, in that order."""
         rows = list(rows)
-        unbroken = rows and rows[0] >= 0 and rows == list(range(rows[0], rows[-1] + 1))
-        data = self.data[rows[0] : rows[-1] + 1] if unbroken else self.data[rows]  # spares a copy
-        return self.replace(data=data, channels=[self.channels[i] for i in rows])
+        are_consecutive = rows and rows[0] >= 0 and rows == list(range(rows[0], rows[-1] + 1))
+        # A slice needs no copy.
+        data = self.data[rows[0] : rows[-1] + 1] if are_consecutive else self.data[rows]
+        return self.replace(data=data, channels=[self.channels[row] for row in rows])
 
     def without(self, gaps: Iterable[Sequence[float]]) -> Self:
         """Return a copy whose stretches avoid these (start, stop) times, in the file's seconds.
@@ -105,24 +108,15 @@ class Recording:
         A gap of no length is a break: it ends a stretch and costs no sample.
         """
         times = np.reshape(list(gaps), (-1, 2))
-        cuts = sorted(np.rint((times - self.start) * self.sfreq).astype(int).tolist())
-        before = self.spans()
-        spans, passed = [], 0
-        for first, last in sorted(before):
-            while passed < len(cuts) and cuts[passed][1] <= first:
-                passed += 1
-            for position in range(passed, len(cuts)):
-                begin, end = cuts[position]
-                if begin >= last:
-                    break
-                if begin > first:
-                    spans.append((first, begin))
-                first = max(first, begin, end)
-            if first < last:
-                spans.append((first, last))
-        if spans == before:
+        cuts = np.rint((times - self.start) * self.sfreq).astype(int).tolist()
+        old_spans = self.spans()
+        new_spans = _subtract(sorted(old_spans), sorted(cuts))
+        if new_spans == old_spans:
             return self
-        blocks = ((self.start + a / self.sfreq, self.start + b / self.sfreq) for a, b in spans)
+        blocks = [
+            (self.start + start / self.sfreq, self.start + stop / self.sfreq)
+            for start, stop in new_spans
+        ]
         return self.replace(blocks=tuple(blocks))
 
     def spans(self) -> list[tuple[int, int]]:
@@ -131,4 +125,25 @@ class Recording:
         if self.blocks is None:
             return [(0, length)]
         samples = np.rint((np.reshape(self.blocks, (-1, 2)) - self.start) * self.sfreq)
-        return [(int(a), int(b)) for a, b in samples.clip(0, length) if b > a]
+        return [(int(start), int(stop)) for start, stop in samples.clip(0, length) if stop > start]
+
+
+def _subtract(
+    spans: Sequence[tuple[int, int]], cuts: Sequence[Sequence[int]]
+) -> list[tuple[int, int]]:
+    """Return what is left of sorted (start, stop) spans when sorted cuts are taken out of them."""
+    left = []
+    first_cut = 0  # the cuts before it end before this span, and so before all later ones
+    for start, stop in spans:
+        while first_cut < len(cuts) and cuts[first_cut][1] <= start:
+            first_cut += 1
+        for position in range(first_cut, len(cuts)):
+            cut_start, cut_stop = cuts[position]
+            if cut_start >= stop:
+                break
+            if cut_start > start:
+                left.append((start, cut_start))
+            start = max(start, cut_start, cut_stop)
+        if start < stop:
+            left.append((start, stop))
+    return left

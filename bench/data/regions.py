@@ -24,12 +24,20 @@ REGIONS = (*_LOBES, *_SIDES, "10-20", "all")
 def lobe(channel: str, montage: str = "10-20") -> str | None:
     """Return `frontal`, `central`, `temporal`, `parietal` or `occipital`, where it is known."""
     place = grid_place(nearest_site(channel, montage) or "")
-    return next((name for name, rows in _LOBES.items() if place and place[0] in rows), None)
+    if place is None:
+        return None
+    prefix, _ = place
+    return next((name for name, prefixes in _LOBES.items() if prefix in prefixes), None)
 
 
 def _side(channel: str, montage: str) -> str | None:
     place = grid_place(nearest_site(channel, montage) or "")
-    return _SIDES[1 + max(-1, min(1, place[1]))] if place else None
+    if place is None:
+        return None
+    _, steps = place
+    if steps == 0:
+        return "midline"
+    return "left" if steps < 0 else "right"
 
 
 def _matches(word: str, channel: str, montage: str) -> bool:
@@ -62,12 +70,12 @@ def find_channels(
     """
     rows: set[int] = set()
     for word in wanted:
-        found = {row for row, name in enumerate(channels) if _matches(word, name, montage)}
-        if not found and word.lower() in REGIONS:
+        matching = {row for row, name in enumerate(channels) if _matches(word, name, montage)}
+        if not matching and word.lower() in REGIONS:
             raise BenchError(f"no channel lies in the region '{word}'. {suggest('', channels)}")
-        if not found:
+        if not matching:
             raise BenchError(
                 f"there is no channel or region '{word}'. {suggest(word, [*channels, *REGIONS])}"
             )
-        rows |= found
+        rows |= matching
     return sorted(rows)

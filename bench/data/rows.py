@@ -49,6 +49,13 @@ def covariate_name(text: str) -> str:
 
 def covariate_names(given: str | Iterable[str] | None) -> tuple[str, ...]:
     """Read names from a list, or from text with commas or `+` between them."""
-    items = [given] if isinstance(given, str) else given or ()
-    words = (word for item in items for word in str(item).replace(",", "+").split("+"))
-    return tuple(dict.fromkeys(covariate_name(word) for word in words if word.strip()))
+    texts = [given] if isinstance(given, str) else given or ()
+    return tuple(dict.fromkeys(covariate_name(word) for word in split_words(texts)))
+
+
+def split_words(texts: Iterable[object]) -> list[str]:
+    """Return the words of some texts, in each of which commas or `+` may stand between words."""
+    words = []
+    for text in texts:
+        words += str(text).replace(",", "+").split("+")
+    return [word.strip() for word in words if word.strip()]

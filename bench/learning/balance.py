@@ -5,59 +5,93 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from bench.data import Array, Floats, Rows
+from bench.data import Array, Floats, Rows, Target
 from bench.errors import BenchError
 from bench.metrics import overlap_weights
 
 PEOPLE = "people"
-_FEWEST_DRAWS, _MOST_DRAWS = 3, 10
-_LEAST_OVERLAP = 0.5  # the summed weight of a class, in people
+_MIN_DRAWS, _MAX_DRAWS = 3, 10
+_MIN_OVERLAP = 0.5  # the summed weight of a class, in people
 
 
-def row_weights(labels: Array, rows: Rows, balance: Sequence[str]) -> Floats:
+def row_weights(target: Target, labels: Array, rows: Rows, balance: Sequence[str]) -> Floats:
     """Return weights with a mean of 1. `balance` holds `people`, and any covariates."""
-    _, first, person = np.unique(rows.people, return_index=True, return_inverse=True)
+    first_rows, person_of_row = _index_people(rows)
+    person_labels = labels[first_rows]
     names = [name for name in balance if name != PEOPLE]
-    if not names:
-        by_person = 1 / np.bincount(labels[first])[labels[first]]
-    else:
-        by_person = overlap_weights((rows.covariates[n][first] for n in names), labels[first])
-        if by_person.sum() / 2 < _LEAST_OVERLAP:
+    if names:
+        covariates = [rows.covariates[name][first_rows] for name in names]
+        person_weights = overlap_weights(covariates, person_labels)
+        if person_weights.sum() / len(target.classes) < _MIN_OVERLAP:
             raise BenchError(
                 f"--balance: {'+'.join(names)} gives the label of nearly everyone in a training "
                 "set, so no weights can undo it. Leave it out; this cohort cannot separate the two."
             )
-    weights = (by_person / np.bincount(person))[person]
+    else:
+        person_weights = target.balancing_weights(person_labels)
+    rows_per_person = np.bincount(person_of_row)
+    weights = (person_weights / rows_per_person)[person_of_row]
     return np.asarray(weights / weights.mean())
 
 
-def even_draws(labels: Array, rows: Rows, seed: int) -> Iterator[Array]:
+def even_draws(target: Target, labels: Array, rows: Rows, seed: int) -> Iterator[Array]:
     """Yield sets of rows that hold as many people of each class, and as many rows of each person.
 
     Equal numbers of rows would not be enough: a class with more people covers more of the space.
     """
     assert rows.weights is not None
-    _, first, person = np.unique(rows.people, return_index=True, return_inverse=True)
-    sizes, weights = np.bincount(person), np.bincount(person, rows.weights).astype(float)
-    classes = [np.flatnonzero(labels[first] == label) for label in (0, 1)]
-    # So few that even the heaviest person is drawn no more often than always.
-    people = max(1, min(int(weights[own].sum() / weights[own].max() + 1e-6) for own in classes))
-    each = int(min(np.median(sizes[own]) for own in classes))
-    if 2 * people == len(sizes) and (sizes == each).all():
-        yield np.arange(len(labels))
+    first_rows, person_of_row = _index_people(rows)
+    n_people = len(first_rows)
+    rows_per_person = np.bincount(person_of_row)
+    person_weights = np.bincount(person_of_row, rows.weights).astype(float)
+    classes = target.split_by_class(np.arange(n_people), labels[first_rows])
+
+    people_per_class = max(1, min(_max_draw_size(person_weights[people]) for people in classes))
+    people_per_draw = len(classes) * people_per_class
+    rows_to_take = int(min(np.median(rows_per_person[people]) for people in classes))
+    if people_per_draw == n_people and (rows_per_person == rows_to_take).all():
+        yield np.arange(len(labels))  # already even
         return
-    rows_of = np.split(np.argsort(person, kind="stable"), np.cumsum(sizes)[:-1])
+
+    # Enough draws to use each row about twice.
+    n_draws = math.ceil(2 * len(labels) / (people_per_draw * rows_to_take))
+    n_draws = min(max(n_draws, _MIN_DRAWS), _MAX_DRAWS)
+    sorted_rows = np.argsort(person_of_row, kind="stable")
+    rows_of_person = np.split(sorted_rows, np.cumsum(rows_per_person)[:-1])
     rng = np.random.default_rng([seed, 5])
-    count = math.ceil(2 * len(labels) / (2 * people * each))
-    for _ in range(min(max(count, _FEWEST_DRAWS), _MOST_DRAWS)):
-        chosen = np.concatenate([_systematic(own, weights, people, rng) for own in classes])
-        yield np.sort(
-            np.concatenate([np.resize(rng.permutation(rows_of[p]), each) for p in chosen])
+    for _ in range(n_draws):
+        drawn_people = np.concatenate(
+            [
+                _systematic_sample(people, person_weights, people_per_class, rng)
+                for people in classes
+            ]
         )
+        drawn_rows = [
+            np.resize(rng.permutation(rows_of_person[person]), rows_to_take)
+            for person in drawn_people
+        ]
+        yield np.sort(np.concatenate(drawn_rows))
 
 
-def _systematic(members: Array, weights: Floats, count: int, rng: np.random.Generator) -> Array:
-    """Draw distinct members, each with a chance in proportion to its weight."""
-    members = rng.permutation(members)
-    edges = np.cumsum(weights[members]) / weights[members].sum()
-    return members[np.searchsorted(edges[:-1], (np.arange(count) + rng.random()) / count)]
+def _index_people(rows: Rows) -> tuple[Array, Array]:
+    """Return each person's first row, and each row's position among those people."""
+    _, first_rows, person_of_row = np.unique(rows.people, return_index=True, return_inverse=True)
+    return first_rows, person_of_row
+
+
+def _max_draw_size(weights: Floats) -> int:
+    """Return the largest draw in which the heaviest person's chance is at most 1."""
+    return int(weights.sum() / weights.max() + 1e-6)
+
+
+def _systematic_sample(
+    people: Array, weights: Floats, size: int, rng: np.random.Generator
+) -> Array:
+    """Draw distinct people, each with a chance in proportion to their weight.
+
+    This is systematic sampling: evenly spaced points, from a random start, on the summed weights.
+    """
+    people = rng.permutation(people)
+    upper_edges = np.cumsum(weights[people]) / weights[people].sum()
+    points = (np.arange(size) + rng.random()) / size
+    return people[np.searchsorted(upper_edges[:-1], points)]

@@ -13,10 +13,10 @@ from bench.learning.balance import even_draws
 from bench.learning.fitted_model import Branch, FittedModel, call_with_rows, estimator_scores
 from bench.learning.training import Training
 from bench.learning.views import View
-from bench.metrics import balanced_accuracy
+from bench.metrics import headline_score
 from bench.plugin import Step
 
-_MEMORISED = 0.99  # balanced accuracy on the training rows
+_MEMORISED = 0.99  # the headline score on the training rows
 
 
 def fit_classifier(
@@ -24,7 +24,7 @@ def fit_classifier(
 ) -> FittedModel:
     """Fit an estimator for each view.
 
-    One that leaves `solution_`, a number for each training row, may get a guess as `start`.
+    `start` is a warm start, for an estimator that leaves a number for each row in `solution_`.
     """
     branches = []
     for view in views:
@@ -40,32 +40,49 @@ def fit_classifier(
 
 def _fit_balanced(classifier: Step, view: View, training: Training) -> list[Any]:
     """Return one weighted fit, or where weights cannot work, a fit on each of some even draws."""
-    blank = classifier.call(columns=view.columns, sfreq=training.sfreq, seed=training.seed)
-    in_use = classifier.called[0] if classifier.called else classifier
-    if "sample_weight" in inspect.signature(blank.fit).parameters and not in_use.traits.resampled:
-        weighted = _fit_one(classifier, view, training, None)
+    if _takes_weights(classifier, view, training):
+        estimator = _fit_one(classifier, view, training)
         with blame(str(classifier)):
-            own = estimator_scores(weighted, view.values, training.rows)
+            scores = estimator_scores(training.target, estimator, view.values, training.rows)
         # Weights only say which errors cost more, so they do nothing for a fit that makes none.
-        if balanced_accuracy(training.labels, own) < _MEMORISED:
-            return [snapshot(weighted)]
-    plain = replace(training, balance=(), rows=replace(training.rows, weights=None))
+        if headline_score(training.target, training.labels, scores) < _MEMORISED:
+            return [snapshot(estimator)]
+
+    unweighted = replace(training, balance=(), rows=replace(training.rows, weights=None))
+    draws = even_draws(training.target, training.labels, training.rows, training.seed)
     estimators = []
-    for number, rows in enumerate(even_draws(training.labels, training.rows, training.seed)):
-        drawn = replace(view, values=view.values.take(rows, axis=0))
-        estimators.append(snapshot(_fit_one(classifier, drawn, plain.subset(rows, number), None)))
+    for number, drawn_rows in enumerate(draws):
+        drawn_view = replace(view, values=view.values.take(drawn_rows, axis=0))
+        estimator = _fit_one(classifier, drawn_view, unweighted.subset(drawn_rows, number))
+        estimators.append(snapshot(estimator))
     return estimators
 
 
-def _fit_one(classifier: Step, view: View, training: Training, start: Floats | None) -> Any:
-    estimator = classifier.call(columns=view.columns, sfreq=training.sfreq, seed=training.seed)
+def _takes_weights(classifier: Step, view: View, training: Training) -> bool:
+    estimator = _new_estimator(classifier, view, training)
+    step_in_use = classifier.called[0] if classifier.called else classifier
+    return _fit_takes(estimator, "sample_weight") and not step_in_use.traits.resampled
+
+
+def _new_estimator(classifier: Step, view: View, training: Training) -> Any:
+    return classifier.call(columns=view.columns, sfreq=training.sfreq, seed=training.seed)
+
+
+def _fit_takes(estimator: Any, argument: str) -> bool:
+    return argument in inspect.signature(estimator.fit).parameters
+
+
+def _fit_one(classifier: Step, view: View, training: Training, start: Floats | None = None) -> Any:
+    estimator = _new_estimator(classifier, view, training)
     with blame(str(classifier)):
         seed_estimator(estimator, classifier, training.seed)
-        wanted = inspect.signature(estimator.fit).parameters
-        extras: dict[str, Any] = {"groups": training.people} if "groups" in wanted else {}
-        if "folds" in wanted:
+        fit_parameters = inspect.signature(estimator.fit).parameters
+        extras: dict[str, Any] = {}
+        if "groups" in fit_parameters:
+            extras["groups"] = training.people
+        if "folds" in fit_parameters:
             extras["folds"] = training.inner_folds
-        if "start" in wanted and start is not None:
+        if "start" in fit_parameters and start is not None:
             extras["start"] = start
         if training.rows.weights is not None:
             extras["sample_weight"] = training.rows.weights.copy()
@@ -83,9 +100,10 @@ def snapshot(fitted: Any) -> Any:
 
 def solution_of(model: FittedModel) -> Floats | None:
     """Return what the next fit on nearly the same rows can `start` from."""
-    first, *others = (each for branch in model.branches for each in branch.estimators)
-    resumes = not others and "start" in inspect.signature(first.fit).parameters
-    return getattr(first, "solution_", None) if resumes else None
+    estimators = [estimator for branch in model.branches for estimator in branch.estimators]
+    if len(estimators) > 1 or not _fit_takes(estimators[0], "start"):
+        return None
+    return getattr(estimators[0], "solution_", None)
 
 
 def fit_report(model: FittedModel) -> dict[str, Any]:
@@ -94,17 +112,22 @@ def fit_report(model: FittedModel) -> dict[str, Any]:
     details: dict[str, Any] = {}
     with blame(model.classifier):
         for branch in model.branches:
+            estimator = branch.estimators[0]
             prefix = "" if branch.channel is None else f"{branch.channel}/"
-            for name, curve in getattr(branch.estimators[0], "curves_", {}).items():
-                curves[f"{prefix}{name}"] = list(map(float, curve))
-            if own := as_json(getattr(branch.estimators[0], "details_", {})):
-                details |= own if branch.channel is None else {branch.channel: own}
+            for name, curve in getattr(estimator, "curves_", {}).items():
+                curves[f"{prefix}{name}"] = [float(value) for value in curve]
+            branch_details = as_json(getattr(estimator, "details_", {}))
+            if branch.channel is None:
+                details |= branch_details
+            elif branch_details:
+                details[branch.channel] = branch_details
     return {"curves": as_json(curves), "details": details}
 
 
 def seed_estimator(estimator: Any, step: Step, seed: int) -> None:
     """Seed a scikit-learn estimator whose plugin did not, so that one seed gives one result."""
-    if (step.takes("seed") and not step.called) or not hasattr(estimator, "get_params"):
+    seeds_itself = step.takes("seed") and not step.called
+    if seeds_itself or not hasattr(estimator, "get_params"):
         return
     parameters = estimator.get_params()
     unset = [
@@ -118,7 +141,9 @@ def seed_estimator(estimator: Any, step: Step, seed: int) -> None:
 
 def as_json(values: Any) -> dict[str, Any]:
     """Return a plugin's mapping as plain values, the same before and after it is stored."""
-    text = json.dumps(
-        dict(values), default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v)
-    )
-    return dict(json.loads(text, parse_constant=lambda _: None))
+    text = json.dumps(dict(values), default=_plain_value)
+    return dict(json.loads(text, parse_constant=lambda _: None))  # NaN and infinity become None
+
+
+def _plain_value(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else str(value)

@@ -8,7 +8,6 @@ import numpy as np
 
 from bench.data import Array, Column, Floats, Rows, Target
 from bench.errors import BenchError, blame
-from bench.metrics import predict
 from bench.plugin import rows_arguments
 
 
@@ -27,7 +26,8 @@ class Scaler:
 
     @classmethod
     def fit(cls, values: Floats) -> Self:
-        mean, spread = values.mean(axis=0), values.std(axis=0)
+        mean = values.mean(axis=0)
+        spread = values.std(axis=0)
         spread[spread <= 1e-12 * np.abs(mean)] = 1.0  # constant but for rounding
         return cls(mean, spread)
 
@@ -45,7 +45,8 @@ class Filler:
     def fit(cls, values: Floats) -> Self:
         if not np.isnan(values).any():
             return cls(np.median(values, axis=0))  # far quicker
-        return cls(np.nanmedian(np.where(np.isnan(values).all(axis=0), 0.0, values), axis=0))
+        is_empty_column = np.isnan(values).all(axis=0)
+        return cls(np.nanmedian(np.where(is_empty_column, 0.0, values), axis=0))
 
     def apply(self, values: Floats, rows: Rows | None = None) -> Floats:
         return np.where(np.isnan(values), self.median, values)
@@ -104,22 +105,32 @@ class FittedModel:
         """Return a score between 0 and 1 for each row. The columns must be the training set's."""
         order, rows = shuffled(rows, self.seed)
         values = values.take(order, axis=0)
+        transformed = [transform(branch.transforms, values, rows) for branch in self.branches]
         scores = np.empty(len(order))
-        scores[order] = self.classify(
-            [transform(b.transforms, values, rows) for b in self.branches], rows
-        )
+        scores[order] = self.classify(transformed, rows)
         return scores
 
     def classify(self, transformed: Sequence[Any], rows: Rows) -> Floats:
-        """Score values that each branch has transformed. Channels vote, and give their share."""
+        """Score values that each branch has transformed.
+
+        Under decision fusion, a score is the share of channels that vote for the positive class.
+        """
         with blame(self.classifier):
-            each = [
-                np.mean([estimator_scores(each, x, rows) for each in branch.estimators], axis=0)
-                for branch, x in zip(self.branches, transformed, strict=True)
+            branch_scores = [
+                self._branch_scores(branch, values, rows)
+                for branch, values in zip(self.branches, transformed, strict=True)
             ]
         if self.branches[0].channel is None:
-            return np.asarray(each[0])
-        return np.asarray(np.mean(list(map(predict, each)), axis=0))
+            return branch_scores[0]
+        votes = [self.target.predict(scores) for scores in branch_scores]
+        return np.asarray(np.mean(votes, axis=0))
+
+    def _branch_scores(self, branch: Branch, values: Any, rows: Rows) -> Floats:
+        scores = [
+            estimator_scores(self.target, estimator, values, rows)
+            for estimator in branch.estimators
+        ]
+        return np.asarray(np.mean(scores, axis=0))
 
 
 def shuffled(rows: Rows, seed: int) -> tuple[Array, Rows]:
@@ -130,8 +141,9 @@ def shuffled(rows: Rows, seed: int) -> tuple[Array, Rows]:
     rng = np.random.default_rng([seed, 4])
     order = rng.permutation(len(rows))
     rows = rows.take(order)
-    people, person = np.unique(rows.people, return_inverse=True)
-    return order, Rows(rng.permutation(len(people))[person], rows.covariates)
+    people, person_of_row = np.unique(rows.people, return_inverse=True)
+    new_numbers = rng.permutation(len(people))
+    return order, Rows(new_numbers[person_of_row], rows.covariates)
 
 
 def transform(transforms: Sequence[Transform], values: Any, rows: Rows) -> Any:
@@ -143,21 +155,14 @@ def transform(transforms: Sequence[Transform], values: Any, rows: Rows) -> Any:
 
 def call_with_rows(method: Callable[..., Any], rows: Rows, *data: Any, **extras: Any) -> Any:
     """Call a method of a plugin's estimator, with a copy of the rows if it asks for them."""
-    asked = {name: rows.take(np.arange(len(rows))) for name in rows_arguments(method)}
-    return method(*data, **extras | asked)
+    for name in rows_arguments(method):
+        extras[name] = rows.take(np.arange(len(rows)))
+    return method(*data, **extras)
 
 
-def estimator_scores(estimator: Any, x: Any, rows: Rows) -> Floats:
-    """Return one estimator's scores, from the best method that it has."""
-    if hasattr(estimator, "predict_proba"):
-        scores = np.asarray(call_with_rows(estimator.predict_proba, rows, x), np.float64)[:, 1]
-    elif hasattr(estimator, "decision_function"):
-        from scipy.special import expit
-
-        # One scale for all classifiers. It keeps order and sign, but is not calibrated.
-        scores = expit(np.asarray(call_with_rows(estimator.decision_function, rows, x), np.float64))
-    else:
-        scores = np.asarray(call_with_rows(estimator.predict, rows, x), np.float64)
-    if scores.shape != (len(x),) or not np.isfinite(scores).all():
+def estimator_scores(target: Target, estimator: Any, values: Any, rows: Rows) -> Floats:
+    """Return one estimator's score for each row."""
+    scores = target.read_scores(estimator, lambda method: call_with_rows(method, rows, values))
+    if scores.shape != (len(values),) or not np.isfinite(scores).all():
         raise BenchError("it must give one finite score for each test row")
     return scores

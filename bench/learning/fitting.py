@@ -4,7 +4,6 @@ import dataclasses
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import zip_longest
 from typing import Any
 
@@ -21,7 +20,7 @@ from bench.learning.views import Layout, View
 from bench.plugin import Parallel, Step, in_turn
 from bench.store import FitRecord
 
-_MOST_CHUNKS = 64  # leave-one-out would otherwise drown in overhead
+_MAX_CHUNKS = 64  # leave-one-out would otherwise spend most of its time on sending tasks
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +45,10 @@ class Job:
     def replace(self, **changes: Any) -> "Job":
         return dataclasses.replace(self, **changes)
 
-    def subset(self, indices: Array, *path: int) -> "Job":
-        """Return the job on some of its rows."""
+    def subset(self, indices: Array, *seed_path: int) -> "Job":
+        """Return the job on some of its rows. `seed_path` tells its seed from other subsets'."""
         values = self.values.take(indices, axis=0)
-        return self.replace(values=values, training=self.training.subset(indices, *path))
+        return self.replace(values=values, training=self.training.subset(indices, *seed_path))
 
     def views(self) -> list[View]:
         return [layout.view(self.values, self.training.rows) for layout in self.layouts]
@@ -74,29 +73,38 @@ class Outcome:
 
 def in_chunks(folds: Sequence[Fold]) -> list[Sequence[Fold]]:
     """Group folds for `run_folds`. Warm starts follow the groups, so all callers must use these."""
-    size = math.ceil(len(folds) / _MOST_CHUNKS)
+    size = math.ceil(len(folds) / _MAX_CHUNKS)
     return [folds[first : first + size] for first in range(0, len(folds), size)]
 
 
 def run_folds(job: Job, folds: Sequence[Fold]) -> list[list[Outcome]]:
     """Return the outcomes by learner, then by fold."""
     outcomes: list[list[Outcome]] = [[] for _ in job.learners]
-    people = job.training.people
-    solutions = np.zeros((len(job.learners), len(people)))
+    n_rows = len(job.training.labels)
+    solutions = np.zeros((len(job.learners), n_rows))
     for fold in folds:
-        train = fold.train(len(people))
-        trained = job.subset(train, fold.repeat, fold.number)
-        tested = job.values.take(fold.test, axis=0), job.training.rows.take(fold.test)
-        # Leave-one-epoch-out folds are nearly alike, so each starts from the last one's solution.
-        # That one saw this test row, and a solver forgets its start only to within its tolerance,
-        # so a split that keeps people apart never does this.
-        warm = len(fold.test) == 1 and people[fold.test[0]] in trained.training.people
-        starts = [solution[train] if warm and solution.any() else None for solution in solutions]
-        for number, (model, record) in enumerate(fit_models(trained, starts)):
-            outcomes[number].append(Outcome(model.scores(*tested), record))
-            if (solution := solution_of(model)) is not None:
-                solutions[number, train] = solution
+        train = fold.train(n_rows)
+        fold_job = job.subset(train, fold.repeat, fold.number)
+        test_values = job.values.take(fold.test, axis=0)
+        test_rows = job.training.rows.take(fold.test)
+        starts = []
+        if _may_start_warm(test_rows, fold_job.training):
+            starts = [solution[train] if solution.any() else None for solution in solutions]
+        for learner, (model, record) in enumerate(fit_models(fold_job, starts)):
+            outcomes[learner].append(Outcome(model.scores(test_values, test_rows), record))
+            solution = solution_of(model)
+            if solution is not None:
+                solutions[learner, train] = solution
     return outcomes
+
+
+def _may_start_warm(test_rows: Rows, training: Training) -> bool:
+    """Leave-one-epoch-out folds are nearly alike, so each can start from the last one's solution.
+
+    That solution saw this test row, and a solver forgets its start only to within its tolerance.
+    So a split that keeps people apart never does this.
+    """
+    return len(test_rows) == 1 and test_rows.people[0] in training.people
 
 
 def fit_models(
@@ -111,39 +119,49 @@ def fit_models(
 def prepare(job: Job, parallel: Parallel = in_turn) -> Iterator[Prepared]:
     """Select and tune for each learner, on all the rows of a job."""
     training = job.training
-    shared, own = divide_selectors(job.selectors)
-    views = select(job.views(), shared, training, parallel=parallel)
-
-    @cache
-    def inner_folds() -> list[InnerFold]:
-        folds = []
-        for number, (train, test) in enumerate(training.inner_folds):
-            inner = job.subset(train, number)
-            selected = select(inner.views(), shared, inner.training, parallel=parallel)
-            order, rows = shuffled(training.rows.take(test), inner.training.seed)
-            folds.append(_inner_fold(job, selected, inner.training, test[order], rows))
-        return folds
-
-    def selected_further(fold: InnerFold, classifier: Step) -> InnerFold:
-        selected = select(fold.views, own, fold.training, classifier, parallel)
-        return _inner_fold(job, selected, fold.training, fold.test, fold.test_rows) if own else fold
-
+    shared_selectors, later_selectors = divide_selectors(job.selectors)
+    shared_views = select(job.views(), shared_selectors, training, parallel=parallel)
+    shared_folds: list[InnerFold] = []  # made for the first learner that is tuned
     for learner in job.learners:
-        classifier, record = learner.classifier, FitRecord()
+        classifier = learner.classifier
+        record = FitRecord()
         if learner.trials:
-            folds = [selected_further(fold, classifier) for fold in inner_folds()]
-            classifier, chosen, trials = tune(
+            shared_folds = shared_folds or _inner_folds(job, shared_selectors, parallel)
+            folds = [
+                _select_further(job, fold, later_selectors, classifier, parallel)
+                for fold in shared_folds
+            ]
+            classifier, record = tune(
                 classifier, folds, training, learner.trials, job.search, parallel
             )
-            record = FitRecord(chosen=chosen, trials=trials)
-        selected = select(views, own, training, classifier, parallel)
-        selections = [selection for view in selected for selection in view.selections]
-        yield Prepared(selected, classifier, record.model_copy(update={"selections": selections}))
+        views = select(shared_views, later_selectors, training, classifier, parallel)
+        selections = [selection for view in views for selection in view.selections]
+        yield Prepared(views, classifier, record.model_copy(update={"selections": selections}))
+
+
+def _inner_folds(job: Job, selectors: Sequence[Step], parallel: Parallel) -> list[InnerFold]:
+    """Fit selectors that need no classifier on each inner fold."""
+    folds = []
+    for number, (train, test) in enumerate(job.training.inner_folds):
+        inner_job = job.subset(train, number)
+        views = select(inner_job.views(), selectors, inner_job.training, parallel=parallel)
+        order, test_rows = shuffled(job.training.rows.take(test), inner_job.training.seed)
+        folds.append(_inner_fold(job, views, inner_job.training, test[order], test_rows))
+    return folds
+
+
+def _select_further(
+    job: Job, fold: InnerFold, selectors: Sequence[Step], classifier: Step, parallel: Parallel
+) -> InnerFold:
+    if not selectors:
+        return fold
+    views = select(fold.views, selectors, fold.training, classifier, parallel)
+    return _inner_fold(job, views, fold.training, fold.test, fold.test_rows)
 
 
 def _inner_fold(
-    job: Job, views: Sequence[View], inner: Training, test: Array, rows: Rows
+    job: Job, views: Sequence[View], training: Training, test: Array, test_rows: Rows
 ) -> InnerFold:
-    values = job.values.take(test, axis=0)
-    transformed = [transform(view.transforms, values, rows) for view in views]
-    return InnerFold(views, inner, test, rows, transformed)
+    test_values = job.values.take(test, axis=0)
+    transformed = [transform(view.transforms, test_values, test_rows) for view in views]
+    return InnerFold(views, training, test, test_rows, transformed)

@@ -10,7 +10,10 @@ from bench.data import Array
 
 @dataclass(frozen=True, eq=False)
 class Fold:
-    """A checked split. Training rows are implied, since leave-one-out would square their memory."""
+    """A checked split. It trains on every row that is neither `test` nor `unused`.
+
+    The training rows are not listed, since that would take much memory under leave-one-out.
+    """
 
     repeat: int
     number: int
@@ -22,5 +25,7 @@ class Fold:
         return np.delete(np.arange(n_rows), np.concatenate([self.test, self.unused]))
 
     def unused_ranges(self) -> list[tuple[int, int]]:
-        runs = np.split(self.unused, np.flatnonzero(np.diff(self.unused) > 1) + 1)
+        """Return the unused rows as (start, stop) ranges."""
+        run_starts = np.flatnonzero(np.diff(self.unused) > 1) + 1
+        runs = np.split(self.unused, run_starts)
         return [(int(run[0]), int(run[-1]) + 1) for run in runs if len(run)]

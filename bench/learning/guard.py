@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bench.data import CLASS_NAMES, Array
+from bench.data import DEPRESSION, Array, Target
 from bench.errors import BenchError, LeakError, abridge
 
 _KEEP_APART = (
@@ -19,44 +19,59 @@ def check_split(
     labels: Array,
     people: Array,
     *,
+    target: Target,
     may_mix: bool,
     names: Sequence[str] = (),
     advice: str = "",
 ) -> None:
     """Refuse a split that is malformed, or that leaks. `names` are the people's, by number."""
-    sides = np.zeros((2, len(labels)), dtype=bool)
-    for side, what, rows in zip(sides, ("training", "test"), (train, test), strict=True):
-        if rows.size == 0:
-            raise BenchError(f"a split has no {what} rows")
-        if (
-            rows.ndim != 1
-            or rows.dtype.kind not in "iu"
-            or rows.min() < 0
-            or rows.max() >= len(side)
-        ):
-            raise BenchError(f"{what} rows must be whole numbers from 0 to {len(side) - 1}")
-        side[rows] = True
-        if np.count_nonzero(side) < len(rows):
-            raise BenchError(f"a split lists a {what} row twice")
-    if both := np.count_nonzero(sides[0] & sides[1]):
-        raise LeakError(f"a split puts the same {both} rows in its training and test sets")
-    if not may_mix and len(shared := np.intersect1d(people[train], people[test])):
-        who = abridge((names[i] if len(names) else str(i) for i in shared), 3)
-        raise LeakError(
-            f"a split puts {len(shared)} {'people' if len(shared) > 1 else 'person'} on both sides "
-            f"({who}), which would leak. {advice or _KEEP_APART}"
-        )
-    if (trained := labels[train]).min() == trained.max():
+    is_train = _row_mask(train, len(labels), "training")
+    is_test = _row_mask(test, len(labels), "test")
+    n_shared_rows = np.count_nonzero(is_train & is_test)
+    if n_shared_rows:
+        raise LeakError(f"a split puts the same {n_shared_rows} rows in its training and test sets")
+    if not may_mix:
+        _check_people_apart(people[train], people[test], names, advice or _KEEP_APART)
+    train_labels = labels[train]
+    if train_labels.min() == train_labels.max():
         raise BenchError(
-            f"a split trains on {CLASS_NAMES[trained[0]]} people only. There are too few people "
-            "in the other class for this protocol."
+            f"a split trains on {target.classes[train_labels[0]]} people only. There are too few "
+            "people in the other class for this protocol."
         )
 
 
-def check_classes(labels: Array) -> None:
+def _row_mask(rows: Array, n_rows: int, side: str) -> Array:
+    """Return one side of a split as a mask, or refuse rows that are not distinct positions."""
+    if rows.size == 0:
+        raise BenchError(f"a split has no {side} rows")
+    are_whole_numbers = rows.ndim == 1 and rows.dtype.kind in "iu"
+    if not are_whole_numbers or rows.min() < 0 or rows.max() >= n_rows:
+        raise BenchError(f"{side} rows must be whole numbers from 0 to {n_rows - 1}")
+    mask = np.zeros(n_rows, dtype=bool)
+    mask[rows] = True
+    if np.count_nonzero(mask) < len(rows):
+        raise BenchError(f"a split lists a {side} row twice")
+    return mask
+
+
+def _check_people_apart(
+    train_people: Array, test_people: Array, names: Sequence[str], advice: str
+) -> None:
+    shared = np.intersect1d(train_people, test_people)
+    if not len(shared):
+        return
+    shared_names = [names[person] if len(names) else str(person) for person in shared]
+    noun = "people" if len(shared) > 1 else "person"
+    raise LeakError(
+        f"a split puts {len(shared)} {noun} on both sides ({abridge(shared_names, 3)}), which "
+        f"would leak. {advice}"
+    )
+
+
+def check_classes(labels: Array, target: Target = DEPRESSION) -> None:
     """Refuse a cohort that has one class."""
     if labels.min() == labels.max():
         raise BenchError(
-            f"there is only one class: everyone is {CLASS_NAMES[labels[0]]}. "
-            "Both healthy and depressed people are needed."
+            f"there is only one class: everyone is {target.classes[labels[0]]}. "
+            f"Both {' and '.join(target.classes)} people are needed."
         )

@@ -18,9 +18,14 @@ from bench.store import SelectionRecord
 
 
 def divide_selectors(selectors: Sequence[Step]) -> tuple[Sequence[Step], Sequence[Step]]:
-    """Return the selectors that all classifiers can share, and those that follow."""
-    first = next((i for i, step in enumerate(selectors) if step.takes("score")), len(selectors))
-    return selectors[:first], selectors[first:]
+    """Return the selectors that all classifiers can share, and those that follow.
+
+    A selector that takes `score` rates columns with the classifier, so sharing ends there.
+    """
+    for position, selector in enumerate(selectors):
+        if selector.takes("score"):
+            return selectors[:position], selectors[position:]
+    return selectors, ()
 
 
 def select(
@@ -34,9 +39,10 @@ def select(
     selected = []
     for view in views:
         for selector in selectors:
-            if selector.traits.unscaled and view.scaled:
+            if not selector.traits.unscaled:
+                view = view.standardised(training.rows)
+            elif view.scaled:
                 raise BenchError(f"{selector} needs the columns unscaled, so it must come first")
-            view = view if selector.traits.unscaled else view.standardised(training.rows)
             view = _apply(selector, view, training, classifier, parallel)
         selected.append(view.standardised(training.rows))
     return selected
@@ -46,52 +52,72 @@ def _apply(
     selector: Step, view: View, training: Training, classifier: Step | None, parallel: Parallel
 ) -> View:
     rows = training.rows
-    output = selector.call(
-        x=view.values.copy(), y=training.labels.copy(), groups=training.people.copy(),
-        rows=rows.take(np.arange(len(rows))), columns=view.columns, seed=training.seed,
-        parallel=parallel, folds=training.inner_folds if selector.takes("folds") else None,
-        score=classifier and partial(_inner_score, view, training, classifier),
-    )  # fmt: skip
+    output = _call_selector(selector, view, training, classifier, parallel)
     if hasattr(output, "fit"):
         with blame(str(selector)):
             seed_estimator(output, selector, training.seed)
             call_with_rows(output.fit, rows, view.values, training.labels)
-        if not hasattr(output, "get_support"):
-            return _transform(view, snapshot(output), selector, rows)
+            if hasattr(output, "get_support"):
+                return _record_selection(view, output.get_support(indices=True), selector, rows)
+        return _transform(view, snapshot(output), selector, rows)
     with blame(str(selector)):
-        if hasattr(output, "fit"):
-            output = output.get_support(indices=True)
-        selection = output if isinstance(output, Selection) else Selection(output)
-        chosen = _keep(view, selection.keep, selection.weights, rows)
-        record = SelectionRecord(
-            selector=str(selector.spec),
-            channel=view.channel,
-            columns=[column.name for column in chosen.columns],
-            weights=None if selection.weights is None else list(map(float, selection.weights)),
-            details=as_json(selection.details),
-        )
-    return dataclasses.replace(chosen, selections=(*view.selections, record))
+        return _record_selection(view, output, selector, rows)
+
+
+def _call_selector(
+    selector: Step, view: View, training: Training, classifier: Step | None, parallel: Parallel
+) -> Any:
+    """The plugin gets copies, so that it cannot change what later steps see."""
+    return selector.call(
+        x=view.values.copy(),
+        y=training.labels.copy(),
+        groups=training.people.copy(),
+        rows=training.rows.take(np.arange(len(training.rows))),
+        columns=view.columns,
+        seed=training.seed,
+        parallel=parallel,
+        folds=training.inner_folds if selector.takes("folds") else None,
+        score=partial(_inner_score, view, training, classifier) if classifier else None,
+    )
+
+
+def _record_selection(view: View, output: Any, selector: Step, rows: Rows) -> View:
+    """Keep the columns that a selector chose, and add its choice to the view's `selections`."""
+    selection = output if isinstance(output, Selection) else Selection(output)
+    narrowed = _keep(view, selection.keep, selection.weights, rows)
+    record = SelectionRecord(
+        selector=str(selector.spec),
+        channel=view.channel,
+        columns=[column.name for column in narrowed.columns],
+        weights=None if selection.weights is None else list(map(float, selection.weights)),
+        details=as_json(selection.details),
+    )
+    return dataclasses.replace(narrowed, selections=(*view.selections, record))
 
 
 def _keep(view: View, keep: Any, weights: Array | None, rows: Rows) -> View:
-    keep = np.array(keep)
-    if keep.dtype == bool and keep.shape == (len(view.columns),):
-        keep = np.flatnonzero(keep)
-    if keep.size == 0:
+    """`keep` is a mask of the columns, or their positions."""
+    positions = np.array(keep)
+    if positions.dtype == bool and positions.shape == (len(view.columns),):
+        positions = np.flatnonzero(positions)
+    if positions.size == 0:
         raise BenchError("it kept no column in a fold. Loosen its threshold.")
-    if keep.ndim != 1 or keep.dtype.kind not in "iu" or len(np.unique(keep)) < len(keep):
+    are_whole_numbers = positions.ndim == 1 and positions.dtype.kind in "iu"
+    if not are_whole_numbers or len(np.unique(positions)) < len(positions):
         raise BenchError(
             "it must return distinct column numbers, a bench.Selection or a transformer"
         )
-    step = KeptColumns(keep, None if weights is None else np.array(weights))
-    return view.then(step, rows, columns=tuple(view.columns[position] for position in keep))
+    step = KeptColumns(positions, None if weights is None else np.array(weights))
+    return view.then(step, rows, columns=tuple(view.columns[position] for position in positions))
 
 
 def _transform(view: View, transformer: Any, selector: Step, rows: Rows) -> View:
+    """The new columns are numbered, unless the transformer names them in `columns_`."""
     view = view.then(FittedTransformer(str(selector), transformer), rows)
     name = selector.plugin.name
     with blame(str(selector)):
-        numbered = (Column(f"{name}_{i}", feature=name) for i in range(view.values.shape[1]))
+        n_columns = view.values.shape[1]
+        numbered = (Column(f"{name}_{number}", feature=name) for number in range(n_columns))
         return dataclasses.replace(view, columns=tuple(getattr(transformer, "columns_", numbered)))
 
 

@@ -3,6 +3,7 @@
 import inspect
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,61 +25,87 @@ def make_folds(
     *,
     target: Target = DEPRESSION,
 ) -> list[Fold]:
-    """Return the protocol's folds over rows that have a `label`, `person` and `dataset`."""
+    """Return the protocol's folds over rows that have a `label`, `person` and `dataset`.
+
+    `dataset` names the one that is tested.
+    """
     labels = rows["label"].to_numpy(dtype=np.int64)
     people, names = pd.factorize(rows["person"], sort=True)
-    asks = protocol.plugin.rows_arguments
     with blame(f"--dataset {dataset}"):
-        check_classes(labels)
+        check_classes(labels, target)
+    described_rows = None
+    if protocol.plugin.rows_arguments:
+        described_rows = describe_rows(rows["person"], attributes or {})
     # Copies, so that a protocol cannot change what the guard checks against.
-    made = protocol.call(
-        y=labels.copy(), groups=people.copy(), datasets=rows["dataset"].to_numpy(str),
-        target=dataset, seed=seed,
-        rows=describe_rows(rows["person"], attributes or {}) if asks else None,
-    )  # fmt: skip
+    output = protocol.call(
+        y=labels.copy(),
+        groups=people.copy(),
+        datasets=rows["dataset"].to_numpy(str),
+        target=dataset,
+        seed=seed,
+        rows=described_rows,
+    )
+    guard = partial(
+        check_split,
+        labels=labels,
+        people=people,
+        target=target,
+        may_mix=protocol.traits.mixes_people,
+        names=list(names),
+        advice=protocol.traits.leak_advice,
+    )
     folds = []
-    tested: dict[int, Array] = {}
-    count: Counter[int] = Counter()
+    tested_by_repeat: dict[int, Array] = {}
+    n_folds_by_repeat: Counter[int] = Counter()
     with blame(str(protocol)):
-        for split in _as_splits(made, labels, people):
+        for split in _as_splits(output, labels, people):
             train, test = np.asarray(split.train), np.asarray(split.test)
-            mixes, advice = protocol.traits.mixes_people, protocol.traits.leak_advice
-            check_split(
-                train, test, labels, people, may_mix=mixes, names=list(names), advice=advice
-            )
-            if split.part == "nested":
-                repeat = int(split.repeat or 0)
-            else:
-                repeat = _place(split, test, tested, len(rows))
+            guard(train, test)
+            repeat = _assign_repeat(split, test, tested_by_repeat, len(rows))
             unused = np.delete(np.arange(len(rows)), np.concatenate([train, test]))
-            folds.append(Fold(repeat, count[repeat], split.part, np.sort(test), unused))
-            count[repeat] += 1
-        if not any(f.part == "test" for f in folds) and (
-            folds or not protocol.traits.pools_datasets
-        ):
+            folds.append(Fold(repeat, n_folds_by_repeat[repeat], split.part, np.sort(test), unused))
+            n_folds_by_repeat[repeat] += 1
+        # A protocol that pools datasets gives no split at all for one that it only trains on.
+        is_not_tested = protocol.traits.pools_datasets and not folds
+        if not is_not_tested and not any(fold.part == "test" for fold in folds):
             raise BenchError("it gave no test split")
     return folds
 
 
-def _as_splits(made: Any, labels: Array, people: Array) -> Iterator[Split]:
-    if hasattr(made, "split"):  # a scikit-learn splitter; only some want the groups
-        wants = getattr(made, "get_metadata_routing", None)
-        grouped = wants is None or wants().consumes("split", ["groups"])
-        takes = "groups" in inspect.signature(made.split).parameters
-        groups = {"groups": people.copy()} if grouped and takes else {}
-        made = made.split(np.zeros((len(labels), 1)), labels.copy(), **groups)
-    for item in made:
-        yield item if isinstance(item, Split) else Split(*item)
+def _as_splits(output: Any, labels: Array, people: Array) -> Iterator[Split]:
+    """A protocol gives splits, pairs of training and test rows, or a scikit-learn splitter."""
+    if hasattr(output, "split"):
+        groups = {"groups": people.copy()} if _uses_groups(output) else {}
+        output = output.split(np.zeros((len(labels), 1)), labels.copy(), **groups)
+    for split in output:
+        yield split if isinstance(split, Split) else Split(*split)
 
 
-def _place(split: Split, test: Array, tested: dict[int, Array], n_rows: int) -> int:
-    """Return the split's repeat, in which no row may be tested twice."""
-    repeat = max(tested, default=0) if split.repeat is None else int(split.repeat)
-    if repeat in tested and tested[repeat][test].any():
+def _uses_groups(splitter: Any) -> bool:
+    """All of scikit-learn's splitters take `groups`, but those that ignore it give a warning."""
+    if "groups" not in inspect.signature(splitter.split).parameters:
+        return False
+    if not hasattr(splitter, "get_metadata_routing"):
+        return True
+    return bool(splitter.get_metadata_routing().consumes("split", ["groups"]))
+
+
+def _assign_repeat(
+    split: Split, test: Array, tested_by_repeat: dict[int, Array], n_rows: int
+) -> int:
+    """Return the split's repeat, and add its test rows to the mask of that repeat.
+
+    No row may be tested twice in a repeat. So a split that names none may start the next one.
+    """
+    if split.part == "nested":
+        return int(split.repeat or 0)
+    repeat = max(tested_by_repeat, default=0) if split.repeat is None else int(split.repeat)
+    if repeat in tested_by_repeat and tested_by_repeat[repeat][test].any():
         if split.repeat is not None:
             raise BenchError(f"repeat {repeat} tests a row twice")
         repeat += 1
     if repeat < 0:
         raise BenchError("repeats count from 0")
-    tested.setdefault(repeat, np.zeros(n_rows, dtype=bool))[test] = True
+    is_tested = tested_by_repeat.setdefault(repeat, np.zeros(n_rows, dtype=bool))
+    is_tested[test] = True
     return repeat

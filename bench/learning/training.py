@@ -11,7 +11,7 @@ from bench.data import DEPRESSION, Array, Floats, Rows, Target, stratified_folds
 from bench.errors import BenchError, blame
 from bench.learning.balance import row_weights
 from bench.learning.guard import check_split
-from bench.metrics import Scored, balanced_accuracy
+from bench.metrics import Scored, headline_score
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,42 +34,50 @@ class Training:
     def people(self) -> Array:
         return self.rows.people
 
-    def subset(self, indices: Array, *path: int) -> Self:
-        """Return some of the rows, with a seed and weights of their own."""
-        seed = int(np.random.SeedSequence([self.seed, *path]).generate_state(1)[0] >> 1)
-        rows = self.rows.take(indices)
-        return dataclasses.replace(
-            self, labels=self.labels[indices], rows=rows, seed=seed
-        ).weighted()
+    def subset(self, indices: Array, *seed_path: int) -> Self:
+        """Return some of the rows, with their own weights, and a seed made from `seed_path`."""
+        state = np.random.SeedSequence([self.seed, *seed_path]).generate_state(1)[0]
+        seed = int(state >> 1)  # some libraries take only 31 bits
+        subset = dataclasses.replace(
+            self, labels=self.labels[indices], rows=self.rows.take(indices), seed=seed
+        )
+        return subset.weighted()
 
     def weighted(self) -> Self:
         """Return the set with the weights that `balance` asks for."""
         if not self.balance:
             return self
-        weights = row_weights(self.labels, self.rows, self.balance)
+        weights = row_weights(self.target, self.labels, self.rows, self.balance)
         return dataclasses.replace(self, rows=dataclasses.replace(self.rows, weights=weights))
 
     @cached_property
     def inner_folds(self) -> list[tuple[Array, Array]]:
         """Guarded folds of this training set; fewer than asked for if a class is small."""
         groups = np.arange(len(self.labels)) if self.may_mix else self.people
-        smallest = min(len(np.unique(groups[self.labels == label])) for label in (0, 1))
-        if smallest < 2:
+        groups_by_class = self.target.split_by_class(groups, self.labels)
+        smallest_class = min(len(np.unique(class_groups)) for class_groups in groups_by_class)
+        if smallest_class < 2:
             raise BenchError("inner folds need two or more training people of each class")
+        n_folds = min(self.n_inner, smallest_class)
         rng = np.random.default_rng(self.seed)
-        folds = list(stratified_folds(self.labels, groups, min(self.n_inner, smallest), rng))
+        folds = list(stratified_folds(self.target.strata(self.labels), groups, n_folds, rng))
         with blame("an inner fold"):
             for train, test in folds:
-                check_split(train, test, self.labels, self.people, may_mix=self.may_mix)
+                check_split(
+                    train, test, self.labels, self.people, target=self.target, may_mix=self.may_mix
+                )
         return folds
 
     def objective(self, scores: Floats) -> float:
-        """Rate scores from the inner folds: the mean of balanced accuracy per epoch and per person.
+        """Rate scores from the inner folds: the mean of the headline score per epoch and person.
 
         Per person alone is too coarse to tell settings apart.
         """
-        by_epoch = balanced_accuracy(self.labels, scores)
+        epoch_score = headline_score(self.target, self.labels, scores)
         if self.may_mix:
-            return by_epoch
-        people = Scored(self.labels, scores, self.people, np.zeros_like(self.people)).per_person()
-        return (by_epoch + balanced_accuracy(people.labels, people.scores)) / 2
+            return epoch_score
+        one_repeat = np.zeros_like(self.people)
+        epochs = Scored(self.labels, scores, self.people, one_repeat, target=self.target)
+        people = epochs.per_person()
+        person_score = headline_score(self.target, people.labels, people.scores)
+        return (epoch_score + person_score) / 2

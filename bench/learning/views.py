@@ -26,12 +26,15 @@ class View:
 
     def then(self, step: Transform, rows: Rows, **changes: Any) -> Self:
         """Return the view after one more fitted step."""
-        values, transforms = step.apply(self.values, rows), (*self.transforms, step)
+        values = step.apply(self.values, rows)
+        transforms = (*self.transforms, step)
         return dataclasses.replace(self, values=values, transforms=transforms, **changes)
 
     def standardised(self, rows: Rows) -> Self:
         """Scale by the mean and SD, unless that is done or unwanted."""
-        return self if self.scaled else self.then(Scaler.fit(self.values), rows, scaled=True)
+        if self.scaled:
+            return self
+        return self.then(Scaler.fit(self.values), rows, scaled=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +54,9 @@ class Layout:
         view = View(values, self.columns, self.channel, self.scaled)
         if self.positions is not None:
             view = view.then(KeptColumns(self.positions), rows)
-        return view.then(Filler.fit(view.values), rows) if self.fills_gaps else view
+        if self.fills_gaps:
+            view = view.then(Filler.fit(view.values), rows)
+        return view
 
 
 def lay_out_columns(
@@ -60,17 +65,16 @@ def lay_out_columns(
     """Return one layout, or under decision fusion one for each channel."""
     if fusion != "decision":
         return [Layout(tuple(columns), scaled, fills_gaps=fills_gaps)]
-    by_channel: dict[str, list[int]] = {}
+    positions_by_channel: dict[str, list[int]] = {}
     for position, column in enumerate(columns):
         if len(column.channels) != 1:
             raise BenchError(
                 f"--fusion decision trains a classifier for each channel, but {column.name} from "
                 f"--features {column.feature} does not belong to one channel"
             )
-        by_channel.setdefault(column.channels[0], []).append(position)
-    return [
-        Layout(
-            tuple(columns[i] for i in positions), scaled, channel, np.array(positions), fills_gaps
-        )
-        for channel, positions in by_channel.items()
-    ]
+        positions_by_channel.setdefault(column.channels[0], []).append(position)
+    layouts = []
+    for channel, positions in positions_by_channel.items():
+        channel_columns = tuple(columns[position] for position in positions)
+        layouts.append(Layout(channel_columns, scaled, channel, np.array(positions), fills_gaps))
+    return layouts

@@ -10,7 +10,15 @@ from bench.store.shown import ShownAsTables
 
 FORMAT_VERSION = 2
 Verdict = Literal["ok", "note", "warning", "unchecked"]
-# The checks of the score itself. Every other check is of one fact that may be a confound.
+# What each stress check does to the test recordings.
+_PERTURBATIONS = {
+    "stress_low_pass": "a 33 Hz low-pass",
+    "stress_high_pass": "a 1.5 Hz high-pass",
+    "stress_gain": "20% more gain",
+    "stress_hum": "added hum",
+    "stress_reference": "another reference",
+}
+# The titles of the checks of the score itself. Every other check is of a possible confound.
 SCORE_CHECKS = {
     "epoch_wise": "Epochs split at random",
     "shuffled": "The same, diagnoses shuffled",
@@ -22,13 +30,9 @@ SCORE_CHECKS = {
     "permutation": "Permutation p-value",
     "duplicates": "Duplicate recordings",
     "same_person": "One person under two names",
-    "stress_low_pass": "Flips under a 33 Hz low-pass",
-    "stress_high_pass": "Flips under a 1.5 Hz high-pass",
-    "stress_gain": "Flips under 20% more gain",
-    "stress_hum": "Flips under added hum",
-    "stress_reference": "Flips under another reference",
+    **{name: f"Flips under {change}" for name, change in _PERTURBATIONS.items()},
 }
-_FACTS = {
+_CONFOUND_TITLES = {
     "channel_count": "channel count",
     "date": "recording date",
     "setup": "set-up",
@@ -46,7 +50,7 @@ _FACTS = {
 
 def fact_title(name: str) -> str:
     """Return the words for a confound's check, starting with a capital."""
-    title = _FACTS.get(name, name)
+    title = _CONFOUND_TITLES.get(name, name)
     return title[:1].upper() + title[1:]
 
 
@@ -147,9 +151,14 @@ class Audit(pydantic.BaseModel, ShownAsTables, frozen=True):
     @property
     def cautions(self) -> list[Caution]:
         """The warnings that the result's marks and interval do not already show."""
-        said = {caution.name for caution in self.run_cautions} & {"setup", "lines"}
-        new = (check for check in self.warnings if check.name not in said)
-        return [Caution(check.name, text) for check in new if (text := _caution(check))]
+        already_shown = {caution.name for caution in self.run_cautions} & {"setup", "lines"}
+        cautions = []
+        for check in self.warnings:
+            if check.name not in already_shown:
+                text = _caution_text(check, self.target)
+                if text:
+                    cautions.append(Caution(check.name, text))
+        return cautions
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""
@@ -164,7 +173,8 @@ class Audits(list[Audit], ShownAsTables):
     """A list of audits that a notebook shows as tables."""
 
 
-def _caution(check: Check) -> str:
+def _caution_text(check: Check, target: Target) -> str:
+    """Return what to say about a check with a warning; empty if the result shows it already."""
     if check.name == "permutation":
         return (
             f"Shuffled diagnoses often score as well (p = {check.p:.2f}). Do not report this score "
@@ -175,14 +185,15 @@ def _caution(check: Check) -> str:
             f"{check.reason}, so one person may be on both sides of a split. Give such recordings "
             "one id, and run again."
         )
-    if check.name in SCORE_CHECKS and check.name.startswith("stress_"):
+    if check.name in _PERTURBATIONS:
+        change = _PERTURBATIONS[check.name]
         return (
-            f"The decision for {check.value:.0%} of the people f{SCORE_CHECKS[check.name][1:]}, so "
+            f"The decision for {check.value:.0%} of the people flips under {change}, so "
             "the model leans on how they were recorded. Expect another score on other equipment."
         )
     if check.name in SCORE_CHECKS:
         return ""
     return (
         f"{fact_title(check.name)} alone predicts the label (balanced accuracy {check.value:.2f}), "
-        "so the score may reflect it and not depression. Compare people who are alike in it."
+        f"so the score may reflect it and not {target.name}. Compare people who are alike in it."
     )

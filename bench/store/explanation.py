@@ -98,18 +98,21 @@ class Explanation(pydantic.BaseModel, ShownAsTables, frozen=True):
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each band, channel and measure."""
-        return pd.DataFrame(
-            each.model_dump(exclude={"ci"}) | {"low": each.ci[0], "high": each.ci[1]}
-            for each in self.importance
-        )
+        rows = []
+        for importance in self.importance:
+            low, high = importance.ci
+            rows.append(importance.model_dump(exclude={"ci"}) | {"low": low, "high": high})
+        return pd.DataFrame(rows)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""
         content = self.model_dump(
             mode="json", exclude={"format_version", "patterns", "montage", "target"}
         )
-        patterns = [
-            {"column": each.column.name, **dataclasses.asdict(each.column), "value": each.value}
-            for each in self.patterns
-        ]
+        patterns = []
+        for activation in self.patterns:
+            column = activation.column
+            patterns.append(
+                {"column": column.name, **dataclasses.asdict(column), "value": activation.value}
+            )
         return content | {"patterns": patterns}

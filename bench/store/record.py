@@ -8,6 +8,13 @@ import pydantic
 from bench.data import DEPRESSION, Caution, Exclusion, Target
 
 FORMAT_VERSION = 2
+# The fields in which a recording can change, each with its word in a message.
+_COMPARED_FIELDS = {
+    "fingerprint": "signal",
+    "label": "label",
+    "subject": "subject",
+    "sfreq": "rate",
+}
 
 
 class _Record(pydantic.BaseModel):
@@ -192,17 +199,28 @@ def recording_changes(
     then: ResultRecord, now: Sequence[Mapping[str, Any]], whole: bool = True
 ) -> list[str]:
     """Say how some recordings differ from a result's. If `whole`, they should be the same ones."""
-    aspects = {"fingerprint": "signal", "label": "label", "subject": "subject", "sfreq": "rate"}
-    old, new = ({(r["dataset"], r["recording"]): r for r in own} for own in (then.recordings, now))
-    by_signal = {(r["dataset"], r["fingerprint"]): r for r in now}
+    old_by_name = {_dataset_and_name(recording): recording for recording in then.recordings}
+    new_by_name = {_dataset_and_name(recording): recording for recording in now}
+    new_by_signal = {
+        (recording["dataset"], recording["fingerprint"]): recording for recording in now
+    }
     changes = []
-    for key, before in old.items():
-        moved = by_signal.get((key[0], before["fingerprint"]))  # as between class folders
-        if key in new:
-            changed = [word for name, word in aspects.items() if before[name] != new[key][name]]
-            changes += [f"{key[1]} has another {word}" for word in changed[:1]]
-        elif moved and moved["label"] != before["label"]:
-            changes.append(f"{key[1]} has another label")
+    for (dataset, name), old in old_by_name.items():
+        new = new_by_name.get((dataset, name))
+        moved = new_by_signal.get((dataset, old["fingerprint"]))  # as between class folders
+        if new:
+            changed = [word for field, word in _COMPARED_FIELDS.items() if old[field] != new[field]]
+            if changed:
+                changes.append(f"{name} has another {changed[0]}")
+        elif moved and moved["label"] != old["label"]:
+            changes.append(f"{name} has another label")
         elif whole:
-            changes.append(f"{key[1]} is gone")
-    return changes + [f"{key[1]} is new" for key in new if whole and key not in old]
+            changes.append(f"{name} is gone")
+    if whole:
+        added = [key for key in new_by_name if key not in old_by_name]
+        changes += [f"{name} is new" for _dataset, name in added]
+    return changes
+
+
+def _dataset_and_name(recording: Mapping[str, Any]) -> tuple[str, str]:
+    return recording["dataset"], recording["recording"]

@@ -63,4 +63,4 @@ class StudyRecord(pydantic.BaseModel):
 
     @property
     def result_ids(self) -> list[str]:
-        return list(dict.fromkeys(each.id for grid in self.grids.values() for each in grid))
+        return list(dict.fromkeys(point.id for grid in self.grids.values() for point in grid))

@@ -8,6 +8,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import bench
+from bench.data import DEPRESSION
 from bench.learning.balance import even_draws, row_weights
 from bench.metrics.overlap import design_matrix, propensity
 from tests.support.cohorts import features, noise, register_cohort, run
@@ -72,8 +73,8 @@ def test_uneven_rows_get_a_caution_until_they_are_balanced():
 def test_each_draw_has_as_many_people_of_each_class_and_rows_of_each_person():
     people = np.repeat(np.arange(13), [9] * 10 + [3, 4, 2])
     labels = (people >= 10).astype(int)
-    weights = row_weights(labels, bench.Rows(people), ["people"])
-    draws = list(even_draws(labels, bench.Rows(people, weights=weights), 0))
+    weights = row_weights(DEPRESSION, labels, bench.Rows(people), ["people"])
+    draws = list(even_draws(DEPRESSION, labels, bench.Rows(people, weights=weights), 0))
     for rows in draws:
         drawn, counts = np.unique(people[rows], return_counts=True)
         assert (counts.tolist(), (drawn >= 10).sum()) == ([3] * 6, 3)
@@ -86,7 +87,7 @@ def test_with_covariates_the_weighted_classes_are_alike():
     age = rng.normal(40 + 10 * labels, 10)
     site = np.where(rng.random(120) < 0.25 + 0.5 * labels, "a", "b")
     rows = bench.Rows(np.arange(120), {"age": age, "site": site})
-    weights = row_weights(labels, rows, ["people", "age", "site"])
+    weights = row_weights(DEPRESSION, labels, rows, ["people", "age", "site"])
     for values in (age, site == "a"):
         means = [np.average(values[labels == c], weights=weights[labels == c]) for c in (0, 1)]
         assert means[0] == pytest.approx(means[1], rel=1e-3)
@@ -100,4 +101,6 @@ def test_a_covariate_that_is_unknown_or_gives_the_label_is_refused():
         run(balance="people+agee")
     labels = np.arange(20) % 2
     with pytest.raises(bench.BenchError, match="site gives the label"):
-        row_weights(labels, bench.Rows(np.arange(20), {"site": labels.astype(str)}), ["site"])
+        row_weights(
+            DEPRESSION, labels, bench.Rows(np.arange(20), {"site": labels.astype(str)}), ["site"]
+        )

@@ -6,8 +6,10 @@ import bench
 
 
 def covariate(rows: bench.Rows, name: str) -> bench.Array:
-    """Return a covariate's values, or say that there is none."""
-    key = {"gender": "sex"}.get(name.lower(), name.lower())
+    """Return a covariate's values, or raise an error if there is none."""
+    key = name.lower()
+    if key == "gender":
+        key = "sex"
     if key not in rows.covariates:
         advice = bench.suggest(key, rows.covariates)
         raise bench.BenchError(f"there is no covariate '{name}'. {advice}")
@@ -24,5 +26,7 @@ def groups_of(rows: bench.Rows, name: str) -> bench.Array:
 
 def person_weights(rows: bench.Rows) -> bench.Floats:
     """Return weights under which each person's rows add up to 1."""
-    _, person, counts = np.unique(rows.people, return_inverse=True, return_counts=True)
-    return np.asarray(1 / counts[person])
+    _, person_of_row, rows_per_person = np.unique(
+        rows.people, return_inverse=True, return_counts=True
+    )
+    return np.asarray(1 / rows_per_person[person_of_row])

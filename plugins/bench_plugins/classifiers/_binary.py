@@ -1,4 +1,4 @@
-"""What makes our own classifiers scikit-learn estimators."""
+"""The input checks and tags that scikit-learn expects of our own classifiers."""
 
 from typing import Any
 
@@ -32,15 +32,25 @@ class BinaryClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self.classes_, labels = np.unique(y, return_inverse=True)
         if len(self.classes_) > 2:
             raise TrainingSetError("Only binary classification is supported.")
-        weights = np.ones(len(x)) if sample_weight is None else np.array(sample_weight, float)
-        if weights.shape != labels.shape or not (np.isfinite(weights) & (weights >= 0)).all():
-            raise TrainingSetError("sample_weight needs a number of 0 or more for each row")
-        if not weights.any():
-            raise TrainingSetError("every sample weight is zero")
-        if not np.bincount(labels, weights, 2).all():
+        weights = _checked_weights(sample_weight, len(x))
+        class_totals = np.bincount(labels, weights, minlength=2)
+        if not class_totals.all():
             raise TrainingSetError("it needs training rows of both classes, and has one class")
         return x, labels, weights
 
     def _test_set(self, X: Any) -> bench.Floats:
         check_is_fitted(self)
         return np.asarray(validate_data(self, X, dtype=np.float64, order="C", reset=False))
+
+
+def _checked_weights(sample_weight: Any, n_rows: int) -> bench.Floats:
+    """Return a weight for each row, in a new array that the caller may change."""
+    if sample_weight is None:
+        return np.ones(n_rows)
+    weights = np.array(sample_weight, dtype=float)
+    is_valid = np.isfinite(weights) & (weights >= 0)
+    if weights.shape != (n_rows,) or not is_valid.all():
+        raise TrainingSetError("sample_weight needs a number of 0 or more for each row")
+    if not weights.any():
+        raise TrainingSetError("every sample weight is zero")
+    return weights

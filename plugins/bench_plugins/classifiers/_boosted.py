@@ -15,6 +15,7 @@ class BoostedTrees(XGBClassifier):  # type: ignore[misc]
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(vars(XGBClassifier()) | state)  # a later release has more parameters
+        defaults = vars(XGBClassifier())  # a later release may have more parameters
+        self.__dict__.update(defaults | state)
         if "_Booster" in state:
             self._Booster = Booster({"nthread": 1}, model_file=bytearray(state["_Booster"]))

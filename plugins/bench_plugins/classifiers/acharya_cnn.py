@@ -3,7 +3,7 @@
 from typing import Any
 
 import bench
-from bench_plugins.networks import TRAINED
+from bench_plugins.networks import TRAINING_PROSE
 
 REFERENCE = (
     "Acharya UR, et al. (2018). Automated EEG-based screening of depression using deep "
@@ -28,7 +28,7 @@ def acharya_cnn(shape: tuple[int, int], sfreq: float) -> Any:
 
 @bench.hookimpl
 def register_classifiers(register: bench.Register) -> None:
-    prose = "a convolutional network after Acharya et al., " + TRAINED
+    prose = "a convolutional network after Acharya et al., " + TRAINING_PROSE
     register(
         "acharya-cnn",
         acharya_cnn,

@@ -7,7 +7,7 @@ from typing import Any
 
 import bench
 
-_TAKE_ROWS = ("fit", "predict", "predict_proba", "decision_function")
+_METHODS_ON_ROWS = ("fit", "predict", "predict_proba", "decision_function")
 
 
 def auto(
@@ -33,84 +33,107 @@ def auto(
         models: The classifiers to choose among, such as `logreg+rf+xgboost`.
         families: Use just these of `--features`, and do not search among them.
     """
-    keep = [i for i, column in enumerate(columns) if column.feature in families]
-    keep = keep or list(range(len(columns)))  # a selector may have left none of them in this fold
-    kept = tuple(columns[i] for i in keep)
+    keep = [index for index, column in enumerate(columns) if column.feature in families]
+    if not keep:  # a selector may have left none of these families in this fold
+        keep = list(range(len(columns)))
+    kept_columns = tuple(columns[index] for index in keep)
     model: Any = models[0]  # the runner has configured it, and the search has put it first
-    return _OnColumns(model.call(columns=kept, sfreq=sfreq, seed=seed), keep, _families(kept))
+    estimator = model.call(columns=kept_columns, sfreq=sfreq, seed=seed)
+    return _OnColumns(estimator, keep, _families(kept_columns))
 
 
 class _OnColumns:
-    """An estimator that sees only some columns. It offers just the methods that it has."""
+    """Wraps an estimator so that it sees only some columns. It has the estimator's methods."""
 
     def __init__(self, estimator: Any, keep: list[int], families: list[str]) -> None:
-        self._estimator, self._keep, self._families = estimator, keep, families
+        self._estimator = estimator
+        self._keep = keep
+        self._families = families
 
     @property
     def details_(self) -> dict[str, Any]:
-        own = getattr(self._estimator, "details_", {})
-        return {**own, "families": self._families, "columns": len(self._keep)}
+        estimator_details = getattr(self._estimator, "details_", {})
+        return {**estimator_details, "families": self._families, "columns": len(self._keep)}
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
-        found = getattr(self._estimator, name)
-        if name not in _TAKE_ROWS:
-            return found
+        attribute = getattr(self._estimator, name)
+        if name not in _METHODS_ON_ROWS:
+            return attribute
 
-        @functools.wraps(found)  # its signature says whether it wants groups and folds
-        def narrowed(x: bench.Floats, *rest: Any, **extras: Any) -> Any:
-            return found(x.take(self._keep, axis=1), *rest, **extras)
+        @functools.wraps(attribute)  # its signature says whether it wants groups and folds
+        def on_kept_columns(x: bench.Floats, *args: Any, **kwargs: Any) -> Any:
+            return attribute(x.take(self._keep, axis=1), *args, **kwargs)
 
-        return narrowed
+        return on_kept_columns
 
 
 def search(
     trial: Any, columns: Sequence[bench.Column], values: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """Draw one pipeline, and describe it on the trial."""
-    models = {str(step.spec): step for step in values["models"]}
-    known = _families(columns)
-    if unknown := [family for family in values["families"] if family not in known]:
-        raise bench.BenchError(
-            f"'{unknown[0]}' is not among --features. {bench.suggest(unknown[0], known)}"
-        )
-    optional = known if len(known) > 1 and not values["families"] else []
+    """Draw a classifier, its parameters and the families, and record them on Optuna's trial."""
+    models = {str(model.spec): model for model in values["models"]}
+    all_families = _families(columns)
+    fixed_families = values["families"]
+    _check_families(fixed_families, all_families)
+    searched_families = []
+    if len(all_families) > 1 and not fixed_families:
+        searched_families = all_families
     if trial.number == 0:
-        for opening in _openings(models, optional):
-            trial.study.enqueue_trial(opening)
+        for initial_trial in _initial_trials(models, searched_families):
+            trial.study.enqueue_trial(initial_trial)
+
     name = trial.suggest_categorical("model", list(models))
     parameters = models[name].suggest(trial, columns, f"{name}.")
-    used = [family for family in optional if trial.suggest_categorical(f"use {family}", [0, 1])]
-    families = tuple(used or values["families"] or known)
+    drawn_families = [
+        family for family in searched_families if trial.suggest_categorical(f"use {family}", [0, 1])
+    ]
+    families = tuple(drawn_families or fixed_families or all_families)
+
     settings = {f"{name}.{key}": value for key, value in parameters.items()}
     trial.set_user_attr("chosen", {"model": name, **settings, "families": "+".join(families)})
-    # The openings go from plain to flexible. What is drawn at random or by TPE comes after them.
-    is_opening = 0 < trial.number <= len(models) + len(optional)
-    trial.set_user_attr("complexity", trial.number if is_opening else math.inf)
+    # The initial trials go from simple to flexible. Those drawn at random or by TPE rank last.
+    is_initial = 0 < trial.number <= len(models) + len(searched_families)
+    trial.set_user_attr("complexity", trial.number if is_initial else math.inf)
     return {"models": (models[name].with_values(parameters),), "families": families}
 
 
-def _openings(
+def _check_families(families: Sequence[str], known: Sequence[str]) -> None:
+    for family in families:
+        if family not in known:
+            raise bench.BenchError(
+                f"'{family}' is not among --features. {bench.suggest(family, known)}"
+            )
+
+
+def _initial_trials(
     models: Mapping[str, bench.Configured], families: Sequence[str]
 ) -> list[dict[str, Any]]:
-    """Each model on all the families, then the first model on each family alone.
+    """Return trials of each model on all the families, then the first model on each family alone.
 
     Random subsets would seldom try one family by itself.
     """
 
-    def opening(name: str, used: Sequence[str]) -> dict[str, Any]:
-        middle = {
-            f"{name}.{key}": axis.grid(1)[0] if isinstance(axis, bench.Range) else axis[0]
-            for key, axis in models[name].free_axes().items()
-        }
-        return {"model": name, **middle, **{f"use {f}": int(f in used) for f in families}}
+    def trial_parameters(name: str, used_families: Sequence[str]) -> dict[str, Any]:
+        parameters: dict[str, Any] = {"model": name}
+        for key, axis in models[name].free_axes().items():
+            if isinstance(axis, bench.Range):
+                parameters[f"{name}.{key}"] = axis.grid(1)[0]  # the middle of the range
+            else:
+                parameters[f"{name}.{key}"] = axis[0]
+        for family in families:
+            parameters[f"use {family}"] = int(family in used_families)
+        return parameters
 
-    together = [opening(name, families) for name in models]
-    return together + [opening(next(iter(models)), [family]) for family in families]
+    first_model = next(iter(models))
+    on_all_families = [trial_parameters(name, families) for name in models]
+    on_one_family = [trial_parameters(first_model, [family]) for family in families]
+    return on_all_families + on_one_family
 
 
 def _families(columns: Sequence[bench.Column]) -> list[str]:
+    """Return the names of the features that made these columns, in order."""
     return list(dict.fromkeys(column.feature for column in columns))
 
 

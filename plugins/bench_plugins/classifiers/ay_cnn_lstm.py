@@ -3,7 +3,7 @@
 from typing import Any
 
 import bench
-from bench_plugins.networks import TRAINED
+from bench_plugins.networks import TRAINING_PROSE
 
 REFERENCE = (
     "Ay B, et al. (2019). Automated depression detection using deep representation and sequence "
@@ -28,7 +28,7 @@ def ay_cnn_lstm(shape: tuple[int, int], sfreq: float) -> Any:
 
 @bench.hookimpl
 def register_classifiers(register: bench.Register) -> None:
-    prose = "a convolutional LSTM network after Ay et al., " + TRAINED
+    prose = "a convolutional LSTM network after Ay et al., " + TRAINING_PROSE
     register(
         "ay-cnn-lstm",
         ay_cnn_lstm,

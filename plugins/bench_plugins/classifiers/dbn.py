@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import NonNegativeInt, PositiveInt
 
 import bench
-from bench_plugins.networks import TRAINED
+from bench_plugins.networks import TRAINING_PROSE
 
 REFERENCE = (
     "Cai H, Sha X, Han X, Wei S, Hu B (2016). Pervasive EEG diagnosis of depression using deep "
@@ -39,7 +39,7 @@ def dbn(
 def register_classifiers(register: bench.Register) -> None:
     prose = (
         "a deep belief network with layers of {units} units, pretrained for {pretrain} passes and "
-    ) + TRAINED
+    ) + TRAINING_PROSE
     register(
         "dbn",
         dbn,

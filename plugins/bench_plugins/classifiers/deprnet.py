@@ -3,7 +3,7 @@
 from typing import Any
 
 import bench
-from bench_plugins.networks import TRAINED
+from bench_plugins.networks import TRAINING_PROSE
 
 REFERENCE = (
     "Seal A, et al. (2021). DeprNet: a deep convolution neural network framework for detecting "
@@ -28,7 +28,7 @@ def deprnet(shape: tuple[int, int], sfreq: float) -> Any:
 
 @bench.hookimpl
 def register_classifiers(register: bench.Register) -> None:
-    prose = "a convolutional network after DeprNet, " + TRAINED
+    prose = "a convolutional network after DeprNet, " + TRAINING_PROSE
     register(
         "deprnet",
         deprnet,

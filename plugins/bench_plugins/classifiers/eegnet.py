@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, PositiveInt
 
 import bench
-from bench_plugins.networks import TRAINED
+from bench_plugins.networks import TRAINING_PROSE
 
 REFERENCE = (
     "Lawhern VJ, Solon AJ, Waytowich NR, Gordon SM, Hung CP, Lance BJ (2018). EEGNet: a compact "
@@ -41,7 +41,7 @@ def eegnet(
 
 @bench.hookimpl
 def register_classifiers(register: bench.Register) -> None:
-    prose = "EEGNet-{filters},{depth} with a dropout of {dropout}, " + TRAINED
+    prose = "EEGNet-{filters},{depth} with a dropout of {dropout}, " + TRAINING_PROSE
     register(
         "eegnet",
         eegnet,

@@ -15,7 +15,8 @@ def lda(shrinkage: Annotated[float, Field(ge=0, le=1)] | Literal["auto"] | None 
     Args:
         shrinkage: How far to shrink the covariance, from 0 to 1; `auto` is Ledoit and Wolf's.
     """
-    return LinearDiscriminantAnalysis("svd" if shrinkage is None else "lsqr", shrinkage)
+    solver = "svd" if shrinkage is None else "lsqr"  # svd cannot shrink
+    return LinearDiscriminantAnalysis(solver=solver, shrinkage=shrinkage)
 
 
 @bench.hookimpl

@@ -11,14 +11,14 @@ from bench_plugins import _citations
 from bench_plugins.classifiers._binary import BinaryClassifier
 from bench_plugins.classifiers._svm_dual import solve_dual
 from bench_plugins.classifiers._svm_kernels import Kernel
-from bench_plugins.classifiers._svm_linear import approach_optimum
+from bench_plugins.classifiers._svm_linear import interior_point_start
 
-_MATLAB = {"C": 1.0, "gamma": "auto"}
+_MATLAB_DEFAULTS = {"C": 1.0, "gamma": "auto"}
 PRESETS = {
-    "linear": {**_MATLAB, "kernel": "linear"},
-    "quadratic": {**_MATLAB, "kernel": "poly", "degree": 2},
-    "cubic": {**_MATLAB, "kernel": "poly", "degree": 3},
-    "gaussian": {**_MATLAB, "kernel": "rbf"},
+    "linear": {**_MATLAB_DEFAULTS, "kernel": "linear"},
+    "quadratic": {**_MATLAB_DEFAULTS, "kernel": "poly", "degree": 2},
+    "cubic": {**_MATLAB_DEFAULTS, "kernel": "poly", "degree": 3},
+    "gaussian": {**_MATLAB_DEFAULTS, "kernel": "rbf"},
 }
 
 
@@ -55,8 +55,11 @@ class SupportVectors(BinaryClassifier):
         degree: int = 3,
         balanced: bool = False,
     ) -> None:
-        self.kernel, self.C, self.gamma = kernel, C, gamma
-        self.degree, self.balanced = degree, balanced
+        self.kernel = kernel
+        self.C = C
+        self.gamma = gamma
+        self.degree = degree
+        self.balanced = balanced
 
     def fit(
         self, X: Any, y: Any, start: bench.Floats | None = None, sample_weight: Any = None
@@ -66,19 +69,29 @@ class SupportVectors(BinaryClassifier):
         if self.kernel not in ("rbf", "linear", "poly"):
             raise ValueError(f"unknown kernel='{self.kernel}'")
         if self.balanced:
-            weights *= weights.sum() / (2 * np.bincount(labels, weights)[labels])
-        used = slice(None) if weights.all() else weights > 0
-        x, signs, costs = x[used], 2.0 * labels[used] - 1, self.C * weights[used]
-        gamma = 1 / x.shape[1] if self.gamma == "auto" else float(self.gamma)
+            class_totals = np.bincount(labels, weights)
+            weights *= weights.sum() / (2 * class_totals[labels])
+        used = slice(None) if weights.all() else weights > 0  # a slice does not copy `x`
+        x = x[used]
+        signs = 2.0 * labels[used] - 1
+        costs = self.C * weights[used]
+        n_rows, n_columns = x.shape
+        gamma = 1 / n_columns if self.gamma == "auto" else float(self.gamma)
         self.kernel_ = Kernel(self.kernel, gamma, self.degree)
-        if self.kernel == "linear" and 2 * x.shape[1] < len(x):
-            start = approach_optimum(x, signs, costs)
+
+        if self.kernel == "linear" and n_rows > 2 * n_columns:
+            initial_coef = interior_point_start(x, signs, costs)
+        elif start is None:
+            initial_coef = np.zeros(n_rows)
         else:
-            start = np.zeros(len(x)) if start is None else start[used]
-        solved, self.intercept_ = solve_dual(self.kernel_, x, signs, costs, start)
-        self.support_vectors_, self.dual_coef_ = x[solved != 0], solved[solved != 0]
+            initial_coef = start[used]
+        coef, self.intercept_ = solve_dual(self.kernel_, x, signs, costs, initial_coef)
+
+        is_support = coef != 0
+        self.support_vectors_ = x[is_support]
+        self.dual_coef_ = coef[is_support]
         self.solution_ = np.zeros(len(labels))
-        self.solution_[used] = solved
+        self.solution_[used] = coef
         return self
 
     def decision_function(self, X: Any) -> bench.Floats:
@@ -93,11 +106,12 @@ class SupportVectors(BinaryClassifier):
 
 def _prose(values: Mapping[str, Any]) -> str:
     scale = "one over the number of features" if values["gamma"] == "auto" else "{gamma}"
-    kernel = {
+    kernel_prose = {
         "linear": "a linear kernel",
         "rbf": f"an RBF kernel (gamma = {scale})",
         "poly": f"a polynomial kernel of degree {{degree}} (gamma = {scale})",
-    }.get(values["kernel"], "a tuned kernel")
+    }
+    kernel = kernel_prose.get(values["kernel"], "a tuned kernel")
     return f"a support vector machine with {kernel} and C = {{C}}"
 
 

@@ -30,8 +30,10 @@ def xgboost(
     try:
         from bench_plugins.classifiers._boosted import BoostedTrees
     except ValueError as error:  # XGBoost's own error, when its library will not load
-        fix = " On macOS it needs OpenMP: brew install libomp" if "libomp" in str(error) else ""
-        raise bench.BenchError(f"XGBoost's library could not be loaded.{fix}") from error
+        message = "XGBoost's library could not be loaded."
+        if "libomp" in str(error):
+            message += " On macOS it needs OpenMP: brew install libomp"
+        raise bench.BenchError(message) from error
 
     return BoostedTrees(
         n_estimators=trees,

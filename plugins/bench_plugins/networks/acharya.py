@@ -4,15 +4,22 @@ from typing import Any
 
 from torch import nn
 
-from bench_plugins.networks.signals import ZScore, length_after
+from bench_plugins.networks.signals import Stage, ZScore, length_after
 
-STAGES = ((5, 5, 2), (5, 5, 2), (10, 5, 2), (10, 5, 2), (15, 5, 2))
+STAGES = (
+    Stage(filters=5, kernel=5, pool=2),
+    Stage(filters=5, kernel=5, pool=2),
+    Stage(filters=10, kernel=5, pool=2),
+    Stage(filters=10, kernel=5, pool=2),
+    Stage(filters=15, kernel=5, pool=2),
+)
 
 
 def layers(channels: int, samples: int) -> Any:
-    stack, maps = [ZScore(axis=2)], channels
+    stack = [ZScore(axis=2)]
+    maps = channels
     for filters, kernel, pool in STAGES:
-        # Pooling before a rising activation gives the same values for half the work.
+        # Pooling before a monotonic activation gives the same values for half the work.
         stack += [nn.Conv2d(maps, filters, (1, kernel)), nn.MaxPool2d((1, pool)), nn.LeakyReLU()]
         maps = filters
     network = nn.Sequential(
@@ -24,7 +31,7 @@ def layers(channels: int, samples: int) -> Any:
         nn.LeakyReLU(),
         nn.Linear(40, 2),
     )
-    # With PyTorch's own start, the signal all but dies out in so many narrow layers.
+    # With PyTorch's default initialisation, the signal almost vanishes in so many narrow layers.
     for layer in network:
         if isinstance(layer, nn.Conv2d | nn.Linear):
             nn.init.xavier_uniform_(layer.weight)

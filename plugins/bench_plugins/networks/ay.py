@@ -4,9 +4,14 @@ from typing import Any
 
 from torch import nn
 
-from bench_plugins.networks.signals import ZScore, length_after
+from bench_plugins.networks.signals import Stage, ZScore, length_after
 
-STAGES = ((64, 5, 1), (128, 3, 2), (128, 13, 1), (32, 7, 1))
+STAGES = (
+    Stage(filters=64, kernel=5, pool=1),
+    Stage(filters=128, kernel=3, pool=2),
+    Stage(filters=128, kernel=13, pool=1),
+    Stage(filters=32, kernel=7, pool=1),
+)
 _UNITS = 32
 _DROPOUT = 0.2
 
@@ -19,16 +24,20 @@ class _Recurrent(nn.Module):  # type: ignore[misc]
         self.lstm = nn.LSTM(maps, _UNITS, batch_first=True)
 
     def forward(self, x: Any) -> Any:
-        return self.lstm(x.squeeze(2).transpose(1, 2))[0]
+        sequence = x.squeeze(2).transpose(1, 2)  # batch x samples x maps
+        states, _ = self.lstm(sequence)
+        return states
 
 
 def layers(channels: int, samples: int) -> Any:
-    stack, maps = [ZScore(axis=2)], channels
+    stack = [ZScore(axis=2)]
+    maps = channels
     for filters, kernel, pool in STAGES:
         stack.append(nn.Conv2d(maps, filters, (1, kernel)))
         if pool > 1:
             stack += [nn.MaxPool2d((1, pool)), nn.Dropout(_DROPOUT)]
-        stack.append(nn.ReLU(inplace=True))  # it commutes with both, and is cheaper here
+        # ReLU gives the same values before or after pooling and dropout, and is cheaper after.
+        stack.append(nn.ReLU(inplace=True))
         maps = filters
     return nn.Sequential(
         *stack,

@@ -7,64 +7,91 @@ from torch import nn
 from torch.nn import functional
 from torch.utils.checkpoint import checkpoint
 
-from bench_plugins.networks.signals import BatchNorm, ZScore, length_after
+from bench_plugins.networks.signals import BatchNorm, Stage, ZScore, length_after
 
-STAGES = ((128, 5, 2), (64, 5, 2), (64, 5, 2), (32, 3, 2), (32, 2, 2))
+STAGES = (
+    Stage(filters=128, kernel=5, pool=2),
+    Stage(filters=64, kernel=5, pool=2),
+    Stage(filters=64, kernel=5, pool=2),
+    Stage(filters=32, kernel=3, pool=2),
+    Stage(filters=32, kernel=2, pool=2),
+)
 _SAMPLES_IN_CACHE = 20_000
 
 
 class _BatchNorm(BatchNorm):
+    """Batch norm that can be folded into the convolution before it."""
+
     def fold(self, convolution: Any, patches: Any) -> tuple[Any, Any]:
         """Return the weights and bias of one convolution that does the work of both layers.
 
         A linear map's mean and variance follow from its input's mean and covariance.
         """
         weight = convolution.weight.flatten(1)
-        mean, variance = self.running_mean, self.running_var
         if self.training:
-            flat = patches.flatten(end_dim=-2)
-            mean = weight @ flat.mean(dim=0) + convolution.bias
-            variance = (weight @ flat.T.cov(correction=0) * weight).sum(dim=1).clamp(min=0)
-            self.running_mean.lerp_(mean.detach(), self.pace)
-            self.running_var.lerp_(variance.detach() * len(flat) / (len(flat) - 1), self.pace)
+            inputs = patches.flatten(end_dim=-2)
+            n = len(inputs)
+            mean = weight @ inputs.mean(dim=0) + convolution.bias
+            covariance = inputs.T.cov(correction=0)
+            variance = (weight @ covariance * weight).sum(dim=1).clamp(min=0)
+            unbiased_variance = variance.detach() * n / (n - 1)
+            self.running_mean.lerp_(mean.detach(), self.current_momentum)
+            self.running_var.lerp_(unbiased_variance, self.current_momentum)
             self.num_batches_tracked += 1
+        else:
+            mean = self.running_mean
+            variance = self.running_var
         gain = self.weight / (variance + self.eps).sqrt()
-        return weight * gain[:, None], (convolution.bias - mean) * gain + self.bias
+        folded_weight = weight * gain[:, None]
+        folded_bias = (convolution.bias - mean) * gain + self.bias
+        return folded_weight, folded_bias
 
 
 class FirstBlock(nn.Module):  # type: ignore[misc]
     """Convolution, batch norm, pooling by 2, leaky ReLU, and the next block's convolution.
 
-    It gives what those layers give in turn. Their 128 maps would take a gigabyte a batch, so it
-    makes a few at a time, and makes them again for the gradient.
+    Its output equals that of those layers in turn. Their 128 maps would take a gigabyte a batch,
+    so it computes a few signals at a time, and again for the gradient (gradient checkpointing).
     """
 
     def __init__(self, convolution: Any, norm: _BatchNorm, following: Any) -> None:
         super().__init__()
-        self.convolution, self.norm, self.following = convolution, norm, following
+        self.convolution = convolution
+        self.norm = norm
+        self.following = following
 
     def forward(self, x: Any) -> Any:
         batch, _, channels, samples = x.shape
-        patches = x.reshape(-1, samples).unfold(1, self.convolution.kernel_size[1], 1)
+        kernel = self.convolution.kernel_size[1]
+        signals = x.reshape(-1, samples)
+        patches = signals.unfold(1, kernel, 1)  # signals x time x kernel
         weight, bias = self.norm.fold(self.convolution, patches)
-        parts = [
-            checkpoint(self._part, part, weight, bias, use_reentrant=False)
-            for part in patches.split(max(1, _SAMPLES_IN_CACHE // samples))
+        signals_per_chunk = max(1, _SAMPLES_IN_CACHE // samples)
+        outputs = [
+            checkpoint(self._forward_chunk, chunk, weight, bias, use_reentrant=False)
+            for chunk in patches.split(signals_per_chunk)
         ]
-        return torch.cat(parts).unflatten(0, (batch, channels)).permute(0, 3, 1, 2)
+        maps_last = torch.cat(outputs).unflatten(0, (batch, channels))
+        return maps_last.permute(0, 3, 1, 2)
 
-    def _part(self, patches: Any, weight: Any, bias: Any) -> Any:
-        first, second = patches[:, :-1:2].contiguous(), patches[:, 1::2].contiguous()
-        # The larger of a and b is a + relu(b - a), and b - a is linear in the patches.
-        rise = functional.linear(second - first, weight).relu()
-        pooled = functional.leaky_relu(functional.linear(first, weight, bias).add_(rise))
-        return self.following(pooled[None].permute(0, 3, 1, 2)).permute(0, 2, 3, 1).squeeze(0)
+    def _forward_chunk(self, patches: Any, weight: Any, bias: Any) -> Any:
+        """Return the block's output for some signals, as signals x time x maps."""
+        even = patches[:, :-1:2].contiguous()
+        odd = patches[:, 1::2].contiguous()
+        # Pooling: the larger of a and b is a + relu(b - a), and b - a is linear in the patches.
+        rise = functional.linear(odd - even, weight).relu()
+        pooled = functional.linear(even, weight, bias).add_(rise)
+        activated = functional.leaky_relu(pooled)
+        maps_first = activated[None].permute(0, 3, 1, 2)
+        return self.following(maps_first).permute(0, 2, 3, 1).squeeze(0)
 
 
 def plain_layers(channels: int, samples: int) -> Any:
-    stack, maps = [ZScore(axis=1)], 1
+    """Return the network with every layer apart."""
+    stack = [ZScore(axis=1)]
+    maps = 1
     for filters, kernel, pool in STAGES:
-        # Pooling before a rising activation gives the same values for half the work.
+        # Pooling before a monotonic activation gives the same values for half the work.
         stack += [
             nn.Conv2d(maps, filters, (1, kernel)),
             _BatchNorm(filters),
@@ -84,5 +111,8 @@ def plain_layers(channels: int, samples: int) -> Any:
 
 
 def layers(channels: int, samples: int) -> Any:
-    zscore, convolution, norm, _, _, following, *rest = plain_layers(channels, samples)
+    """Return the same network, with its first layers fused to save memory."""
+    zscore, convolution, norm, _pool, _activation, following, *rest = plain_layers(
+        channels, samples
+    )
     return nn.Sequential(zscore, FirstBlock(convolution, norm, following), *rest)

@@ -1,20 +1,25 @@
 """What the networks on raw epochs share.
 
 Their convolutions run along time in two dimensions, as batch x maps x rows x samples with the maps
-last in memory, because PyTorch's CPU kernels are fastest so.
+last in memory, because that layout is the fastest for PyTorch's CPU kernels.
 """
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import torch
 from torch import nn
 
 import bench
 
-# A convolution's filters, its kernel, and the width of the pooling after it.
-Stage = tuple[int, int, int]
+
+class Stage(NamedTuple):
+    """A convolution's number of filters and kernel length, and the width of its pooling."""
+
+    filters: int
+    kernel: int
+    pool: int
 
 
 class ZScore(nn.Module):  # type: ignore[misc]
@@ -27,27 +32,30 @@ class ZScore(nn.Module):  # type: ignore[misc]
     def forward(self, x: Any) -> Any:
         centred = x - x[..., :1]  # exactly 0 for a flat channel, whatever its offset
         centred = centred - centred.mean(dim=-1, keepdim=True)
-        spread = centred.square().mean(dim=-1, keepdim=True).sqrt()
-        scored = centred / spread.where(spread > 0, 1.0)
-        return scored.unsqueeze(self.axis).contiguous(memory_format=torch.channels_last)
+        sd = centred.square().mean(dim=-1, keepdim=True).sqrt()
+        z = centred / sd.where(sd > 0, 1.0)
+        return z.unsqueeze(self.axis).contiguous(memory_format=torch.channels_last)
 
 
 class BatchNorm(nn.BatchNorm2d):  # type: ignore[misc]
-    """Its running statistics forget their arbitrary start at once, as a short training needs."""
+    """Batch norm whose momentum starts at 1 and falls to 0.1.
+
+    The running statistics then forget their arbitrary start at once, as a short training needs.
+    """
 
     @property
-    def pace(self) -> float:
+    def current_momentum(self) -> float:
         return max(0.1, 2 / (2 + int(self.num_batches_tracked)))
 
     def forward(self, x: Any) -> Any:
-        self.momentum = self.pace
+        self.momentum = self.current_momentum
         return super().forward(x)
 
 
 def length_after(stages: Sequence[Stage], samples: int) -> int:
     """Return how many samples unpadded convolutions and their pooling leave."""
-    for _, kernel, pool in stages:
-        samples = (samples - kernel + 1) // pool
+    for stage in stages:
+        samples = (samples - stage.kernel + 1) // stage.pool
     return samples
 
 
@@ -55,16 +63,18 @@ def for_signals(
     layers: Callable[[int, int], Any], stages: Sequence[Stage], shape: tuple[int, int], sfreq: float
 ) -> Any:
     """Return `layers(channels, samples)`, if the epochs are long enough for its stages."""
-    fewest = 1
-    for _, kernel, pool in reversed(stages):
-        fewest = fewest * pool + kernel - 1
-    require_samples(fewest, shape[1], sfreq)
-    return layers(*shape).to(memory_format=torch.channels_last)
+    channels, samples = shape
+    min_samples = 1
+    for stage in reversed(stages):
+        min_samples = min_samples * stage.pool + stage.kernel - 1
+    require_samples(min_samples, samples, sfreq)
+    return layers(channels, samples).to(memory_format=torch.channels_last)
 
 
-def require_samples(fewest: int, samples: int, sfreq: float) -> None:
-    if samples < fewest:
+def require_samples(min_samples: int, samples: int, sfreq: float) -> None:
+    if samples < min_samples:
+        min_seconds = math.ceil(100 * min_samples / sfreq) / 100
         raise bench.BenchError(
-            f"it needs epochs of {fewest} samples, and these have {samples}. "
-            f"At {sfreq:g} Hz, use --epoch {math.ceil(100 * fewest / sfreq) / 100:g} or more."
+            f"it needs epochs of {min_samples} samples, and these have {samples}. "
+            f"At {sfreq:g} Hz, use --epoch {min_seconds:g} or more."
         )

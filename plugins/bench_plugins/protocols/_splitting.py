@@ -18,7 +18,7 @@ Share = Annotated[float, Field(gt=0, lt=1)]
 def kfold(
     y: bench.Array, groups: bench.Array, folds: int, repeats: int, seed: int, unit: str
 ) -> Iterator[bench.Split]:
-    """Yield stratified folds, dealt anew for each repeat."""
+    """Yield stratified folds. Each repeat draws new ones."""
     for repeat in range(repeats):
         rng = np.random.default_rng([seed, repeat])
         for train, test in bench.stratified_folds(y, groups, folds, rng, unit):
@@ -34,51 +34,65 @@ def holdout(
     seed: int,
     unit: str,
 ) -> Iterator[bench.Split]:
-    """Yield a stratified hold-out for each repeat, after any folds inside its training share."""
+    """Yield a stratified hold-out for each repeat.
+
+    With `folds`, each is preceded by validation folds of its training rows.
+    """
     for repeat in range(repeats):
         rng = np.random.default_rng([seed, repeat])
-        held = np.zeros(len(y), dtype=bool)
-        for label in (bench.HEALTHY, bench.DEPRESSED):
-            members = np.unique(groups[y == label])
+        is_test = np.zeros(len(y), dtype=bool)
+        for members in groups_by_class(y, groups):
             if len(members) < 2:
                 raise bench.BenchError(f"a hold-out needs two or more {unit} of each class")
-            count = min(max(round(share * len(members)), 1), len(members) - 1)
-            held |= np.isin(groups, rng.permutation(members)[:count])
-        train = np.flatnonzero(~held)
+            n_test = round(share * len(members))
+            n_test = min(max(n_test, 1), len(members) - 1)  # both sides need one of each class
+            is_test |= np.isin(groups, rng.permutation(members)[:n_test])
+        train = np.flatnonzero(~is_test)
         if folds:
-            for fit, check in bench.stratified_folds(y[train], groups[train], folds, rng, unit):
-                yield bench.Split(train[fit], train[check], repeat, "validation")
-        yield bench.Split(train, np.flatnonzero(held), repeat)
+            inner_folds = bench.stratified_folds(y[train], groups[train], folds, rng, unit)
+            for inner_train, inner_test in inner_folds:
+                yield bench.Split(train[inner_train], train[inner_test], repeat, "validation")
+        yield bench.Split(train, np.flatnonzero(is_test), repeat)
 
 
 def leave_one_out(groups: bench.Array) -> Iterator[bench.Split]:
     """Yield a split for each group."""
     for group in np.unique(groups):
-        yield bench.Split(np.flatnonzero(groups != group), np.flatnonzero(groups == group), 0)
+        is_test = groups == group
+        yield bench.Split(np.flatnonzero(~is_test), np.flatnonzero(is_test), repeat=0)
 
 
 def rebalanced(
     splits: Iterable[bench.Split], y: bench.Array, groups: bench.Array, seed: int
 ) -> Iterator[bench.Split]:
-    """Drop training people at random, until every split trains on as many of each class.
+    """Drop training people at random, until all splits have the same count of each class.
 
-    Otherwise a training set lacks the class that its test set holds, and a model can tell.
+    Otherwise a training set is short of the class that its test set holds, and a model can tell.
     """
     splits = list(splits)
-    members = [[np.unique(groups[s.train][y[s.train] == c]) for c in (0, 1)] for s in splits]
-    fewest = np.min([list(map(len, classes)) for classes in members], axis=0)
-    for number, (split, classes) in enumerate(zip(splits, members, strict=True)):
-        rng = np.random.default_rng([seed, number, 2])
-        kept = [rng.permutation(own)[:count] for own, count in zip(classes, fewest, strict=True)]
-        train = split.train[np.isin(groups[split.train], np.concatenate(kept))]
-        yield dataclasses.replace(split, train=train)
+    people_by_split = [groups_by_class(y[split.train], groups[split.train]) for split in splits]
+    class_sizes = [(len(negative), len(positive)) for negative, positive in people_by_split]
+    min_negative, min_positive = np.min(class_sizes, axis=0)
+    for index, split in enumerate(splits):
+        negative, positive = people_by_split[index]
+        rng = np.random.default_rng([seed, index, 2])  # the 2 keeps it apart from other draws
+        kept_negative = rng.permutation(negative)[:min_negative]
+        kept_positive = rng.permutation(positive)[:min_positive]
+        is_kept = np.isin(groups[split.train], np.concatenate([kept_negative, kept_positive]))
+        yield dataclasses.replace(split, train=split.train[is_kept])
 
 
 def with_nested(splits: Iterable[bench.Split]) -> Iterator[bench.Split]:
-    """After each repeat's folds, leave out every pair of them."""
-    for repeat, own in itertools.groupby(splits, lambda split: split.repeat):
-        folds = list(own)
+    """Yield each repeat's folds, and then a split that leaves out each pair of them."""
+    for repeat, splits_of_repeat in itertools.groupby(splits, lambda split: split.repeat):
+        folds = list(splits_of_repeat)
         yield from folds
-        for one, other in itertools.combinations(folds, 2):
-            train, test = np.intersect1d(one.train, other.train), np.union1d(one.test, other.test)
+        for first, second in itertools.combinations(folds, 2):
+            train = np.intersect1d(first.train, second.train)
+            test = np.union1d(first.test, second.test)
             yield bench.Split(train, test, repeat, "nested")
+
+
+def groups_by_class(y: bench.Array, groups: bench.Array) -> tuple[bench.Array, bench.Array]:
+    """Return the distinct groups of class 0, and those of class 1."""
+    return np.unique(groups[y == 0]), np.unique(groups[y == 1])

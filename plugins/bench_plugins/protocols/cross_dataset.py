@@ -25,25 +25,30 @@ def cross_dataset(
         shared: What to do when test people are also in a training dataset: stop, or leave them
             out of training.
     """
-    if test is not None and target not in _named(test, list(dict.fromkeys(datasets.tolist()))):
-        return
-    tested = datasets == target
-    trained = ~np.isin(groups, groups[tested]) if shared == "exclude" else ~tested
-    if not trained.any():
+    if test is not None:
+        specs = list(dict.fromkeys(datasets.tolist()))
+        if target not in _matching_specs(test, specs):
+            return
+    is_test = datasets == target
+    is_train = ~is_test
+    if shared == "exclude":
+        is_train &= ~np.isin(groups, groups[is_test])
+    if not is_train.any():
         raise bench.BenchError(
             f"everyone in the other datasets is also in {target}, so nobody is left to train on. "
             "Add a dataset of other people, or choose the one to test with test=NAME."
         )
-    yield bench.Split(np.flatnonzero(trained), np.flatnonzero(tested), 0)
+    yield bench.Split(np.flatnonzero(is_train), np.flatnonzero(is_test), repeat=0)
 
 
-def _named(word: str, specs: list[str]) -> list[str]:
+def _matching_specs(test: str, specs: list[str]) -> list[str]:
+    """Return the datasets' specs that `test` means: by name, or by place counted from 1."""
     names = [spec.partition(":")[0] for spec in specs]
-    wanted = word.lower().replace("_", "-")
-    found = [spec for i, spec in enumerate(specs) if wanted in (names[i], str(i + 1))]
-    if not found:
-        raise bench.BenchError(f"test={word} is not among --dataset. {bench.suggest(word, names)}")
-    return found
+    wanted = test.lower().replace("_", "-")
+    matches = [spec for i, spec in enumerate(specs) if wanted in (names[i], str(i + 1))]
+    if not matches:
+        raise bench.BenchError(f"test={test} is not among --dataset. {bench.suggest(test, names)}")
+    return matches
 
 
 @bench.hookimpl

@@ -18,7 +18,8 @@ def epoch_holdout(
         folds: Also cross-validate inside the training epochs, as the `validation` part.
         repeats: How many times to draw the epochs anew.
     """
-    return holdout(y, np.arange(len(y)), test, folds, repeats, seed, "epochs")
+    groups = np.arange(len(y))  # each epoch is a group of its own
+    return holdout(y, groups, test, folds, repeats, seed, "epochs")
 
 
 @bench.hookimpl

@@ -17,7 +17,8 @@ def epoch_kfold(
         folds: How many folds.
         repeats: How many times to draw new folds.
     """
-    return kfold(y, np.arange(len(y)), folds, repeats, seed, "epochs")
+    groups = np.arange(len(y))  # each epoch is a group of its own
+    return kfold(y, groups, folds, repeats, seed, "epochs")
 
 
 @bench.hookimpl

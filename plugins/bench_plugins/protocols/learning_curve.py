@@ -28,25 +28,29 @@ def learning_curve(
         folds: How many folds.
         repeats: How many times to draw new folds.
     """
-    everyone = len(np.unique(groups))
-    most = everyone * (folds - 1) // folds
-    if people > most:
+    n_people = len(np.unique(groups))
+    max_people = n_people * (folds - 1) // folds
+    if people > max_people:
         raise bench.BenchError(
-            f"{folds} folds of {everyone} people leave {most} to train on. "
-            f"Write people={most} or fewer."
+            f"{folds} folds of {n_people} people leave {max_people} to train on. "
+            f"Write people={max_people} or fewer."
         )
-    for number, split in enumerate(kfold(y, groups, folds, repeats, seed, "people")):
-        rng = np.random.default_rng([seed, number, 1])
-        chosen = _in_even_order(y[split.train], groups[split.train], rng)[:people]
-        train = split.train[np.isin(groups[split.train], chosen)]
+    for index, split in enumerate(kfold(y, groups, folds, repeats, seed, "people")):
+        rng = np.random.default_rng([seed, index, 1])  # the 1 keeps it apart from other draws
+        training_groups = groups[split.train]
+        chosen = _stratified_shuffle(y[split.train], training_groups, rng)[:people]
+        train = split.train[np.isin(training_groups, chosen)]
         yield bench.Split(train, split.test, split.repeat)
 
 
-def _in_even_order(y: bench.Array, groups: bench.Array, rng: np.random.Generator) -> bench.Array:
-    """Shuffle the people so that any first few hold both classes, in proportion."""
-    classes = [rng.permutation(np.unique(groups[y == label])) for label in np.unique(y)]
-    places = np.concatenate([np.arange(len(members)) / len(members) for members in classes])
-    return np.concatenate(classes)[np.argsort(places, kind="stable")]
+def _stratified_shuffle(
+    y: bench.Array, groups: bench.Array, rng: np.random.Generator
+) -> bench.Array:
+    """Shuffle the people so that the first n hold the classes in proportion, for any n."""
+    shuffled = [rng.permutation(np.unique(groups[y == label])) for label in np.unique(y)]
+    # Spread each class evenly between 0 and 1, then merge the classes by position.
+    positions = np.concatenate([np.arange(len(members)) / len(members) for members in shuffled])
+    return np.concatenate(shuffled)[np.argsort(positions, kind="stable")]
 
 
 @bench.hookimpl

@@ -15,17 +15,20 @@ def leave_group_out(rows: bench.Rows, y: bench.Array, by: str = "site") -> Itera
         by: The covariate that names the groups, such as `setup`.
     """
     groups = groups_of(rows, by)
-    if unknown := len(set(rows.people[groups == ""])):
-        raise bench.BenchError(f"'{by}' is unknown for {unknown} people; everyone needs a group")
-    if len(names := np.unique(groups)) < 2:
+    n_unknown = len(set(rows.people[groups == ""]))
+    if n_unknown:
+        raise bench.BenchError(f"'{by}' is unknown for {n_unknown} people; everyone needs a group")
+    names = np.unique(groups)
+    if len(names) < 2:
         raise bench.BenchError(f"everyone has the same {by}, so none can be left out")
     for name in names:
-        if len(set(y[groups != name])) < 2:
+        is_test = groups == name
+        if len(set(y[~is_test])) < 2:
             raise bench.BenchError(
                 f"without the {by} '{name}' only one class is left, so {by} and the label cannot "
                 "be told apart"
             )
-        yield bench.Split(np.flatnonzero(groups != name), np.flatnonzero(groups == name), 0)
+        yield bench.Split(np.flatnonzero(~is_test), np.flatnonzero(is_test), repeat=0)
 
 
 @bench.hookimpl

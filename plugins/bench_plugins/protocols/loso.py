@@ -26,8 +26,10 @@ def loso(
 
 
 def _prose(values: Mapping[str, Any]) -> str:
-    dropped = ", with one training person of the other class left out too" * values["rebalance"]
-    return f"leave-one-person-out cross-validation{dropped}"
+    prose = "leave-one-person-out cross-validation"
+    if values["rebalance"]:
+        prose += ", with one training person of the other class left out too"
+    return prose
 
 
 @bench.hookimpl

@@ -2,12 +2,17 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 import bench
-from bench_plugins.protocols._splitting import Folds, Repeats, kfold, rebalanced, with_nested
+from bench_plugins.protocols._splitting import (
+    Folds,
+    Repeats,
+    groups_by_class,
+    kfold,
+    rebalanced,
+    with_nested,
+)
 
-_FEWEST_NESTED_REPEATS = 10
+_MIN_NESTED_REPEATS = 10
 
 
 def subject_kfold(
@@ -29,14 +34,15 @@ def subject_kfold(
         nested: Take the intervals from nested cross-validation, with no factor of bench's own.
             It needs 10 or more repeats, and with 5 folds it triples the work.
     """
-    if nested and (repeats < _FEWEST_NESTED_REPEATS or folds < 3 or rebalance):
+    if nested and (repeats < _MIN_NESTED_REPEATS or folds < 3 or rebalance):
         raise bench.BenchError(
-            f"nested=true needs repeats={_FEWEST_NESTED_REPEATS} or more, 3 or more folds, and "
+            f"nested=true needs repeats={_MIN_NESTED_REPEATS} or more, 3 or more folds, and "
             "rebalance=false"
         )
     splits = kfold(y, groups, folds, repeats, seed, "people")
     if nested:
-        if min(len(np.unique(groups[y == label])) for label in (0, 1)) < 2 * folds:
+        negative, positive = groups_by_class(y, groups)
+        if min(len(negative), len(positive)) < 2 * folds:
             raise bench.BenchError(f"nested=true needs {2 * folds} or more people of each class")
         return with_nested(splits)
     return rebalanced(splits, y, groups, seed) if rebalance else splits

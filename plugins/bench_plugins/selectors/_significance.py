@@ -13,33 +13,48 @@ Threshold = Annotated[float, Field(gt=0, le=1)]
 Unit = Literal["epochs", "people"]
 
 
-def samples(
+def observations(
     x: bench.Floats, y: bench.Array, groups: bench.Array | None, unit: Unit
 ) -> tuple[bench.Floats, bench.Array]:
     """Return the rows that a test counts, and their labels: the epochs, or each person's mean."""
     if unit == "epochs" or groups is None:
         return x, y
-    _, first, person = np.unique(groups, return_index=True, return_inverse=True)
-    sums = np.zeros((len(first), x.shape[1]))
-    np.add.at(sums, person, x - x[0])  # a constant column stays exactly constant
-    return sums / np.bincount(person)[:, None], y[first]
+    _, first_rows, person_of_row = np.unique(groups, return_index=True, return_inverse=True)
+    shifted = x - x[0]  # so that a constant column's means are exactly equal
+    sums = np.zeros((len(first_rows), x.shape[1]))
+    np.add.at(sums, person_of_row, shifted)
+    means = sums / np.bincount(person_of_row)[:, None]
+    return means, y[first_rows]
 
 
-def significant(
+def select_by_t_test(
     x: bench.Floats, y: bench.Array, p: float, k: int | None, *, equal_variances: bool
 ) -> bench.Selection:
-    """Return the `k` best columns, or else those under `p`, or failing that the best one."""
-    classes = [x[y == label] for label in (bench.HEALTHY, bench.DEPRESSED)]
-    if min(map(len, classes)) < 2:
+    """Return the `k` best columns. With no `k`, return those under `p`, and at least the best one.
+
+    The test is Student's with `equal_variances`, and Welch's without.
+    """
+    negative = x[y == 0]
+    positive = x[y == 1]
+    if len(negative) < 2 or len(positive) < 2:
         raise bench.BenchError("it needs two or more training rows of each class")
-    summaries = [value for c in classes for value in (c.mean(0), c.std(0, ddof=1), len(c))]
     with np.errstate(divide="ignore", invalid="ignore"):
-        t, p_values = stats.ttest_ind_from_stats(*summaries, equal_var=equal_variances)
-    constant = np.ptp(x, axis=0) == 0
-    t[constant], p_values[constant] = 0, 1
-    order = np.lexsort((-np.abs(t), p_values))  # strong columns all have a p of 0
-    passed = int(np.count_nonzero(p_values < p))
-    return bench.Selection(order[: k or max(passed, 1)], details={"passed": passed})
+        t, p_values = stats.ttest_ind_from_stats(
+            mean1=negative.mean(axis=0),
+            std1=negative.std(axis=0, ddof=1),
+            nobs1=len(negative),
+            mean2=positive.mean(axis=0),
+            std2=positive.std(axis=0, ddof=1),
+            nobs2=len(positive),
+            equal_var=equal_variances,
+        )
+    is_constant = np.ptp(x, axis=0) == 0
+    t[is_constant] = 0
+    p_values[is_constant] = 1
+    order = np.lexsort((-np.abs(t), p_values))  # |t| settles ties: strong columns all have p = 0
+    n_passed = int(np.count_nonzero(p_values < p))
+    n_kept = k or max(n_passed, 1)
+    return bench.Selection(order[:n_kept], details={"passed": n_passed})
 
 
 def filter_prose(test: str, values: Mapping[str, Any]) -> str:

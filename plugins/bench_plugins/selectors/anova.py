@@ -9,8 +9,8 @@ from bench_plugins.selectors._significance import (
     Threshold,
     Unit,
     filter_prose,
-    samples,
-    significant,
+    observations,
+    select_by_t_test,
 )
 
 
@@ -32,8 +32,9 @@ def anova(
         unit: Test single `epochs`, or the means of `people`. One person's epochs are alike, so over
             epochs many columns pass by chance.
     """
+    values, labels = observations(x, y, groups, unit)
     # With two classes, F is the square of Student's t.
-    return significant(*samples(x, y, groups, unit), p, k, equal_variances=True)
+    return select_by_t_test(values, labels, p, k, equal_variances=True)
 
 
 @bench.hookimpl

@@ -25,7 +25,8 @@ def best_size(
         step: How many columns to add at a time. The largest size is always tried.
         max: The largest size; `none` for all the columns.
     """
-    largest = min(max or x.shape[1], x.shape[1])
+    n_columns = x.shape[1]
+    largest = min(max or n_columns, n_columns)
     sizes = [*range(step, largest, step), largest]
     scores = parallel(score, [np.arange(size) for size in sizes])
     best = sizes[np.round(scores, _SCORE_DECIMALS).argmax()]

@@ -12,56 +12,79 @@ REFERENCE = (
     "Johnson WE, Li C, Rabinovic A (2007). Adjusting batch effects in microarray expression data "
     "using empirical Bayes methods. Biostatistics 8(1), 118-127. doi:10.1093/biostatistics/kxj037"
 )
-_ROUNDS = 100
+_N_ITERATIONS = 100
+_MIN_PEOPLE = 1.5  # two people, counted by a sum of weights that has rounding errors
 
 
 class Combat:
-    """Parametric ComBat in which each person counts once, however many rows they have."""
+    """Parametric ComBat (Johnson, Li and Rabinovic 2007), with sites as the batches.
+
+    Each person counts once, however many rows they have.
+    """
 
     def __init__(self, by: str, columns: Sequence[bench.Column]) -> None:
-        self.by, self.columns_ = by, tuple(columns)
+        self.by = by
+        self.columns_ = tuple(columns)
 
     def fit(self, x: bench.Floats, y: bench.Array, rows: bench.Rows) -> Self:
-        sites, weights = groups_of(rows, self.by), person_weights(rows)
-        members = {str(site): sites == site for site in np.unique(sites)}
-        within = x.copy()
-        for own in members.values():
-            within[own] -= np.average(x[own], axis=0, weights=weights[own])
+        sites = groups_of(rows, self.by)
+        weights = person_weights(rows)
+        site_masks = {str(site): sites == site for site in np.unique(sites)}
+
+        residuals = x.copy()
+        for in_site in site_masks.values():
+            residuals[in_site] -= np.average(x[in_site], axis=0, weights=weights[in_site])
+        pooled_sd = np.sqrt(np.average(residuals**2, axis=0, weights=weights))
         self.mean_ = np.average(x, axis=0, weights=weights)
-        spread = np.sqrt(np.average(within**2, axis=0, weights=weights))
-        self.spread_ = np.where(spread > 1e-12, spread, 1.0)
-        standard = (x - self.mean_) / self.spread_
-        self.sites_ = {
-            site: _shrunk(standard[own], weights[own])
-            for site, own in members.items()
-            if site and weights[own].sum() > 1.5
-        }
+        self.spread_ = np.where(pooled_sd > 1e-12, pooled_sd, 1.0)
+
+        z = (x - self.mean_) / self.spread_
+        self.sites_ = {}
+        for site, in_site in site_masks.items():
+            if site and weights[in_site].sum() > _MIN_PEOPLE:  # an unknown site is ""
+                self.sites_[site] = _batch_effects(z[in_site], weights[in_site])
         if not self.sites_:
             raise bench.BenchError(f"'{self.by}' has no group of two people; it must name sites")
         return self
 
     def transform(self, x: bench.Floats, rows: bench.Rows) -> bench.Floats:
-        sites, standard = groups_of(rows, self.by), (x - self.mean_) / self.spread_
+        sites = groups_of(rows, self.by)
+        z = (x - self.mean_) / self.spread_
         for site, (shift, scale) in self.sites_.items():
-            standard[sites == site] = (standard[sites == site] - shift) / scale
-        return np.asarray(standard * self.spread_ + self.mean_)
+            in_site = sites == site
+            z[in_site] = (z[in_site] - shift) / scale
+        return np.asarray(z * self.spread_ + self.mean_)
 
 
-def _shrunk(x: bench.Floats, weights: bench.Floats) -> tuple[bench.Floats, bench.Floats]:
-    """Return a site's mean and SD in each column, drawn towards those of all its columns."""
-    people = weights.sum()
-    mean = np.average(x, axis=0, weights=weights)
-    variance = (weights @ (x - mean) ** 2 / (people - 1)).clip(1e-12)
-    if len(mean) < 3 or variance.var() < 1e-18:
-        return mean, np.sqrt(variance)
-    between, typical, varying = mean.var(ddof=1), variance.mean(), variance.var(ddof=1)
-    shape, rate = 2 + typical**2 / varying, typical + typical**3 / varying
-    shift, spread = mean, variance
-    for _ in range(_ROUNDS):
-        shift = (people * between * mean + spread * mean.mean()) / (people * between + spread)
-        squares = (people - 1) * variance + people * (mean - shift) ** 2
-        spread = (squares / 2 + rate) / (people / 2 + shape - 1)
-    return shift, np.sqrt(spread)
+def _batch_effects(z: bench.Floats, weights: bench.Floats) -> tuple[bench.Floats, bench.Floats]:
+    """Return empirical Bayes estimates of one site's shift (gamma) and scale (delta) by column.
+
+    Each column's estimates shrink towards those of all the columns. The priors are
+    gamma ~ Normal(gamma_bar, tau²) and delta² ~ InverseGamma(lambda, theta).
+    """
+    n_people = weights.sum()
+    gamma_hat = np.average(z, axis=0, weights=weights)
+    delta2_hat = (weights @ (z - gamma_hat) ** 2 / (n_people - 1)).clip(1e-12)
+    if len(gamma_hat) < 3 or delta2_hat.var() < 1e-18:  # too little to estimate the priors from
+        return gamma_hat, np.sqrt(delta2_hat)
+
+    # The priors' parameters, by the method of moments.
+    gamma_bar = gamma_hat.mean()
+    tau2 = gamma_hat.var(ddof=1)
+    delta2_mean = delta2_hat.mean()
+    delta2_variance = delta2_hat.var(ddof=1)
+    lambda_ = 2 + delta2_mean**2 / delta2_variance
+    theta = delta2_mean + delta2_mean**3 / delta2_variance
+
+    # Each of the two posterior means depends on the other.
+    gamma_star = gamma_hat
+    delta2_star = delta2_hat
+    n_tau2 = n_people * tau2
+    for _ in range(_N_ITERATIONS):
+        gamma_star = (n_tau2 * gamma_hat + delta2_star * gamma_bar) / (n_tau2 + delta2_star)
+        sum_of_squares = (n_people - 1) * delta2_hat + n_people * (gamma_hat - gamma_star) ** 2
+        delta2_star = (sum_of_squares / 2 + theta) / (n_people / 2 + lambda_ - 1)
+    return gamma_star, np.sqrt(delta2_star)
 
 
 def combat(columns: Sequence[bench.Column], by: str = "site") -> Combat:

@@ -9,7 +9,7 @@ from pydantic import Field, PositiveInt
 import bench
 from bench_plugins import _citations
 
-_TOURNAMENT = 3
+_TOURNAMENT_SIZE = 3
 _MUTATION_SD = 0.25
 
 
@@ -37,30 +37,41 @@ def genetic(
         mutation: The chance that a child's weight is nudged.
     """
     rng = np.random.default_rng(seed)
-    rate = partial(score, np.arange(x.shape[1]))
+    fitness_of = partial(score, np.arange(x.shape[1]))
     weights = rng.random((population, x.shape[1]))
-    weights[0] = 1  # the result is never rated below no weighting
-    fitness = np.array(parallel(rate, weights))
+    weights[0] = 1  # so that the result never scores below the unweighted columns
+    fitness = np.array(parallel(fitness_of, weights))
     history = [fitness.max()]
     for _ in range(generations - 1):
         children = _breed(weights, fitness, mutation, rng)
-        weights = np.vstack([weights[fitness.argmax()], children])
-        fitness = np.array([fitness.max(), *parallel(rate, children)])
+        elite = weights[fitness.argmax()]
+        weights = np.vstack([elite, children])
+        fitness = np.array([fitness.max(), *parallel(fitness_of, children)])
         history.append(fitness.max())
     best = weights[fitness.argmax()]
     order = np.argsort(-best, kind="stable")
-    return bench.Selection(order, best[order], {"scores": history})
+    return bench.Selection(order, best[order], details={"scores": history})
 
 
 def _breed(
     weights: bench.Floats, fitness: bench.Floats, mutation: float, rng: np.random.Generator
 ) -> bench.Floats:
     """Return one child fewer than there are parents: tournaments, uniform crossover, mutation."""
-    shape = (len(weights) - 1, weights.shape[1])
-    entrants = rng.integers(len(weights), size=(2, shape[0], _TOURNAMENT))
-    mothers, fathers = weights[np.argsort(fitness, kind="stable")[entrants.max(axis=-1)]]
-    children = np.where(rng.random(shape) < 0.5, mothers, fathers)
-    children += rng.normal(0, _MUTATION_SD, shape) * (rng.random(shape) < mutation)
+    n_parents, n_columns = weights.shape
+    n_children = n_parents - 1
+    # A tournament draws ranks of fitness, so its highest rank wins.
+    worst_to_best = np.argsort(fitness, kind="stable")
+    entrant_ranks = rng.integers(n_parents, size=(2, n_children, _TOURNAMENT_SIZE))
+    winners = worst_to_best[entrant_ranks.max(axis=-1)]
+    mothers, fathers = weights[winners]
+
+    shape = (n_children, n_columns)
+    from_mother = rng.random(shape) < 0.5
+    children = np.where(from_mother, mothers, fathers)
+
+    noise = rng.normal(0, _MUTATION_SD, shape)
+    is_mutated = rng.random(shape) < mutation
+    children[is_mutated] += noise[is_mutated]
     return np.asarray(children.clip(0, 1))
 
 

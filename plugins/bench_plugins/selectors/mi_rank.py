@@ -17,7 +17,8 @@ def mi_rank(
         k: Keep only the best k.
     """
     information = mutual_info_classif(x, y, discrete_features=False, random_state=seed)
-    information[np.ptp(x, axis=0) == 0] = -1  # the estimator's jitter would give them some
+    is_constant = np.ptp(x, axis=0) == 0
+    information[is_constant] = -1  # the estimator adds noise, which can make them seem informative
     return np.argsort(-information, kind="stable")[:k]
 
 

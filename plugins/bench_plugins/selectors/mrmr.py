@@ -1,4 +1,7 @@
-"""Minimum redundancy, maximum relevance."""
+"""Minimum redundancy, maximum relevance (Peng, Long and Ding 2005)."""
+
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from pydantic import PositiveInt
@@ -7,6 +10,9 @@ from scipy.stats import rankdata
 
 import bench
 from bench_plugins import _citations
+
+_N_LEVELS = 3
+_CONSTANT_PENALTY = np.log(_N_LEVELS**2)  # twice the largest possible redundancy
 
 
 def mrmr(x: bench.Floats, y: bench.Array, k: PositiveInt | None = 20) -> bench.Array:
@@ -18,36 +24,47 @@ def mrmr(x: bench.Floats, y: bench.Array, k: PositiveInt | None = 20) -> bench.A
     Args:
         k: How many to pick; `none` ranks them all.
     """
-    levels = (3 * (rankdata(x, axis=0) - 0.5) / len(x)).astype(np.int8)
-    states = np.stack([levels == level for level in range(3)]).astype(np.float32)
-    relevance = _information(np.stack([y == 0, y == 1]).astype(np.float32), states)
-    redundancy = np.zeros_like(relevance)
+    n_rows, n_columns = x.shape
+    levels = (_N_LEVELS * (rankdata(x, axis=0) - 0.5) / n_rows).astype(np.int8)
+    one_hot_columns = _one_hot(levels, _N_LEVELS)
+    relevance = _mutual_information(_one_hot(y, 2), one_hot_columns)
+    total_redundancy = np.zeros_like(relevance)
     # A constant column is redundant with nothing, and would beat useful ones.
-    handicap = np.where(np.ptp(x, axis=0) == 0, np.log(9), 0.0)
-    picks: list[int] = []
-    for _ in range(min(k or x.shape[1], x.shape[1])):
-        picks.append(int(np.argmax(relevance - redundancy / max(len(picks), 1) - handicap)))
-        handicap[picks[-1]] = np.inf
-        redundancy += _information(states[:, :, picks[-1]], states)
-    return np.array(picks)
+    is_constant = np.ptp(x, axis=0) == 0
+    penalty = np.where(is_constant, _CONSTANT_PENALTY, 0.0)
+    selected: list[int] = []
+    for _ in range(min(k or n_columns, n_columns)):
+        redundancy = total_redundancy / max(len(selected), 1)
+        best = int(np.argmax(relevance - redundancy - penalty))
+        selected.append(best)
+        penalty[best] = np.inf
+        total_redundancy += _mutual_information(one_hot_columns[:, :, best], one_hot_columns)
+    return np.array(selected)
 
 
-def _information(one: bench.Array, states: bench.Array) -> bench.Floats:
-    """Mutual information of levels x rows indicators with each of levels x rows x columns."""
-    joint = (one @ states).astype(np.float64) / states.shape[1]
-    apart = entr(joint.sum(axis=0)).sum(axis=0) + entr(joint.sum(axis=1)).sum(axis=0)
-    return np.asarray(apart - entr(joint).sum(axis=(0, 1)))
+def _one_hot(levels: bench.Array, n_levels: int) -> bench.Array:
+    """Return an indicator of each level, along a new first axis."""
+    return np.stack([levels == level for level in range(n_levels)]).astype(np.float32)
+
+
+def _mutual_information(variable: bench.Array, columns: bench.Array) -> bench.Floats:
+    """Return I(A; B) = H(A) + H(B) - H(A, B) of one variable A with each column B, in nats.
+
+    Both are one-hot: `variable` is levels x rows, and `columns` is levels x rows x columns.
+    """
+    n_rows = columns.shape[1]
+    joint = (variable @ columns).astype(np.float64) / n_rows
+    variable_entropy = entr(joint.sum(axis=0)).sum(axis=0)
+    column_entropy = entr(joint.sum(axis=1)).sum(axis=0)
+    joint_entropy = entr(joint).sum(axis=(0, 1))
+    return np.asarray(variable_entropy + column_entropy - joint_entropy)
+
+
+def _prose(values: Mapping[str, Any]) -> str:
+    task = "selection of {k} features" if values["k"] else "ranking of all features"
+    return f"minimum-redundancy maximum-relevance {task}"
 
 
 @bench.hookimpl
 def register_selectors(register: bench.Register) -> None:
-    register(
-        "mrmr",
-        mrmr,
-        title="mRMR",
-        prose=lambda values: (
-            "minimum-redundancy maximum-relevance "
-            + ("selection of {k} features" if values["k"] else "ranking of all features")
-        ),
-        references=[_citations.PENG_2005],
-    )
+    register("mrmr", mrmr, title="mRMR", prose=_prose, references=[_citations.PENG_2005])

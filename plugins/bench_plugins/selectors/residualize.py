@@ -10,37 +10,47 @@ from bench_plugins._covariates import covariate, person_weights
 
 
 class Residualizer:
-    """Least squares on the training people. An unknown value counts as the average."""
+    """Weighted least squares on the training people. An unknown value counts as the average."""
 
     def __init__(self, by: Sequence[str], columns: Sequence[bench.Column]) -> None:
-        self.by, self.columns_ = list(by), tuple(columns)
+        self.by = list(by)
+        self.columns_ = tuple(columns)
 
     def fit(self, x: bench.Floats, y: bench.Array, rows: bench.Rows) -> Self:
-        own = {name: covariate(rows, name) for name in self.by}
-        self.levels_ = {
-            n: sorted(set(v.tolist()) - {""}) for n, v in own.items() if v.dtype.kind != "f"
-        }
-        weights, terms = person_weights(rows), self._terms(rows)
-        known = ~np.isnan(terms) * weights[:, None]
-        self.centre_ = (np.nan_to_num(terms) * known).sum(axis=0) / known.sum(axis=0).clip(1e-12)
-        root = np.sqrt(weights)[:, None]
-        self.slopes_ = np.linalg.lstsq(self._centred(rows) * root, x * root)[0]
+        self.levels_: dict[str, list[str]] = {}  # of the categorical covariates only
+        for name in self.by:
+            values = covariate(rows, name)
+            if values.dtype.kind != "f":
+                self.levels_[name] = sorted(set(values.tolist()) - {""})
+
+        weights = person_weights(rows)
+        design = self._design_matrix(rows)
+        known_weights = np.where(np.isnan(design), 0.0, weights[:, None])
+        weighted_sums = (np.nan_to_num(design) * known_weights).sum(axis=0)
+        self.centre_ = weighted_sums / known_weights.sum(axis=0).clip(1e-12)
+
+        root_weights = np.sqrt(weights)[:, None]
+        centred_design = self._centred_design_matrix(rows)
+        self.slopes_ = np.linalg.lstsq(centred_design * root_weights, x * root_weights)[0]
         return self
 
     def transform(self, x: bench.Floats, rows: bench.Rows) -> bench.Floats:
-        return np.asarray(x - self._centred(rows) @ self.slopes_)
+        return np.asarray(x - self._centred_design_matrix(rows) @ self.slopes_)
 
-    def _centred(self, rows: bench.Rows) -> bench.Floats:
-        return np.asarray(np.nan_to_num(self._terms(rows) - self.centre_))
+    def _centred_design_matrix(self, rows: bench.Rows) -> bench.Floats:
+        return np.asarray(np.nan_to_num(self._design_matrix(rows) - self.centre_))
 
-    def _terms(self, rows: bench.Rows) -> bench.Floats:
-        terms = [np.zeros(len(rows))]
+    def _design_matrix(self, rows: bench.Rows) -> bench.Floats:
+        """Return a column for each number and for each level of a category. Unknown is NaN."""
+        terms = [np.zeros(len(rows))]  # so that the matrix always has a column
         for name in self.by:
             values = covariate(rows, name)
-            if (levels := self.levels_.get(name)) is None:
+            levels = self.levels_.get(name)
+            if levels is None:
                 terms.append(values)
             else:
-                terms += [np.where(np.isin(values, levels), values == v, np.nan) for v in levels]
+                is_known = np.isin(values, levels)
+                terms += [np.where(is_known, values == level, np.nan) for level in levels]
         return np.column_stack(terms)
 
 

@@ -30,17 +30,20 @@ def rf_rank(
         k: Keep only the best k.
     """
     seeds = np.random.SeedSequence(seed).generate_state(repeats).tolist()
-    return consensus(np.array(parallel(partial(gini_importances, x, y, trees), seeds)))[:k]
+    importances = parallel(partial(gini_importances, x, y, trees), seeds)
+    return consensus(np.array(importances))[:k]
 
 
 def consensus(importances: bench.Floats) -> bench.Array:
     """Merge forests x columns of importances into one order; mean importance settles ties."""
-    votes = importances.mean(axis=0) / 2  # less than one vote, since a forest's sum to 1
+    rankings = np.argsort(-importances, axis=1, kind="stable")
+    votes = importances.mean(axis=0) / 2  # less than one vote, since importances sum to 1
     order = []
-    for at_this_place in np.argsort(-importances, axis=1, kind="stable").T:
-        votes += np.bincount(at_this_place, minlength=len(votes))
-        order.append(votes.argmax())
-        votes[order[-1]] = -np.inf
+    for columns_at_this_place in rankings.T:
+        votes += np.bincount(columns_at_this_place, minlength=len(votes))
+        winner = votes.argmax()
+        order.append(winner)
+        votes[winner] = -np.inf
     return np.array(order)
 
 

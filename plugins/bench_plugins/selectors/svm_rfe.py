@@ -11,7 +11,7 @@ import bench
 from bench_plugins import _citations
 from bench_plugins._halving import half_to_the
 
-_MOST_ROWS_PRECOMPUTED = 6000  # BLAS is far quicker than libsvm, but the matrix is then 288 MB
+_MAX_ROWS_PRECOMPUTED = 6000  # BLAS is far quicker than libsvm, but the matrix is then 288 MB
 
 
 def _count_or_share(step: float) -> float:
@@ -40,14 +40,17 @@ def svm_rfe(
         C: The cost of an error.
         k: Keep only the best k.
     """
-    rate = rbf_criterion if kernel == "rbf" else _squared_weights
-    constant = np.ptp(x, axis=0) == 0
-    order = np.argsort(constant, kind="stable")
-    left = np.count_nonzero(~constant)
-    while left > 1:
-        alive = order[:left]
-        order[:left] = alive[np.argsort(-rate(x[:, alive], y, C), kind="stable")]
-        left -= max(1, int(step if step >= 1 else step * left))
+    criterion = rbf_criterion if kernel == "rbf" else _squared_weights
+    is_constant = np.ptp(x, axis=0) == 0
+    # The surviving columns come first in `order`. Constant ones are eliminated from the start.
+    order = np.argsort(is_constant, kind="stable")
+    n_surviving = np.count_nonzero(~is_constant)
+    while n_surviving > 1:
+        surviving = order[:n_surviving]
+        scores = criterion(x[:, surviving], y, C)
+        order[:n_surviving] = surviving[np.argsort(-scores, kind="stable")]
+        n_eliminated = int(step) if step >= 1 else int(step * n_surviving)
+        n_surviving -= max(1, n_eliminated)
     return order[:k]
 
 
@@ -56,38 +59,49 @@ def _squared_weights(x: bench.Floats, y: bench.Array, C: float) -> bench.Floats:
 
 
 def rbf_criterion(x: bench.Floats, y: bench.Array, C: float) -> bench.Floats:
-    """Return (a'Ka - a'K₋a) / 2 for each column, where K₋ is the kernel without that column."""
+    """Return Guyon et al.'s (2002) ranking criterion, (a'Ka - a'K₋a) / 2, for each column.
+
+    a holds the dual coefficients, K is the kernel matrix, and K₋ is K without that column.
+    """
     gamma = 1 / x.shape[1]
-    if len(x) <= _MOST_ROWS_PRECOMPUTED:
+    if len(x) <= _MAX_ROWS_PRECOMPUTED:
         model = SVC(C=C, kernel="precomputed").fit(rbf_kernel(x, gamma=gamma), y)
     else:
         model = SVC(C=C, gamma=gamma).fit(x, y)
-    scaled = x[model.support_].T * np.sqrt(gamma / np.log(2))  # the kernel is now 2^-distance²
-    return _objective_changes(
-        np.ascontiguousarray(scaled, np.float32), model.dual_coef_[0].astype(np.float32)
-    )
+    # In these units, the kernel is 2^-distance².
+    scaled = x[model.support_].T * np.sqrt(gamma / np.log(2))
+    columns = np.ascontiguousarray(scaled, np.float32)
+    dual_coef = model.dual_coef_[0].astype(np.float32)
+    return _objective_changes(columns, dual_coef)
 
 
 @bench.kernel(fastmath=True)
-def _objective_changes(columns: bench.Array, multipliers: bench.Array) -> bench.Floats:
+def _objective_changes(columns: bench.Array, dual_coef: bench.Array) -> bench.Floats:
+    """Return the sum of a_i a_j (K_ij - K₋_ij) over the pairs j < i, for each column.
+
+    `columns` is columns x support vectors, and `dual_coef` is a.
+    """
     changes = np.zeros(len(columns))
-    distances, whole = np.empty_like(multipliers), np.empty_like(multipliers)
-    for i in range(len(multipliers)):
+    squared_distances = np.empty_like(dual_coef)
+    kernel_row = np.empty_like(dual_coef)
+    for i in range(len(dual_coef)):
         for j in range(i):
-            distances[j] = 0
-        for c in range(len(columns)):
-            own = columns[c, i]
+            squared_distances[j] = 0
+        for column in range(len(columns)):
+            value = columns[column, i]
             for j in range(i):
-                gap = own - columns[c, j]
-                distances[j] += gap * gap
+                difference = value - columns[column, j]
+                squared_distances[j] += difference * difference
         for j in range(i):
-            whole[j] = half_to_the(distances[j])
-        for c in range(len(columns)):
-            own, change = columns[c, i], np.float32(0)
+            kernel_row[j] = half_to_the(squared_distances[j])
+        for column in range(len(columns)):
+            value = columns[column, i]
+            change = np.float32(0)
             for j in range(i):
-                gap = own - columns[c, j]
-                change += multipliers[j] * (whole[j] - half_to_the(distances[j] - gap * gap))
-            changes[c] += multipliers[i] * change
+                difference = value - columns[column, j]
+                without_column = half_to_the(squared_distances[j] - difference * difference)
+                change += dual_coef[j] * (kernel_row[j] - without_column)
+            changes[column] += dual_coef[i] * change
     return changes
 
 

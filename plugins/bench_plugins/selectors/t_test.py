@@ -9,8 +9,8 @@ from bench_plugins.selectors._significance import (
     Threshold,
     Unit,
     filter_prose,
-    samples,
-    significant,
+    observations,
+    select_by_t_test,
 )
 
 
@@ -33,7 +33,8 @@ def t_test(
         unit: Test single `epochs`, or the means of `people`. One person's epochs are alike, so over
             epochs many columns pass by chance.
     """
-    return significant(*samples(x, y, groups, unit), p, k, equal_variances=False)
+    values, labels = observations(x, y, groups, unit)
+    return select_by_t_test(values, labels, p, k, equal_variances=False)
 
 
 @bench.hookimpl

@@ -31,28 +31,40 @@ def tangent_space(
     bands = dict.fromkeys(column.band for column in columns if column.measure == "covariance")
     if not bands:
         raise bench.BenchError("it finds no covariance columns. Add covariance to --features.")
-    return TangentMap(columns, [_layout(columns, band) for band in bands], metric, shrinkage)
+    layouts = [_layout(columns, band) for band in bands]
+    return TangentMap(columns, layouts, metric, shrinkage)
 
 
 def _layout(columns: Sequence[bench.Column], band: str | None) -> bench.Array:
-    """Return the column number of each entry of one band's matrix."""
-    places = {
-        frozenset(column.channels): position
-        for position, column in enumerate(columns)
+    """Return the column number of each entry of one band's matrix, as channels x channels."""
+    index_of_pair = {
+        frozenset(column.channels): index
+        for index, column in enumerate(columns)
         if column.measure == "covariance" and column.band == band
     }
-    channels = dict.fromkeys(name for i in places.values() for name in columns[i].channels)
-    try:
-        return np.array([[places[frozenset((a, b))] for b in channels] for a in channels])
-    except KeyError as error:
-        raise bench.BenchError(
-            f"it needs whole matrices, but the covariance of {'-'.join(sorted(error.args[0]))} is "
-            "missing. Put it first in --select."
-        ) from None
+    channels = list(
+        dict.fromkeys(name for index in index_of_pair.values() for name in columns[index].channels)
+    )
+    layout = np.empty((len(channels), len(channels)), dtype=int)
+    for i, j in np.ndindex(layout.shape):
+        pair = frozenset((channels[i], channels[j]))
+        if pair not in index_of_pair:
+            raise bench.BenchError(
+                f"it needs whole matrices, but the covariance of {'-'.join(sorted(pair))} is "
+                "missing. Put it first in --select."
+            )
+        layout[i, j] = index_of_pair[pair]
+    return layout
+
+
+def _as_tangent(column: bench.Column) -> bench.Column:
+    if column.measure == "covariance":
+        return dataclasses.replace(column, measure="tangent")
+    return column
 
 
 class TangentMap:
-    """A transformer that replaces each matrix entry by its tangent coordinate, in place."""
+    """A transformer that replaces each matrix entry's column by its tangent coordinate."""
 
     def __init__(
         self,
@@ -61,14 +73,12 @@ class TangentMap:
         metric: str,
         shrinkage: float,
     ) -> None:
-        from pyriemann.tangentspace import TangentSpace  # slow, so not just to list the plugin
+        # The import is slow, and listing the plugins should not wait for it.
+        from pyriemann.tangentspace import TangentSpace
 
         self._maps = [(layout, TangentSpace(metric)) for layout in layouts]
         self._shrinkage = shrinkage
-        self.columns_ = [
-            dataclasses.replace(c, measure="tangent") if c.measure == "covariance" else c
-            for c in columns
-        ]
+        self.columns_ = [_as_tangent(column) for column in columns]
 
     def fit(self, x: bench.Floats, y: Any = None) -> Self:
         for layout, space in self._maps:
@@ -83,9 +93,10 @@ class TangentMap:
         return mapped
 
     def _matrices(self, x: bench.Floats, layout: bench.Array) -> bench.Floats:
-        variance = x[:, layout.diagonal()].mean(axis=1)
-        sphere = variance[:, None, None] * np.eye(len(layout))
-        return np.asarray((1 - self._shrinkage) * x[:, layout] + self._shrinkage * sphere)
+        """Return each row's matrix, shrunk towards a multiple of the identity."""
+        mean_variance = x[:, layout.diagonal()].mean(axis=1)
+        target = mean_variance[:, None, None] * np.eye(len(layout))
+        return np.asarray((1 - self._shrinkage) * x[:, layout] + self._shrinkage * target)
 
 
 @bench.hookimpl

@@ -55,7 +55,7 @@ def test_margins_are_libsvms(shape, settings, monkeypatch):
 def test_a_full_row_store_gives_the_same_margins(monkeypatch):
     x, y, test = problem(1200, 5)
     roomy = svm().fit(x, y).decision_function(test)
-    monkeypatch.setattr(_svm_kernels, "_STORED_VALUES", 1)
+    monkeypatch.setattr(_svm_kernels, "_MAX_CACHED_VALUES", 1)
     assert svm().fit(x, y).decision_function(test) == pytest.approx(roomy, abs=2e-3)
 
 
@@ -125,7 +125,7 @@ def test_overflow_is_refused():
 
 
 def test_stopping_short_is_said(monkeypatch):
-    monkeypatch.setattr(_svm_dual, "_MOST_ROUNDS", 1)
+    monkeypatch.setattr(_svm_dual, "_MAX_ROUNDS", 1)
     with pytest.warns(UserWarning, match="stopped short"):
         svm().fit(*problem(100, 3)[:2])
 

@@ -62,9 +62,9 @@ def test_the_consensus_counts_places_and_not_importance():
     assert consensus(importances).tolist() == [0, 2, 1]
 
 
-@pytest.mark.parametrize("most_rows", [0, 1000])
-def test_the_rbf_criterion_matches_the_plain_version(most_rows, monkeypatch):
-    monkeypatch.setattr(rfe_module, "_MOST_ROWS_PRECOMPUTED", most_rows)
+@pytest.mark.parametrize("max_rows", [0, 1000])
+def test_the_rbf_criterion_matches_the_plain_version(max_rows, monkeypatch):
+    monkeypatch.setattr(rfe_module, "_MAX_ROWS_PRECOMPUTED", max_rows)
     x = PLANTED.copy()
     x[5, 2] = 60  # similar to nothing until this column is left out
     model = SVC(gamma=1 / 12).fit(x, Y)

@@ -3,11 +3,11 @@
 import dataclasses
 import tempfile
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -16,13 +16,21 @@ from bench.authoring.contract import Contract, NotCheckedError
 from bench.authoring.parameter_checks import check_settings
 from bench.authoring.signal_contracts import feature_contract, preprocessor_contract
 from bench.authoring.table_contracts import table_contract
-from bench.data import Recording
+from bench.data import Array, Recording
 from bench.errors import BenchError, LeakError, authors_place, blame, describe
 from bench.execution import ProcessExecutor, Scratch, run_task
 from bench.plugin import Step, catalogue, configure
 
-_WITHOUT_SAMPLE = ("flat and short input", "parameters and search space")
-_COMPARING = ("worker process", "no undeclared leak")
+_SHAPES = "shapes and names"
+_REPEATABLE = "repeatable"
+_INPUT = "input left unchanged"
+_AWKWARD = "flat and short input"
+_WORKER = "worker process"
+_SETTINGS = "parameters and search space"
+_LEAK = "no undeclared leak"
+
+_NEED_NO_SAMPLE = (_AWKWARD, _SETTINGS)
+_NEED_REPEATABLE = (_WORKER, _LEAK)  # they compare two outputs
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,12 @@ class CheckOutcome:
     check: str
     status: Literal["passed", "failed", "skipped"]
     reason: str = ""
+
+
+class _WatchedArray(NamedTuple):
+    name: str
+    array: Array
+    original: Array
 
 
 def check_plugin(
@@ -56,57 +70,77 @@ def check_plugin(
         >>> bench.check_plugin("hjorth")
     """
     step = find_step(name, kind)
-    findings = examine(step, data, features)
-    if faults := [f"- {f.check}: {f.reason}" for f in findings if f.status == "failed"]:
-        title = f"the {step.plugin.kind.name} '{step.spec}' breaks its contract:"
-        raise BenchError("\n".join([title, *faults]))
+    outcomes = examine(step, data, features)
+    failures = [outcome for outcome in outcomes if outcome.status == "failed"]
+    if failures:
+        lines = [f"the {step.plugin.kind.name} '{step.spec}' breaks its contract:"]
+        lines += [f"- {failure.check}: {failure.reason}" for failure in failures]
+        raise BenchError("\n".join(lines))
 
 
 def find_step(name: str, kind: str | None) -> Step:
-    """Configure a plugin whose kind may be left unsaid."""
-    kinds = [kind] if kind else [plugin.kind.name for plugin in catalogue().named(name)]
+    """Configure a plugin. Its kind is needed only if plugins of two kinds have the name."""
+    if kind:
+        return configure(kind, name)
+    kinds = [plugin.kind.name for plugin in catalogue().named(name)]
     if len(kinds) > 1:
         raise BenchError(f"'{name}' is a {' and a '.join(kinds)}; choose one with --kind")
     return configure(kinds[0], name)
 
 
 def examine(step: Step, data: str | Path | None, features: str | None) -> list[CheckOutcome]:
-    """Run every check. If the plugin's plain output is wrong, the others would only repeat that."""
+    """Run the checks in order, and skip those that would only repeat an earlier failure."""
     with tempfile.TemporaryDirectory(prefix="bench-check-") as temporary:
         folder = Path(temporary)
         contract = contract_for(step, folder, Path(data) if data else None, features)
-        if leak := recalls_labels(step, contract):
-            return [CheckOutcome("no undeclared leak", "failed", leak)]
-        outputs: list[Any] = []
-        first = _attempt(
-            "shapes and names", lambda: outputs.append(contract.use(step, contract.sample))
-        )
-        checks: dict[str, Callable[[], None]] = {
-            "repeatable": lambda: check_repeatable(step, contract, outputs[0]),
-            "input left unchanged": partial(_check_input, step, contract),
-            "flat and short input": partial(_check_awkward, step, contract),
-            "worker process": lambda: _check_worker(step, contract, outputs[0], folder),
-            "parameters and search space": partial(check_settings, step, contract),
-            "no undeclared leak": partial(_check_leak, step, contract),
+        reason = find_memory_of_labels(step, contract)
+        if reason:
+            return [CheckOutcome(_LEAK, "failed", reason)]
+
+        first_output = None
+
+        def use_sample() -> None:
+            nonlocal first_output
+            first_output = contract.use(step, contract.sample)
+
+        outcomes = {_SHAPES: _attempt(_SHAPES, use_sample)}
+        checks = {
+            _REPEATABLE: partial(check_repeatable, step, contract, first_output),
+            _INPUT: partial(_check_input, step, contract),
+            _AWKWARD: partial(_check_awkward, step, contract),
+            _WORKER: partial(_check_worker, step, contract, first_output, folder),
+            _SETTINGS: partial(check_settings, step, contract),
+            _LEAK: partial(_check_leak, step, contract),
         }
-        findings = [first]
         for name, check in checks.items():
-            if first.status == "failed":
-                findings.append(CheckOutcome(name, "skipped", "fix the first fault first"))
-            elif first.status == "skipped" and name not in _WITHOUT_SAMPLE:
-                findings.append(CheckOutcome(name, "skipped", first.reason))
-            elif findings[1:] and findings[1].status == "failed" and name in _COMPARING:
-                findings.append(CheckOutcome(name, "skipped", "it must be repeatable first"))
+            reason_to_skip = _reason_to_skip(name, outcomes)
+            if reason_to_skip is None:
+                outcomes[name] = _attempt(name, check)
             else:
-                findings.append(_attempt(name, check))
-        return findings
+                outcomes[name] = CheckOutcome(name, "skipped", reason_to_skip)
+        return list(outcomes.values())
 
 
-def recalls_labels(step: Step, contract: Contract) -> str:
-    """Return what is wrong if the plugin remembers an earlier fit. It must come before any use."""
+def _reason_to_skip(name: str, earlier: Mapping[str, CheckOutcome]) -> str | None:
+    shapes = earlier[_SHAPES]
+    if shapes.status == "failed":
+        return "fix the first fault first"
+    if shapes.status == "skipped" and name not in _NEED_NO_SAMPLE:
+        return shapes.reason
+    if name in _NEED_REPEATABLE and earlier[_REPEATABLE].status == "failed":
+        return "it must be repeatable first"
+    return None
+
+
+def find_memory_of_labels(step: Step, contract: Contract) -> str:
+    """Return what is wrong if the plugin remembers an earlier fit, or else "".
+
+    Call it before any other use of the plugin.
+    """
+    if not contract.memory:
+        return ""
     try:
-        if contract.memory:
-            run_task(partial(_quietly, partial(contract.memory, step)))
+        run_task(partial(_quietly, partial(contract.memory, step)))
     except LeakError as error:
         return str(error)
     except BenchError:  # the other checks will say why it cannot run
@@ -128,7 +162,8 @@ def contract_for(step: Step, folder: Path, data: Path | None, features: str | No
         return feature_contract(step, folder)
     if kind == "protocol":
         return protocol_contract(step)
-    return table_contract(step, folder, configure("feature", features) if features else None)
+    feature = configure("feature", features) if features else None
+    return table_contract(step, folder, feature)
 
 
 def _attempt(name: str, check: Callable[[], None]) -> CheckOutcome:
@@ -164,19 +199,25 @@ def check_repeatable(step: Step, contract: Contract, expected: Any) -> None:
 
 
 def _check_input(step: Step, contract: Contract) -> None:
-    given: list[tuple[str, Any, Any]] = []
+    """Wrap the plugin's function, to compare each array that it gets with a copy from before."""
+    watched: list[_WatchedArray] = []
 
-    def watched(*data: Any, **arguments: Any) -> Any:
-        for name, value in [*(("its input", each) for each in data), *arguments.items()]:
-            array = value.data if isinstance(value, Recording) else value
-            if isinstance(array, np.ndarray):
-                given.append((name, array, array.copy()))
-        return step.plugin.function(*data, **arguments)
+    def watch(name: str, value: Any) -> None:
+        array = value.data if isinstance(value, Recording) else value
+        if isinstance(array, np.ndarray):
+            watched.append(_WatchedArray(name, array, array.copy()))
 
-    plugin = dataclasses.replace(step.plugin, function=watched)
+    def watching_function(*args: Any, **kwargs: Any) -> Any:
+        for value in args:
+            watch("its input", value)
+        for name, value in kwargs.items():
+            watch(name, value)
+        return step.plugin.function(*args, **kwargs)
+
+    plugin = dataclasses.replace(step.plugin, function=watching_function)
     contract.use(dataclasses.replace(step, plugin=plugin), contract.sample)
-    for name, now, before in given:
-        if not _same(now, before):
+    for name, array, original in watched:
+        if not _same(array, original):
             raise BenchError(
                 f"it wrote to {name}. Work on a copy: `x = x - mean`, not `x -= mean`."
             )
@@ -190,15 +231,23 @@ def _check_awkward(step: Step, contract: Contract) -> None:
         try:
             contract.use(step, sample)
         except BenchError as error:
-            cause: BaseException | None = error
-            while isinstance(cause, BenchError):
-                cause = cause.__cause__
-            # A plugin that caught the error has put it in its own words.
-            if cause and str(error).endswith(describe(cause) + authors_place(cause)):
+            crash = _crash_behind(error)
+            if crash:
                 raise BenchError(
-                    f"on {description} it crashed with {describe(cause).rstrip('.')}. Raise "
+                    f"on {description} it crashed with {describe(crash).rstrip('.')}. Raise "
                     "bench.BenchError to say what it needs; a feature may give NaN instead."
                 ) from error
+
+
+def _crash_behind(error: BenchError) -> BaseException | None:
+    """Return the exception that the plugin let escape, or `None` if it refused its input."""
+    cause: BaseException | None = error
+    while isinstance(cause, BenchError):
+        cause = cause.__cause__
+    # `blame` ends its message in this way. A plugin that caught the error uses its own words.
+    if cause and str(error).endswith(describe(cause) + authors_place(cause)):
+        return cause
+    return None
 
 
 def _check_worker(step: Step, contract: Contract, expected: Any, folder: Path) -> None:
@@ -206,7 +255,7 @@ def _check_worker(step: Step, contract: Contract, expected: Any, folder: Path) -
     executor = ProcessExecutor(1, scratch)
     task = partial(_quietly, partial(contract.use, step, contract.sample))
     try:
-        # Twice, because a lone task would run in this process.
+        # Twice, because a single task would run in this process.
         outputs = dict(executor.completed(enumerate([task, task])))
     except BenchError as error:
         raise BenchError(

@@ -17,7 +17,7 @@ class BatchDependenceError(BenchError):
 
 
 class HiddenSplitError(BenchError):
-    """An estimator holds out training rows by itself, blind to people."""
+    """An estimator holds out training rows by itself, ignoring whose rows they are."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +28,12 @@ class Contract:
         use: Calls the plugin on a sample as the runner would, and raises `BenchError` for output
             that the runner cannot take. It returns arrays and plain values, to be compared.
         sample: An ordinary input.
-        other: Another, to come between two uses of the first.
+        other: A second input. It is used between two uses of `sample`, to reveal kept state.
         awkward: Flat and short inputs, by description. The plugin may refuse them, but not crash.
         leak: Raises `BenchError` if the plugin uses what it should not see.
-        memory: Raises `LeakError` if it recalls an earlier fit. It must be its first use.
-        unavoidable: Awkward inputs that it may not refuse.
+        memory: Raises `LeakError` if the plugin remembers an earlier fit. It must run before any
+            other use of the plugin.
+        unavoidable: Awkward inputs that the plugin must not refuse.
     """
 
     use: Callable[[Step, Any], Any]

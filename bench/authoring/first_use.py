@@ -9,8 +9,9 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from bench.authoring.checks import check_repeatable, contract_for, recalls_labels
+from bench.authoring.checks import check_repeatable, contract_for, find_memory_of_labels
 from bench.authoring.contract import BatchDependenceError, Contract, HiddenSplitError
 from bench.data import Caution
 from bench.digests import digest, framework_digest
@@ -21,70 +22,99 @@ from bench.plugin import Step
 log = logging.getLogger("bench")
 
 SEES_TEST_ROWS = "sees_test_rows"
+_PASSED = ""
 _UNCHECKED = "unchecked"
 _STOP = "stop"
+_TABLE_KINDS = ("selector", "classifier")
+
+
+class _Verdict(NamedTuple):
+    """`kind` is `_PASSED`, `_UNCHECKED`, `_STOP`, or the name of a caution."""
+
+    kind: str
+    reason: str = ""
 
 
 def first_use_cautions(step: Step, features: Sequence[Step], cache: Cache) -> list[Caution]:
-    """Return the cautions of a plugin and of those that it calls, or raise a leak that was found.
+    """Return the cautions of a plugin and of those that it calls.
 
     `features` make the table for a plugin that cannot take made-up columns.
+
+    Raises:
+        LeakError: If one of them remembers the labels of an earlier fit.
     """
     cautions = []
-    for own in filter(_needs_checks, (step, *step.called)):
-        path = cache.path("checks", own.plugin.name, digest(own.key(), framework_digest()))
-        if entry := cache.read(path):
-            kind, reason = entry[0]
-        else:
-            log.info("Checking %s for leaks, once for this version of it", own)
-            try:
-                kind, reason = run_apart(partial(_find_leak, own, features))
-            except BenchError as error:
-                kind, reason = _UNCHECKED, str(error)
-            if kind != _UNCHECKED:
-                cache.write(path, [kind, reason])
+    for checked_step in (step, *step.called):
+        if not _needs_checks(checked_step):
+            continue
+        kind, reason = _cached_verdict(checked_step, features, cache)
         if kind == _STOP:
-            raise LeakError(f"{own}: {reason}")
+            raise LeakError(f"{checked_step}: {reason}")
         if kind == _UNCHECKED:
-            log.warning("%s could not be checked for leaks on made-up data: %s", own, reason)
-        elif kind:
-            cautions.append(Caution(kind, f"{own} failed a leak check: {reason}"))
+            log.warning(
+                "%s could not be checked for leaks on made-up data: %s", checked_step, reason
+            )
+        elif kind != _PASSED:
+            cautions.append(Caution(kind, f"{checked_step} failed a leak check: {reason}"))
     return cautions
 
 
 def _needs_checks(step: Step) -> bool:
-    kind, traits = step.plugin.kind.name, step.traits
-    by_epoch = traits.screens_epochs or (kind == "feature" and not traits.cohort)
-    return not step.plugin.is_built_in and (by_epoch or kind in ("selector", "classifier"))
+    if step.plugin.is_built_in:
+        return False
+    kind = step.plugin.kind.name
+    is_epoch_feature = kind == "feature" and not step.traits.cohort
+    return step.traits.screens_epochs or is_epoch_feature or kind in _TABLE_KINDS
 
 
-def _find_leak(step: Step, features: Iterable[Step]) -> tuple[str, str]:
-    """Return the kind of fault and its reason. Both are empty if there is none."""
-    tables = [str(f.spec) for f in features if f.plugin.is_built_in and not f.traits.raw]
-    takes_table = step.plugin.kind.name in ("selector", "classifier") and not step.traits.raw
-    failure = ""
+def _cached_verdict(step: Step, features: Sequence[Step], cache: Cache) -> _Verdict:
+    path = cache.path("checks", step.plugin.name, digest(step.key(), framework_digest()))
+    entry = cache.read(path)
+    if entry:
+        stored_verdict, _ = entry
+        return _Verdict(*stored_verdict)
+    log.info("Checking %s for leaks, once for this version of it", step)
+    try:
+        verdict: _Verdict = run_apart(partial(_find_leak, step, features))
+    except BenchError as error:
+        return _Verdict(_UNCHECKED, str(error))
+    if verdict.kind != _UNCHECKED:
+        cache.write(path, list(verdict))
+    return verdict
+
+
+def _find_leak(step: Step, features: Iterable[Step]) -> _Verdict:
+    """Judge the plugin on made-up input. If it cannot take that, try each feature's table."""
+    feature_specs: list[str | None] = [None]
+    if step.plugin.kind.name in _TABLE_KINDS and not step.traits.raw:
+        for feature in features:
+            if feature.plugin.is_built_in and not feature.traits.raw:
+                feature_specs.append(str(feature.spec))
+    first_failure = ""
     with tempfile.TemporaryDirectory(prefix="bench-check-") as folder:
-        for feature in [None, *tables] if takes_table else [None]:
+        for feature_spec in feature_specs:
             try:
-                return _judge(step, contract_for(step, Path(folder), None, feature))
+                contract = contract_for(step, Path(folder), data=None, features=feature_spec)
+                return _judge(step, contract)
             except BenchError as error:
-                failure = failure or str(error)
-    return _UNCHECKED, failure
+                first_failure = first_failure or str(error)
+    return _Verdict(_UNCHECKED, first_failure)
 
 
-def _judge(step: Step, contract: Contract) -> tuple[str, str]:
-    if reason := recalls_labels(step, contract):
-        return _STOP, reason
+def _judge(step: Step, contract: Contract) -> _Verdict:
+    reason = find_memory_of_labels(step, contract)
+    if reason:
+        return _Verdict(_STOP, reason)
     expected = contract.use(step, contract.sample)
     try:
         check_repeatable(step, contract, expected)
     except BenchError as error:
-        return "not_repeatable", str(error)
+        return _Verdict("not_repeatable", str(error))
     try:
         if contract.leak:
             contract.leak(step, contract.sample)
     except BatchDependenceError as error:
-        return SEES_TEST_ROWS, str(error)
+        return _Verdict(SEES_TEST_ROWS, str(error))
     except HiddenSplitError as error:
-        return "hidden_split", str(error)
-    return "", ""
+        return _Verdict("hidden_split", str(error))
+    return _Verdict(_PASSED)

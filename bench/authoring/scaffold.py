@@ -18,44 +18,59 @@ _RESERVED = {"np", "bench", "partial", "register", *dir(builtins), *keyword.kwli
 
 def write_package(name: str, kind: Kind, folder: Path) -> list[Path]:
     """Write the package's files into `folder`, and return them. No file is overwritten."""
-    if not _NAME.fullmatch(name := normal_name(name)):
-        raise BenchError(f"'{name}' is not a name for a plugin; use letters, digits and hyphens")
-    word = name.replace("-", "_")
-    module = f"bench_{word}"
-    for holder in catalogue().all():
-        if (holder.kind, holder.name) == (kind, name):
-            raise BenchError(
-                f"the {kind.name} name '{name}' is taken by {holder.origin}; choose another"
-            )
-    if importlib.util.find_spec(module):
-        raise BenchError(f"a module called {module} is installed already; choose another name")
-    files = {
-        folder / "pyproject.toml": "pyproject.toml",
-        folder / "README.md": "README.md",
-        folder / f"{module}.py": f"{kind.name}.py",
-        folder / f"test_{word}.py": "test.py",
+    name = normal_name(name)
+    identifier = name.replace("-", "_")
+    module = f"bench_{identifier}"
+    _check_name(name, kind, module)
+    template_of_file = {
+        folder / "pyproject.toml": "pyproject.toml.jinja",
+        folder / "README.md": "README.md.jinja",
+        folder / f"{module}.py": f"{kind.name}.py.jinja",
+        folder / f"test_{identifier}.py": "test.py.jinja",
     }
-    for file in files:
+    for file in template_of_file:
         if file.exists():
             raise BenchError(f"{file} exists already. Choose another folder with --dir.")
+
+    function = identifier
+    if not identifier.isidentifier() or identifier in _RESERVED:
+        function = f"{kind.name}_{identifier}"
+    values = {
+        "name": name,
+        "kind": kind.name,
+        "module": module,
+        "function": function,
+        "command": example_run(name, kind),
+    }
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         keep_trailing_newline=True,
         undefined=jinja2.StrictUndefined,
     )
-    function = word if word.isidentifier() and word not in _RESERVED else f"{kind.name}_{word}"
-    values = {"name": name, "kind": kind.name, "module": module, "function": function}
     with blame(f"cannot write to {folder}"):
         folder.mkdir(parents=True, exist_ok=True)
-        for file, template in files.items():
-            text = templates.get_template(f"{template}.jinja").render(
-                values, command=example_run(name, kind)
-            )
+        for file, template in template_of_file.items():
+            text = templates.get_template(template).render(values)
             file.write_text(text, encoding="utf-8")
-    return list(files)
+    return list(template_of_file)
+
+
+def _check_name(name: str, kind: Kind, module: str) -> None:
+    """Refuse a name that is malformed, or taken by a plugin or a module."""
+    if not _NAME.fullmatch(name):
+        raise BenchError(f"'{name}' is not a name for a plugin; use letters, digits and hyphens")
+    for plugin in catalogue().all():
+        if plugin.kind == kind and plugin.name == name:
+            raise BenchError(
+                f"the {kind.name} name '{name}' is taken by {plugin.origin}; choose another"
+            )
+    if importlib.util.find_spec(module):
+        raise BenchError(f"a module called {module} is installed already; choose another name")
 
 
 def example_run(name: str, kind: Kind) -> str:
     """Return a command that runs the plugin with no downloads."""
-    flags = {"--dataset": "simulated", "--features": "hjorth", "--clf": "logreg", kind.flag: name}
-    return " ".join(["bench run", *(f"{flag} {value}" for flag, value in flags.items())])
+    flags = {"--dataset": "simulated", "--features": "hjorth", "--clf": "logreg"}
+    flags[kind.flag] = name
+    arguments = " ".join(f"{flag} {value}" for flag, value in flags.items())
+    return f"bench run {arguments}"

@@ -8,12 +8,12 @@ import torch
 
 @contextmanager
 def repeatable(seed: int) -> Iterator[None]:
-    """Seed PyTorch and hold it to one thread, then put both back."""
+    """Seed PyTorch and limit it to one thread. Restore both afterwards."""
     threads = torch.get_num_threads()
     torch.set_num_threads(1)
-    torch.set_flush_denormal(True)  # fading gradients are otherwise many times slower
+    torch.set_flush_denormal(True)  # vanishing gradients are otherwise many times slower
     try:
-        with torch.random.fork_rng(), torch.backends.cudnn.flags(True, deterministic=True):
+        with torch.random.fork_rng(), torch.backends.cudnn.flags(enabled=True, deterministic=True):
             torch.manual_seed(seed)
             yield
     finally:

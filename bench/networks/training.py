@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -21,116 +21,161 @@ from bench.networks.schedule import Schedule
 Weights = dict[str, Array]
 
 
+class Trained(NamedTuple):
+    """The best pass's weights, the loss curves, and details of the training."""
+
+    weights: Weights
+    curves: dict[str, list[float]]
+    details: dict[str, Any]
+
+
 @dataclass(frozen=True, eq=False)
-class _Rows(torch.utils.data.Dataset):  # type: ignore[misc]
-    """Some rows of a table or of mapped epochs, with the labels of all."""
+class _Subset(torch.utils.data.Dataset):  # type: ignore[misc]
+    """The rows `indices` of `x` and `y`. `x` is a table or mapped epochs, and is not copied."""
 
     x: Any
     y: Array
-    numbers: Array
+    indices: Array
 
     def __len__(self) -> int:
-        return len(self.numbers)
+        return len(self.indices)
 
-    def drawn(self, most: int | None) -> "_Rows":
-        """Return no more than `most` of the rows, in random order."""
-        return _Rows(self.x, self.y, self.numbers[torch.randperm(len(self)).numpy()[:most]])
+    def sample(self, max_rows: int | None) -> "_Subset":
+        """Return at most `max_rows` of the rows, in random order."""
+        order = torch.randperm(len(self)).numpy()
+        return _Subset(self.x, self.y, self.indices[order[:max_rows]])
 
-    def batches(self, size: int) -> Iterator[tuple[Any, Any]]:
+    def batches(self, max_size: int) -> Iterator[tuple[Any, Any]]:
         """Read batches of near-equal size: a last one of a row or two would be a noisy step."""
-        for numbers in np.array_split(self.numbers, math.ceil(len(self) / size)):
-            yield (
-                torch.as_tensor(self.x[numbers], dtype=torch.float32),
-                torch.as_tensor(self.y[numbers], dtype=torch.int64),
-            )
+        n_batches = math.ceil(len(self) / max_size)
+        for indices in np.array_split(self.indices, n_batches):
+            inputs = torch.as_tensor(self.x[indices], dtype=torch.float32)
+            labels = torch.as_tensor(self.y[indices], dtype=torch.int64)
+            yield inputs, labels
 
 
 @dataclass(frozen=True)
 class _Loader:
-    """skorch makes a loader once, and goes through it in every pass."""
+    """The batches of a pass. skorch makes a loader once, and iterates over it in every pass."""
 
-    rows: Callable[[], _Rows]
-    batch: int
+    rows: _Subset
+    batch_size: int
+    shuffle: bool = False
+    max_rows: int | None = None  # applies only with `shuffle`
 
     def __iter__(self) -> Iterator[tuple[Any, Any]]:
-        return self.rows().batches(self.batch)
+        rows = self.rows.sample(self.max_rows) if self.shuffle else self.rows
+        return rows.batches(self.batch_size)
 
 
 def train(
-    blank: Callable[[], Any],
+    new_module: Callable[[], Any],
     x: Any,
     y: Array,
     fold: tuple[Array, Array],
     schedule: Schedule,
     seed: int,
-) -> tuple[Weights, dict[str, list[float]], dict[str, Any]]:
-    """Return the best pass's weights, the loss curves, and details of the training."""
-    rows, held_out = (_Rows(x, y, numbers) for numbers in fold)
-    if most := schedule.rows:
-        most = math.ceil(most * len(held_out) / len(rows))
+) -> Trained:
+    """Train a new module on the fold's training rows, and stop early by its held-out rows."""
+    training_indices, held_out_indices = fold
+    training = _Subset(x, y, training_indices)
+    held_out = _Subset(x, y, held_out_indices)
+    max_validation_rows = None
+    if schedule.rows:  # use the same share of the held-out rows as of the training rows
+        max_validation_rows = math.ceil(schedule.rows * len(held_out) / len(training))
+
     with repeatable(seed), reusing_memory():
-        validation = held_out.drawn(most)
-        module = blank()
+        validation = held_out.sample(max_validation_rows)
+        module = new_module()
         if not isinstance(module, torch.nn.Module):
             raise BenchError(f"it must give a torch.nn.Module, not {type(module).__name__}")
         if hasattr(module, "pretrain"):
-            module.pretrain(
-                lambda: (part for part, _ in rows.drawn(schedule.rows).batches(schedule.batch))
-            )
-        probe = torch.linspace(-1, 1, 3 * math.prod(x.shape[1:])).square().sin()
-        probe = probe.reshape(3, *x.shape[1:])
-        if (shape := tuple(_logits(module, probe).shape)) != (3, 2):
-            raise BenchError(f"the module must give 2 logits a row. For 3 rows it gave {shape}.")
-        net = _fit(module, rows, validation, schedule)
+            _pretrain(module, training, schedule)
+        probe = _probe_rows(x.shape[1:])
+        _check_two_logits(module, probe)
+
+        net = _fit(module, training, validation, schedule)
         curves = {name: net.history[:, name] for name in ("train_loss", "valid_loss")}
         losses = np.array(curves["valid_loss"])
         if not np.isfinite(losses).any():
             raise BenchError(f"training diverged. Set rate= below {schedule.rate:g}.")
         weights = {name: value.cpu().numpy().copy() for name, value in module.state_dict().items()}
-        again = _logits(_restored(blank, weights), probe)
-        if not torch.allclose(_logits(module, probe), again, 1e-4, 1e-5, equal_nan=True):
-            raise BenchError(
-                "the module gives other outputs when it is built again from its weights. Keep all "
-                "that it draws or learns in parameters or buffers, and draw nothing in eval mode."
-            )
+        _check_same_outputs(module, _restored(new_module, weights), probe)
+
     details = {
-        "parameters": sum(each.numel() for each in module.parameters()),
+        "parameters": sum(parameter.numel() for parameter in module.parameters()),
         "passes": len(losses),
         "best_pass": int(np.nanargmin(losses)) + 1,
-        "rows_per_pass": len(rows.numbers[: schedule.rows]),
+        "rows_per_pass": len(training.indices[: schedule.rows]),
         "validation_rows": len(validation),
         "device": net.device,
     }
-    return weights, curves, details
+    return Trained(weights, curves, details)
 
 
 def probabilities(
-    blank: Callable[[], Any], weights: Weights, x: Any, batch: int, seed: int
+    new_module: Callable[[], Any], weights: Weights, x: Any, batch_size: int, seed: int
 ) -> Floats:
-    """Return each row's chance of each class."""
+    """Return each row's probability of each class."""
     with repeatable(seed), reusing_memory():
-        module = _restored(blank, weights)
-        batches = _Rows(x, np.zeros(len(x)), np.arange(len(x))).batches(batch)
-        logits = torch.cat([_logits(module, part) for part, _ in batches])
-        return np.asarray(logits.double().softmax(dim=1).numpy())
+        module = _restored(new_module, weights)
+        unlabelled = _Subset(x, y=np.zeros(len(x)), indices=np.arange(len(x)))
+        logits = [_logits(module, inputs) for inputs, _ in unlabelled.batches(batch_size)]
+        return np.asarray(torch.cat(logits).double().softmax(dim=1).numpy())
+
+
+def _pretrain(module: Any, training: _Subset, schedule: Schedule) -> None:
+    """Give the module's `pretrain` a function that returns one pass of batches, with no labels."""
+    loader = _Loader(training, schedule.batch, shuffle=True, max_rows=schedule.rows)
+
+    def unlabelled_batches() -> Iterator[Any]:
+        return (inputs for inputs, _ in loader)
+
+    module.pretrain(unlabelled_batches)
+
+
+def _probe_rows(row_shape: tuple[int, ...]) -> Any:
+    """Return three rows to try a module on. They are fixed, so they use up no random numbers."""
+    values = torch.linspace(-1, 1, 3 * math.prod(row_shape)).square().sin()
+    return values.reshape(3, *row_shape)
+
+
+def _check_two_logits(module: Any, probe: Any) -> None:
+    shape = tuple(_logits(module, probe).shape)
+    if shape != (3, 2):
+        raise BenchError(f"the module must give 2 logits a row. For 3 rows it gave {shape}.")
+
+
+def _check_same_outputs(module: Any, restored: Any, probe: Any) -> None:
+    """Only the weights are kept, so they must be all that the module needs."""
+    restored_logits = _logits(restored, probe)
+    logits = _logits(module, probe)
+    if not torch.allclose(logits, restored_logits, rtol=1e-4, atol=1e-5, equal_nan=True):
+        raise BenchError(
+            "the module gives other outputs when it is built again from its weights. Keep all "
+            "that it draws or learns in parameters or buffers, and draw nothing in eval mode."
+        )
 
 
 def _device() -> str:
     return "cuda" if torch.cuda.is_available() else "cpu"
 
 
-def _restored(blank: Callable[[], Any], weights: Weights) -> Any:
-    module = blank()
+def _restored(new_module: Callable[[], Any], weights: Weights) -> Any:
+    module = new_module()
     module.load_state_dict({name: torch.tensor(value) for name, value in weights.items()})
     return module
 
 
 def _logits(module: Any, x: Any) -> Any:
+    device = _device()
     with torch.no_grad():
-        return module.to(_device()).eval()(x.to(_device())).cpu()
+        module = module.to(device).eval()
+        return module(x.to(device)).cpu()
 
 
-def _fit(module: Any, rows: _Rows, validation: _Rows, schedule: Schedule) -> Any:
+def _fit(module: Any, training: _Subset, validation: _Subset, schedule: Schedule) -> Any:
+    """Train the module in place, leave it with its best weights, and return skorch's wrapper."""
     stopping = EarlyStopping(patience=schedule.patience, threshold=0, load_best=True)
     net = NeuralNet(
         module,
@@ -139,10 +184,8 @@ def _fit(module: Any, rows: _Rows, validation: _Rows, schedule: Schedule) -> Any
         lr=schedule.rate,
         max_epochs=schedule.epochs,
         batch_size=schedule.batch,
-        iterator_train=lambda rows, batch_size: _Loader(
-            partial(rows.drawn, schedule.rows), batch_size
-        ),
-        iterator_valid=lambda rows, batch_size: _Loader(lambda: rows, batch_size),
+        iterator_train=partial(_Loader, shuffle=True, max_rows=schedule.rows),
+        iterator_valid=_Loader,
         train_split=predefined_split(validation),
         callbacks=[stopping],
         verbose=0,
@@ -150,7 +193,8 @@ def _fit(module: Any, rows: _Rows, validation: _Rows, schedule: Schedule) -> Any
     ).initialize()
     net.notify("on_train_begin")
     try:
-        net.fit_loop(rows)  # `fit` would swallow Ctrl-C, and a half-trained net would be stored
+        # `fit` would swallow Ctrl-C, and a half-trained net would be stored.
+        net.fit_loop(training)
     except KeyboardInterrupt:
         if stopping.misses_ < schedule.patience:  # early stopping raises it too
             raise

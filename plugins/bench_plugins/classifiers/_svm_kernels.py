@@ -10,7 +10,7 @@ _BLOCK_VALUES = 2**17
 _MIN_BLOCK_ROWS = 128
 _MAX_CACHED_VALUES = 2**26  # 256 MB
 _MIN_EXPONENT = -80.0  # below it float32 turns subnormal, which is slow
-_MAX_FLOAT32_ERROR_GAIN = 100
+_FLOAT32_LIMIT = 100  # of cost x gamma x squared norm
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,8 @@ class Kernel:
 
     def right_factor(self, x: bench.Floats) -> bench.Floats:
         if self.name == "rbf":
-            return -self.gamma * np.vstack([-2 * x.T, _squared_norms(x), np.ones(len(x))])
+            terms = np.vstack([-2 * x.T, _squared_norms(x), np.ones(len(x))])
+            return np.asarray(-self.gamma * terms)
         if self.name == "poly":
             return np.vstack([self.gamma * x.T, np.ones(len(x))])
         return x.T
@@ -84,7 +85,7 @@ class KernelRows:
             # Products in float32 take a third of the time. Their error in a margin grows with the
             # cost and the exponent's terms, and under this bound stays well inside the tolerance.
             max_squared_norm = self._left[:, -1].max()
-            if max(max_cost, 1) * kernel.gamma * max_squared_norm < _MAX_FLOAT32_ERROR_GAIN:
+            if max(max_cost, 1) * kernel.gamma * max_squared_norm < _FLOAT32_LIMIT:
                 self._left = self._left.astype(np.float32)
                 self._right = self._right.astype(np.float32)
         n_rows = len(x)

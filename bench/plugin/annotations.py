@@ -17,11 +17,11 @@ def resolve(function: Callable[..., Any], argument: inspect.Parameter) -> Any:
     """Return an argument's type, also if it was written as text."""
     if argument.annotation is argument.empty:
         return Any
-    # One at a time: a type that is imported only for checking must not spoil the others.
+    # Resolve this one alone, so that a type that is imported only for checking spoils no other.
     holder = types.SimpleNamespace(__annotations__={"value": argument.annotation})
     function = inspect.unwrap(function)
-    namespace = getattr(inspect.getmodule(function), "__dict__", {})
-    namespace = getattr(function, "__globals__", namespace)
+    module_namespace = getattr(inspect.getmodule(function), "__dict__", {})
+    namespace = getattr(function, "__globals__", module_namespace)  # a class has no globals
     return typing.get_type_hints(holder, namespace, include_extras=True)["value"]
 
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 import importlib.util
-import inspect
 import logging
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -15,7 +14,13 @@ from bench.errors import BenchError, suggest
 from bench.plugin.annotations import rows_arguments
 from bench.plugin.kinds import COMMON_TRAITS, Kind, Traits
 from bench.plugin.network import as_network
-from bench.plugin.parameters import Parameter, read_description, read_parameters
+from bench.plugin.parameters import (
+    Parameter,
+    arguments_after_data,
+    read_description,
+    read_parameters,
+)
+from bench.plugin.space import declared_axes
 from bench.plugin.spec import NAME, normal_name
 
 log = logging.getLogger("bench")
@@ -24,7 +29,18 @@ DISTRIBUTION = "eeg-depression-bench"
 
 @dataclass(frozen=True, eq=False)
 class Plugin:
-    """A function that the runner can call by name. `origin` says who registered it."""
+    """A function that the runner can call by name.
+
+    Attributes:
+        kind: Such as feature or classifier.
+        name: What users type.
+        function: What was registered.
+        traits: What it declares about itself.
+        origin: Who registered it: a package with its version, a file, or this process.
+        parameters: What users may set, by name.
+        context: The arguments that the runner supplies by name.
+        rows_arguments: The arguments that are annotated with `bench.Rows`.
+    """
 
     kind: Kind
     name: str
@@ -45,22 +61,22 @@ class Plugin:
 
     @property
     def summary(self) -> str:
-        return " ".join(self.description.split("\n\n")[0].split())
+        first_paragraph = self.description.split("\n\n")[0]
+        return " ".join(first_paragraph.split())
 
     @property
     def code(self) -> str:
         """A digest of the code behind it."""
-        search = [self.traits.space] if callable(self.traits.space) else []
+        functions = [self.function]
+        # Functions are left out of the traits, because their text does not show their code.
         traits = dataclasses.replace(
-            self.traits,
-            fetch=None,
-            prose="",
-            unlabelled=None,
-            from_cohort={},
-            space=None if search else self.traits.space,
+            self.traits, fetch=None, prose="", unlabelled=None, from_cohort={}
         )
-        libraries = map(library_version, self.traits.requires)
-        return digest(*map(code_digest, [self.function, *search]), *libraries, traits)
+        if callable(self.traits.space):
+            functions.append(self.traits.space)
+            traits = dataclasses.replace(traits, space=None)
+        versions = map(library_version, self.traits.requires)
+        return digest(*map(code_digest, functions), *versions, traits)
 
     @property
     def unavailable(self) -> str:
@@ -78,64 +94,107 @@ def define(
     """Check a registration and read the function's signature."""
     if not isinstance(name, str) or not NAME.fullmatch(normal_name(name)):
         raise BenchError(f"{name!r} is not a name for a plugin; use letters, digits and hyphens")
-    if not callable(function):
-        own = type(function).__name__
-        fix = f" Write `lambda: {own}(...)`, so that each fold gets a new one."
-        is_object = hasattr(function, "fit") or hasattr(function, "split")
-        raise BenchError(f"{kind.name} '{name}' must be a function, not {own}.{fix * is_object}")
-    allowed = (*COMMON_TRAITS, *kind.traits)
-    for trait in traits:
-        if trait not in allowed:
-            raise BenchError(f"a {kind.name} has no trait '{trait}'. {suggest(trait, allowed)}")
-    for trait in ("references", "requires"):
-        if isinstance(traits.get(trait), str):
-            traits = {**traits, trait: [traits[trait]]}
-    declared = Traits(**traits)
+    _check_function(kind, name, function)
+    declared = _read_traits(kind, traits)
+
     # A network's first argument is the shape of a row.
     called_as = dataclasses.replace(kind, takes_data=True) if declared.network else kind
-    own = {parameter.name: parameter for parameter in read_parameters(function, called_as)}
+    parameters = {parameter.name: parameter for parameter in read_parameters(function, called_as)}
     if declared.network:
-        declared, own = as_network(name, declared, own, kind)
-    arguments = list(inspect.signature(function).parameters)[called_as.takes_data :]
-    by_type = rows_arguments(function)
-    if by_type and kind.name not in ("selector", "protocol"):
+        declared, parameters = as_network(name, declared, parameters, kind)
+
+    takes_rows = rows_arguments(function)
+    if takes_rows and kind.name not in ("selector", "protocol"):
         raise BenchError(
             f"the {kind.name} '{name}' cannot take bench.Rows. Selectors and protocols can, and "
             "so can the methods of an estimator, such as `fit`."
         )
-    context = frozenset(arguments).intersection(kind.context).difference(by_type)
-    shared = {p.name: p for p in _shared_parameters(kind, declared, context) if p.name not in own}
-    axes = declared.space if isinstance(declared.space, Mapping) else {}
-    for key, axis in axes.items():
-        if isinstance(axis, tuple) and len(axis) == 2 and {*map(type, axis)} <= {int, float}:
-            log.warning(
-                "The space of '%s' tries only the two values %s for %s. For all the numbers "
-                "between them write bench.Range%s; for just these two, write a list.",
-                name, axis, key, axis,
-            )  # fmt: skip
-    for key in chain(axes, *declared.presets.values()):
-        if key not in own:
-            raise BenchError(
-                f"the space or presets of '{name}' name '{key}', which is not a parameter"
-            )
-    if declared.calls and declared.calls not in own:
-        raise BenchError(f"'{name}' has calls='{declared.calls}', which is not a parameter")
+    argument_names = {argument.name for argument in arguments_after_data(function, called_as)}
+    context = frozenset(argument_names).intersection(kind.context).difference(takes_rows)
+    shared_parameters = _shared_parameters(kind, declared, context)
+
+    _warn_of_pairs_in_space(name, declared)
+    _check_parameters_in_traits(name, declared, parameters)
+    for parameter in shared_parameters:
+        parameters.setdefault(parameter.name, parameter)  # the function's own comes first
     return Plugin(
-        kind, normal_name(name), function, declared, origin, own | shared, context, by_type
+        kind=kind,
+        name=normal_name(name),
+        function=function,
+        traits=declared,
+        origin=origin,
+        parameters=parameters,
+        context=context,
+        rows_arguments=takes_rows,
     )
 
 
+def _check_function(kind: Kind, name: str, function: object) -> None:
+    if callable(function):
+        return
+    type_name = type(function).__name__
+    message = f"{kind.name} '{name}' must be a function, not {type_name}."
+    if hasattr(function, "fit") or hasattr(function, "split"):
+        message += f" Write `lambda: {type_name}(...)`, so that each fold gets a new one."
+    raise BenchError(message)
+
+
+def _read_traits(kind: Kind, keywords: Mapping[str, Any]) -> Traits:
+    """Turn the keywords of `register` into traits. One text may stand for a list of one."""
+    allowed = (*COMMON_TRAITS, *kind.traits)
+    values = {}
+    for trait, value in keywords.items():
+        if trait not in allowed:
+            raise BenchError(f"a {kind.name} has no trait '{trait}'. {suggest(trait, allowed)}")
+        if trait in ("references", "requires") and isinstance(value, str):
+            value = [value]
+        values[trait] = value
+    return Traits(**values)
+
+
+def _warn_of_pairs_in_space(name: str, traits: Traits) -> None:
+    """An author who writes `(1, 10)` probably means a range."""
+    for key, axis in declared_axes(traits.space).items():
+        if not isinstance(axis, tuple) or len(axis) != 2:
+            continue
+        if all(type(value) in (int, float) for value in axis):
+            log.warning(
+                "The space of '%s' tries only the two values %s for %s. For all the numbers "
+                "between them write bench.Range%s; for just these two, write a list.",
+                name,
+                axis,
+                key,
+                axis,
+            )
+
+
+def _check_parameters_in_traits(
+    name: str, traits: Traits, parameters: Mapping[str, Parameter]
+) -> None:
+    """Refuse a trait that names a parameter which the function does not have."""
+    for key in chain(declared_axes(traits.space), *traits.presets.values()):
+        if key not in parameters:
+            raise BenchError(
+                f"the space or presets of '{name}' name '{key}', which is not a parameter"
+            )
+    if traits.calls and traits.calls not in parameters:
+        raise BenchError(f"'{name}' has calls='{traits.calls}', which is not a parameter")
+
+
 def _shared_parameters(kind: Kind, traits: Traits, context: frozenset[str]) -> list[Parameter]:
-    shared = []
+    """Return the parameters that the runner adds to a plugin, and acts on itself."""
+    parameters = []
+
+    def add(name: str, annotation: Any, default: Any, help: str) -> None:
+        parameters.append(Parameter(name, annotation, default, help, shared=True))
+
     if traits.presets:
-        names = Literal[tuple(traits.presets)]  # type: ignore[valid-type]
-        shared.append(Parameter("preset", names | None, None, "A named set of values.", True))
+        preset_names = Literal[tuple(traits.presets)]  # type: ignore[valid-type]
+        add("preset", preset_names | None, None, "A named set of values.")
     if "root" in context:
-        shared.append(Parameter("data", str | None, None, "Its folder, in place of --data.", True))
+        add("data", str | None, None, "Its folder, in place of --data.")
     if kind.name == "feature":
-        default = bands(traits.bands) if traits.bands else ()
-        shared += [
-            Parameter("bands", Bands, default, "Band-pass first, once for each band.", True),
-            Parameter("measures", tuple[str, ...], (), "Keep only these measures.", True),
-        ]
-    return shared
+        default_bands = bands(traits.bands) if traits.bands else ()
+        add("bands", Bands, default_bands, "Band-pass first, once for each band.")
+        add("measures", tuple[str, ...], (), "Keep only these measures.")
+    return parameters

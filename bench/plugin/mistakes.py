@@ -12,7 +12,7 @@ from bench.data import Array
 from bench.errors import BenchError, PluginCodeError, authors_place, describe
 
 _RATE_NAME = re.compile(r"fs|sf|sr|srate|f_?samp\w*|samp(le|ling)?_?(rate|freq\w*)(_hz)?", re.I)
-_LEAST_RATE = 50  # Hz; a smaller `rate` is something else
+_MIN_RATE = 50  # Hz; a smaller `rate` is something else
 RATE_ADVICE = "If it is the sampling rate, call the argument `sfreq`, and bench supplies it."
 _Feature = Callable[[Array], Any]
 
@@ -24,31 +24,37 @@ def is_rate_name(name: str) -> bool:
 def check_rate(values: Mapping[str, Any], sfreq: float) -> None:
     """Refuse a feature whose own argument for the rate is not the signal's."""
     for name, rate in values.items():
-        if not isinstance(rate, int | float) or abs(rate - sfreq) <= 1e-6 * sfreq:
+        if not isinstance(rate, int | float):
             continue
-        if is_rate_name(name) or (name == "rate" and rate >= _LEAST_RATE):
+        is_rate = is_rate_name(name) or (name == "rate" and rate >= _MIN_RATE)
+        matches = abs(rate - sfreq) <= 1e-6 * sfreq
+        if is_rate and not matches:
             raise PluginCodeError(
                 f"{name} is {rate:g}, but the signal has {sfreq:g} Hz. {RATE_ADVICE}"
             )
 
 
-def check_instance(made: Any) -> Any:
-    if inspect.isclass(made):
-        name = made.__name__
+def check_instance(output: Any) -> None:
+    """Refuse a class where an object is needed."""
+    if inspect.isclass(output):
+        name = output.__name__
         raise PluginCodeError(f"it returned the class {name}. Return an object: `{name}()`.")
-    return made
 
 
 def by_signal(feature: _Feature, x: Array) -> Any:
     """Call a function of one signal on each epoch and channel."""
     outputs = [feature(signal) for signal in x.reshape(-1, x.shape[-1])]
-    if isinstance(outputs[0], Mapping):
-        return {key: _numbers([own[key] for own in outputs], x) for key in outputs[0]}
-    return _numbers(outputs, x)
+    if not isinstance(outputs[0], Mapping):
+        return _as_epochs_by_channels(outputs, x)
+    measures = {}
+    for name in outputs[0]:
+        measures[name] = _as_epochs_by_channels([output[name] for output in outputs], x)
+    return measures
 
 
-def _numbers(outputs: list[Any], x: Array) -> Array:
-    if (values := np.asarray(outputs)).size != len(outputs):
+def _as_epochs_by_channels(outputs: list[Any], x: Array) -> Array:
+    values = np.asarray(outputs)
+    if values.size != len(outputs):
         raise PluginCodeError(
             "with per_signal=True it must return one number, or a dict of numbers"
         )
@@ -63,10 +69,10 @@ def on_batch(feature: _Feature, x: Array) -> Any:
         raise
     except Exception as error:
         if _takes_one_signal(feature, x):
-            raise _one_signal(f"{describe(error)}{authors_place(error)}") from error
+            raise _per_signal_error(f"{describe(error)}{authors_place(error)}") from error
         raise
     if np.isscalar(output) and _takes_one_signal(feature, x):
-        raise _one_signal("it gave one number for many signals")
+        raise _per_signal_error("it gave one number for many signals")
     if _is_stacked(feature, x, output):
         raise PluginCodeError(
             f"it stacks {x.shape[1]} measures in one array, which with {x.shape[1]} channels would "
@@ -75,7 +81,7 @@ def on_batch(feature: _Feature, x: Array) -> Any:
     return output
 
 
-def _one_signal(cause: str) -> BenchError:
+def _per_signal_error(cause: str) -> BenchError:
     return PluginCodeError(
         f"{cause}. A feature gets epochs x channels x samples, but this one works on a single "
         "signal. Register it with per_signal=True."
@@ -83,20 +89,26 @@ def _one_signal(cause: str) -> BenchError:
 
 
 def _takes_one_signal(feature: _Feature, x: Array) -> bool:
+    """Whether the feature gives single numbers when it is tried on a single signal."""
     with suppress(Exception):
         output = feature(x[0, 0].copy())
-        return all(map(np.isscalar, output.values() if isinstance(output, Mapping) else [output]))
+        values = output.values() if isinstance(output, Mapping) else [output]
+        return all(map(np.isscalar, values))
     return False
 
 
 def _is_stacked(feature: _Feature, x: Array, output: Any) -> bool:
-    """A matrix of pairs shrinks on both axes when it gets one channel less."""
+    """Whether an output that has the shape of pairs of channels is really a stack of measures."""
     if not isinstance(output, np.ndarray) or np.ndim(x) != 3:
         return False
-    if (count := x.shape[1]) < 2 or output.shape != (len(x), count, count):
+    n_epochs, n_channels, _ = x.shape
+    if n_channels < 2 or output.shape != (n_epochs, n_channels, n_channels):
         return False
-    if np.allclose(np.abs(output), np.abs(output.swapaxes(1, 2)), equal_nan=True):
+    is_symmetric = np.allclose(np.abs(output), np.abs(output.swapaxes(1, 2)), equal_nan=True)
+    if is_symmetric:
         return False
+    # With one channel less, a matrix of pairs shrinks on both axes, and a stack only on one.
     with suppress(Exception):
-        return count in np.shape(feature(x[:1, :-1].copy()))[1:]
+        smaller_output = feature(x[:1, :-1].copy())
+        return n_channels in np.shape(smaller_output)[1:]
     return False

@@ -1,4 +1,4 @@
-"""Objects in memory as plugins. A digest in the name keeps two of a kind apart."""
+"""Objects in memory as plugins. A digest in each name tells apart two objects of one class."""
 
 import copy
 import re
@@ -13,7 +13,7 @@ from bench.plugin.discovery import catalogue, configure, register
 from bench.plugin.roles import Role
 from bench.plugin.spec import Spec, parse_spec
 
-_METHODS = {"classifier": "fit", "selector": "fit", "protocol": "split"}
+_REQUIRED_METHODS = {"classifier": "fit", "selector": "fit", "protocol": "split"}
 
 
 def as_spec(kind: str, value: Any) -> Spec:
@@ -22,35 +22,45 @@ def as_spec(kind: str, value: Any) -> Spec:
         return from_frame(value)
     if isinstance(value, type):
         raise BenchError(f"give an object, not its class: {value.__name__}()")
-    if kind in _METHODS and hasattr(value, _METHODS[kind]) and not isinstance(value, str):
-        return _register(kind, type(value).__name__, _maker(kind, value))
+    if (
+        kind in _REQUIRED_METHODS
+        and hasattr(value, _REQUIRED_METHODS[kind])
+        and not isinstance(value, str)
+    ):
+        return _register(kind, type(value).__name__, _factory(kind, value))
     if callable(value):
-        return _register(kind, getattr(getattr(value, "func", value), "__name__", kind), value)
+        unwrapped = getattr(value, "func", value)  # a `partial` has no name of its own
+        return _register(kind, getattr(unwrapped, "__name__", kind), value)
     return parse_spec(value)
 
 
-def _maker(kind: str, given: Any) -> Callable[..., Any]:
+def _factory(kind: str, given: Any) -> Callable[..., Any]:
+    """Return a plugin function that gives a new, unfitted copy of an object at each call."""
     from sklearn.base import clone
 
-    blank = clone(given, safe=False)  # what it has learnt may come from the test people
+    unfitted = clone(given, safe=False)  # what it has learnt may come from the test people
 
     def estimator() -> Any:
-        return copy.deepcopy(blank)
+        return copy.deepcopy(unfitted)
 
     def splitter(seed: int) -> Any:
-        made = copy.deepcopy(blank)
-        if getattr(made, "random_state", 0) is None and getattr(made, "shuffle", True):
-            made.random_state = seed
-        return made
+        duplicate = copy.deepcopy(unfitted)
+        is_unseeded = getattr(duplicate, "random_state", 0) is None
+        if is_unseeded and getattr(duplicate, "shuffle", True):
+            duplicate.random_state = seed
+        return duplicate
 
-    make: Callable[..., Any] = splitter if kind == "protocol" else estimator
-    make.__doc__ = re.sub(r" at 0x\w+", "", " ".join(repr(blank).split()))
-    return make
+    factory: Callable[..., Any] = splitter if kind == "protocol" else estimator
+    description = " ".join(repr(unfitted).split())
+    factory.__doc__ = re.sub(r" at 0x\w+", "", description)  # addresses differ between runs
+    return factory
 
 
 def _register(kind: str, title: str, function: Callable[..., Any]) -> Spec:
-    words = re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower())
-    name = "-".join([*words, digest(code_digest(function), title)[:6]])
+    spaced_title = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)  # splits CamelCase
+    words = re.findall(r"[a-z0-9]+", spaced_title.lower())
+    suffix = digest(code_digest(function), title)[:6]
+    name = "-".join([*words, suffix])
     register(kind, name, function)
     return Spec(name)
 
@@ -69,11 +79,11 @@ def from_frame(frame: Any, /, **parameters: Any) -> Spec:
         >>> frame = bench.features(dataset="simulated", features="hjorth")
         >>> mine = bench.from_frame(frame.rename(columns={"subject": "code"}), subject="code")
     """
-    table: FeatureCohort = configure(
-        "dataset", Role.TABLE_READER.spec().updated(**parameters)
-    ).call(root=frame)
-    content = table.values.tobytes(), repr({**vars(table), "values": None})
-    return register_cohort(f"frame-{digest(*content)[:8]}", table, table.values.nbytes)
+    reader = configure("dataset", Role.TABLE_READER.spec().updated(**parameters))
+    table: FeatureCohort = reader.call(root=frame)
+    other_fields = repr({**vars(table), "values": None})
+    content_digest = digest(table.values.tobytes(), other_fields)
+    return register_cohort(f"frame-{content_digest[:8]}", table, table.values.nbytes)
 
 
 def register_cohort(name: str, cohort: Cohort | FeatureCohort, n_bytes: int) -> Spec:

@@ -31,7 +31,8 @@ class Parameter:
     @property
     def type_text(self) -> str:
         """The accepted values, in words."""
-        return " or ".join(dict.fromkeys(map(_type_text, alternatives(self.annotation))))
+        texts = [_type_text(member) for member in alternatives(self.annotation)]
+        return " or ".join(dict.fromkeys(texts))
 
     def convert(self, value: Any) -> Any:
         """Validate a value, which may be text from the command line."""
@@ -40,30 +41,50 @@ class Parameter:
         try:
             return TypeAdapter(self.annotation, config=_STRICT_NUMBERS).validate_python(value)
         except ValidationError as error:
-            problems = error.errors()
-            if len(problems) > 1 and len(list(alternatives(self.annotation))) > 1:
-                reason = f"expected {self.type_text}, within its range"
-            else:
-                reason = problems[0]["msg"].removeprefix("Value error, ")
-            raise BenchError(reason[0].lower() + reason[1:]) from None
+            raise BenchError(self._reason(error)) from None
+
+    def _reason(self, error: ValidationError) -> str:
+        problems = error.errors()
+        is_union = len(list(alternatives(self.annotation))) > 1
+        if is_union and len(problems) > 1:  # pydantic reports on each member of a union
+            return f"expected {self.type_text}, within its range"
+        message = problems[0]["msg"].removeprefix("Value error, ")
+        return message[0].lower() + message[1:]
+
+
+def arguments_after_data(function: Callable[..., Any], kind: Kind) -> list[inspect.Parameter]:
+    """Return the function's arguments, less the first if that is the data."""
+    arguments = list(inspect.signature(function).parameters.values())
+    if not kind.takes_data:
+        return arguments
+    if not arguments:
+        raise BenchError(f"a {kind.name}'s function must take the data as its first argument")
+    return arguments[1:]
 
 
 def read_parameters(function: Callable[..., Any], kind: Kind) -> list[Parameter]:
     """Return the arguments that the runner does not supply."""
-    arguments = list(inspect.signature(function).parameters.values())
-    if kind.takes_data and not arguments:
-        raise BenchError(f"a {kind.name}'s function must take the data as its first argument")
-    helps = {
-        name.strip(): " ".join((entry.description or "").split())
-        for entry in _docstring(function).params
-        for name in entry.arg_name.split(",")
-    }
+    arguments = arguments_after_data(function, kind)
+    help_texts = _help_texts(function)
     supplied = {*kind.context, *rows_arguments(function)}
-    return [
-        Parameter(a.name, resolve(function, a), a.default, helps.get(a.name, ""))
-        for a in arguments[kind.takes_data :]
-        if a.name not in supplied and a.kind not in (a.VAR_POSITIONAL, a.VAR_KEYWORD)
-    ]
+    parameters = []
+    for argument in arguments:
+        is_variadic = argument.kind in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD)
+        if is_variadic or argument.name in supplied:
+            continue
+        annotation = resolve(function, argument)
+        help_text = help_texts.get(argument.name, "")
+        parameters.append(Parameter(argument.name, annotation, argument.default, help_text))
+    return parameters
+
+
+def _help_texts(function: Callable[..., Any]) -> dict[str, str]:
+    """Return what the docstring says of each argument, on one line."""
+    texts = {}
+    for entry in _docstring(function).params:
+        for name in entry.arg_name.split(","):  # NumPy's style allows `low, high : float`
+            texts[name.strip()] = " ".join((entry.description or "").split())
+    return texts
 
 
 def read_description(function: Callable[..., Any]) -> str:
@@ -78,24 +99,35 @@ def _docstring(function: Callable[..., Any]) -> docstring_parser.Docstring:
 
 def _item_type(annotation: Any) -> Any:
     """Return the type of a list's items, or `None` if it is not a list."""
-    if (typing.get_origin(annotation) or annotation) in (list, tuple, Sequence):
-        return (*typing.get_args(annotation), Any)[0]
-    return None
+    container = typing.get_origin(annotation) or annotation
+    if container not in (list, tuple, Sequence):
+        return None
+    type_arguments = typing.get_args(annotation)
+    return type_arguments[0] if type_arguments else Any
+
+
+def _literal_choices(annotation: Any) -> tuple[Any, ...]:
+    return typing.get_args(annotation) if typing.get_origin(annotation) is Literal else ()
 
 
 def _from_text(text: str, annotation: Any) -> Any:
-    options = list(alternatives(annotation))
-    for option in options:
-        for choice in typing.get_args(option) if typing.get_origin(option) is Literal else ():
+    """Read what pydantic cannot: a choice in any case, `none`, and a list such as `a+b`."""
+    members = list(alternatives(annotation))
+    for member in members:
+        for choice in _literal_choices(member):
             if str(choice).lower() == text.lower():
                 return choice
-    nothing = text.lower() in ("none", "null")
-    if nothing and (type(None) in options or Any in options):
+    is_none = text.lower() in ("none", "null")
+    if is_none and (type(None) in members or Any in members):
         return None
-    for option in options:
-        if (item := _item_type(option)) is not None:
-            return [] if nothing else [_from_text(word.strip(), item) for word in text.split("+")]
-    return _guess(text) if Any in options else text
+    for member in members:
+        item_type = _item_type(member)
+        if item_type is None:
+            continue
+        if is_none:
+            return []
+        return [_from_text(word.strip(), item_type) for word in text.split("+")]
+    return _guess(text) if Any in members else text
 
 
 def _guess(text: str) -> Any:
@@ -111,7 +143,8 @@ def _guess(text: str) -> Any:
 def _type_text(annotation: Any) -> str:
     if typing.get_origin(annotation) is Literal:
         return " or ".join(map(str, typing.get_args(annotation)))
-    if (item := _item_type(annotation)) is not None:
-        return "list of " + " or ".join(map(_type_text, alternatives(item)))
-    name = getattr(annotation, "__name__", "value").lower().removesuffix("type")
+    item_type = _item_type(annotation)
+    if item_type is not None:
+        return "list of " + " or ".join(map(_type_text, alternatives(item_type)))
+    name = getattr(annotation, "__name__", "value").lower().removesuffix("type")  # NoneType: none
     return _TYPE_WORDS.get(annotation, name)

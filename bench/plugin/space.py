@@ -43,17 +43,24 @@ class Range:
 
     def grid(self, points: int) -> list[float]:
         """Return evenly spaced values, on the range's own scale."""
-        shares = [i / (points - 1) for i in range(points)] if points > 1 else [0.5]
+        fractions = [i / (points - 1) for i in range(points)] if points > 1 else [0.5]
         if self.log:
-            values = [self.low * (self.high / self.low) ** share for share in shares]
+            values = [self.low * (self.high / self.low) ** fraction for fraction in fractions]
         else:
-            values = [self.low + (self.high - self.low) * share for share in shares]
-        return sorted({round(v) if self.whole else float(f"{v:.10g}") for v in values})
+            values = [self.low + (self.high - self.low) * fraction for fraction in fractions]
+        if self.whole:
+            return sorted({round(value) for value in values})
+        return sorted({float(f"{value:.10g}") for value in values})  # without rounding error
 
 
 Axis: TypeAlias = Range | Sequence[Any]
 # A function takes an Optuna trial, the columns and the fixed parameters, and returns parameters.
 Space: TypeAlias = Mapping[str, Axis] | Callable[..., Mapping[str, Any]]
+
+
+def declared_axes(space: Space | None) -> Mapping[str, Axis]:
+    """Return a space's axes by parameter. A space that is a function declares none."""
+    return space if isinstance(space, Mapping) else {}
 
 
 def draw(trial: Any, name: str, axis: Axis) -> Any:

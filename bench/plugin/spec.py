@@ -49,13 +49,17 @@ class Spec:
 
     def get(self, key: str) -> str | None:
         """Return the text given for a parameter."""
-        return next((v for k, v in self.parameters if normal_name(k) == normal_name(key)), None)
+        for name, text in self.parameters:
+            if normal_name(name) == normal_name(key):
+                return text
+        return None
 
     def updated(self, **values: Any) -> Self:
         """Return the spec with these parameters set."""
         changed = {normal_name(key) for key in values}
-        kept = [pair for pair in self.parameters if normal_name(pair[0]) not in changed]
-        return type(self)(self.name, (*kept, *((k, as_text(v)) for k, v in values.items())))
+        kept = [(key, text) for key, text in self.parameters if normal_name(key) not in changed]
+        added = [(key, as_text(value)) for key, value in values.items()]
+        return type(self)(self.name, (*kept, *added))
 
 
 def parse_spec(value: Any) -> Spec:
@@ -66,25 +70,34 @@ def parse_spec(value: Any) -> Spec:
         return _from_mapping(value)
     if not isinstance(value, str):
         raise BenchError(f"expected a plugin's name, such as `knn:k=1`, not {value!r}")
-    name, *settings = _SEPARATOR.split(value.strip())
+    return _from_text(value)
+
+
+def _from_text(text: str) -> Spec:
+    name, *settings = _SEPARATOR.split(text.strip())
     if not NAME.fullmatch(normal_name(name)):
-        raise BenchError(
-            f"cannot read '{value}'. Write `name` or `name:key=value:key=value`, with commas "
-            "between plugins." + " A folder goes after --data." * ("/" in name)
+        message = (
+            f"cannot read '{text}'. Write `name` or `name:key=value:key=value`, with commas "
+            "between plugins."
         )
+        if "/" in name:
+            message += " A folder goes after --data."
+        raise BenchError(message)
     pairs = [setting.split("=", 1) for setting in settings]
     keys = [normal_name(key) for key, _ in pairs]
-    if repeated := [key for key in keys if keys.count(key) > 1]:
-        raise BenchError(f"'{value}' gives '{repeated[0]}' twice; keep one")
-    return Spec(normal_name(name), tuple((key.strip(), text.strip()) for key, text in pairs))
+    for key in keys:
+        if keys.count(key) > 1:
+            raise BenchError(f"'{text}' gives '{key}' twice; keep one")
+    return Spec(normal_name(name), tuple((key.strip(), value.strip()) for key, value in pairs))
 
 
 def _from_mapping(value: Mapping[str, Any]) -> Spec:
     parameters: Any
     if isinstance(value.get("name"), str):
-        name, parameters = value["name"], {k: v for k, v in value.items() if k != "name"}
+        name = value["name"]
+        parameters = {key: setting for key, setting in value.items() if key != "name"}
     elif len(value) == 1:
-        ((name, parameters),) = value.items()
+        name, parameters = next(iter(value.items()))
     else:
         raise BenchError(f"cannot tell which plugin {dict(value)} means; give it a `name`")
     if isinstance(parameters, str):  # YAML reads `knn: k=1` as a mapping

@@ -21,7 +21,7 @@ from bench.plugin.mistakes import (
     on_batch,
 )
 from bench.plugin.parameters import REQUIRED
-from bench.plugin.space import Axis, draw
+from bench.plugin.space import Axis, declared_axes, draw
 from bench.plugin.spec import Spec, as_text, normal_name
 
 
@@ -65,20 +65,26 @@ class Step:
     def call(self, *data: Any, **context: Any) -> Any:
         """Call the function with its parameters and the part of `context` that it asks for."""
         parameters = self.plugin.parameters
-        own = {name: value for name, value in self.values.items() if not parameters[name].shared}
-        wanted = {name: value for name, value in context.items() if self.takes(name)}
-        wanted |= dict.fromkeys(self.plugin.rows_arguments, context.get("rows"))
+        values = {name: value for name, value in self.values.items() if not parameters[name].shared}
+        supplied = {name: value for name, value in context.items() if self.takes(name)}
+        for name in self.plugin.rows_arguments:
+            supplied[name] = context.get("rows")
         with blame(str(self)):
             if self.traits.network:
-                return Network.of(self.plugin.function, wanted | own, context["seed"])
-            function = partial(self.plugin.function, **wanted, **own)
-            if self.plugin.kind.name != "feature" or self.traits.cohort:
-                return check_instance(function(*data))
+                return Network.of(self.plugin.function, supplied | values, context["seed"])
+            function = partial(self.plugin.function, **supplied, **values)
+            is_epoch_feature = self.plugin.kind.name == "feature" and not self.traits.cohort
+            if not is_epoch_feature:
+                output = function(*data)
+                check_instance(output)
+                return output
             if "sfreq" in context:
-                check_rate(own, context["sfreq"])
+                check_rate(values, context["sfreq"])
             if self.traits.per_signal:
                 return by_signal(function, *data)
-            return function(*data) if self.plugin.is_built_in else on_batch(function, *data)
+            if self.plugin.is_built_in:
+                return function(*data)
+            return on_batch(function, *data)
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """Return the step with some parameters changed, as a tuning trial does."""
@@ -86,14 +92,16 @@ class Step:
 
     def free_axes(self) -> dict[str, Axis]:
         """Return the declared search space less the parameters that are fixed."""
-        space = self.traits.space if isinstance(self.traits.space, Mapping) else {}
-        return {name: axis for name, axis in space.items() if name not in self.fixed}
+        axes = declared_axes(self.traits.space)
+        return {name: axis for name, axis in axes.items() if name not in self.fixed}
 
     def suggest(self, trial: Any, columns: Sequence[Column], prefix: str = "") -> dict[str, Any]:
         """Draw values from the search space. `prefix` keeps their names apart in one trial."""
         if callable(self.traits.space):
+            # The space may narrow the list of classifiers that it calls, even if that is fixed.
             fixed = {name: self.values[name] for name in self.fixed - {self.traits.calls}}
-            return dict(self.traits.space(trial, columns, self.values)) | fixed
+            suggested = self.traits.space(trial, columns, self.values)
+            return dict(suggested) | fixed
         return {name: draw(trial, prefix + name, axis) for name, axis in self.free_axes().items()}
 
     def shared(self, name: str) -> Any:
@@ -103,13 +111,15 @@ class Step:
 
     def key(self, ignoring: Sequence[str] = ()) -> str:
         """Return a digest that changes with the parameters and with the plugin's code."""
-        settings = sorted(pair for pair in self.settings().items() if pair[0] not in ignoring)
-        return digest(self.plugin.kind.name, self.plugin.name, self.code, settings)
+        settings = [(name, text) for name, text in self.settings().items() if name not in ignoring]
+        return digest(self.plugin.kind.name, self.plugin.name, self.code, sorted(settings))
 
     def settings(self) -> dict[str, str]:
         """Return every parameter as it would be typed."""
-        called = {self.traits.calls: [str(step.spec) for step in self.called]}
-        return {name: as_text(called.get(name, value)) for name, value in self.values.items()}
+        values = dict(self.values)
+        if self.traits.calls:
+            values[self.traits.calls] = [str(step.spec) for step in self.called]
+        return {name: as_text(value) for name, value in values.items()}
 
 
 def bind(plugin: Plugin, spec: Spec) -> Step:
@@ -118,21 +128,25 @@ def bind(plugin: Plugin, spec: Spec) -> Step:
         if plugin.unavailable:
             raise BenchError(plugin.unavailable)
         given = _convert(plugin, spec)
-        given = {**plugin.traits.presets.get(given.get("preset", ""), {}), **given}
-        values = {name: given.get(name, p.default) for name, p in plugin.parameters.items()}
-        for name, value in values.items():
-            if value is REQUIRED:
+        preset = plugin.traits.presets.get(given.get("preset", ""), {})
+        fixed = {**preset, **given}
+        values = {}
+        for name, parameter in plugin.parameters.items():
+            values[name] = fixed.get(name, parameter.default)
+            if values[name] is REQUIRED:
                 is_rate = is_rate_name(name) and "sfreq" in plugin.kind.context
                 fix = RATE_ADVICE if is_rate else f"Write {spec}:{name}=VALUE."
                 raise BenchError(f"'{name}' has no default. {fix}")
-    return Step(plugin, spec, values, frozenset(given))
+    return Step(plugin, spec, values, frozenset(fixed))
 
 
 def _convert(plugin: Plugin, spec: Spec) -> dict[str, Any]:
+    """Return the values of the parameters that a spec gives as text."""
     by_name = {normal_name(name): parameter for name, parameter in plugin.parameters.items()}
     values = {}
     for key, text in spec.parameters:
-        if (parameter := by_name.get(normal_name(key))) is None:
+        parameter = by_name.get(normal_name(key))
+        if parameter is None:
             raise BenchError(f"there is no parameter '{key}'. {suggest(key, plugin.parameters)}")
         with blame(f"{key}={text}"):
             values[parameter.name] = parameter.convert(text)

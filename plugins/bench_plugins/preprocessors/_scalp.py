@@ -10,8 +10,8 @@ import numpy as np
 import bench
 
 INSTALL = "pip install mne-icalabel onnxruntime autoreject meegkit"
-FEWEST_PLACED = 8
-_HEAD_METRES = 0.095
+_MIN_PLACED_CHANNELS = 8
+_HEAD_RADIUS_METRES = 0.095
 
 
 def live_rows(recording: bench.Recording) -> bench.Array:
@@ -25,26 +25,30 @@ def placed_rows(recording: bench.Recording) -> bench.Array:
     if recording.unit == "z":
         raise bench.BenchError("it compares the channels' voltages, so put it before zscore")
     rows = live_rows(recording)
-    rows = rows[np.isfinite(bench.positions(recording.channels, recording.montage)[rows, 0])]
-    if len(rows) < FEWEST_PLACED:
+    places = bench.positions(recording.channels, recording.montage)
+    rows = rows[np.isfinite(places[rows, 0])]
+    if len(rows) < _MIN_PLACED_CHANNELS:
         raise bench.RecordingError(
-            f"it needs {FEWEST_PLACED} or more live channels at known places, not {len(rows)}. "
-            "Use `reject` in its place"
+            f"it needs {_MIN_PLACED_CHANNELS} or more live channels at known places, not "
+            f"{len(rows)}. Use `reject` in its place"
         )
     return np.asarray(rows)
 
 
 def window_starts(recording: bench.Recording, length: int) -> list[int]:
     """Return the first samples of windows that lie end to end in each stretch."""
-    return [s for a, b in recording.spans() for s in range(a, b - length + 1, length)]
+    starts: list[int] = []
+    for first, last in recording.spans():
+        starts.extend(range(first, last - length + 1, length))
+    return starts
 
 
 def placed_info(channels: Sequence[str], montage: str, sfreq: float) -> Any:
     """Return MNE's description of sensors on a sphere. Each is named by its row number."""
-    places = _HEAD_METRES * bench.positions(channels, montage)
+    places = _HEAD_RADIUS_METRES * bench.positions(channels, montage)
     info = mne.create_info(len(channels), sfreq, "eeg")
-    named = dict(zip(info.ch_names, places, strict=True))
-    return info.set_montage(mne.channels.make_dig_montage(named, coord_frame="head"))
+    places_by_name = dict(zip(info.ch_names, places, strict=True))
+    return info.set_montage(mne.channels.make_dig_montage(places_by_name, coord_frame="head"))
 
 
 @lru_cache(maxsize=1024)
@@ -55,5 +59,7 @@ def spline_weights(
     with mne.use_log_level("error"):
         info = placed_info([*sources, *targets], montage, 1.0)
         info["bads"] = info.ch_names[len(sources) :]
+        # Interpolation is linear, so its response to an impulse on each source gives the weights.
         impulses = mne.io.RawArray(np.eye(len(info.ch_names), len(sources)), info)
-        return np.asarray(impulses.interpolate_bads(origin=(0, 0, 0)).get_data()[len(sources) :])
+        responses = impulses.interpolate_bads(origin=(0, 0, 0)).get_data()
+    return np.asarray(responses[len(sources) :])

@@ -1,4 +1,4 @@
-"""Artifact subspace reconstruction."""
+"""Artifact subspace reconstruction (Mullen 2015)."""
 
 from typing import Any
 
@@ -10,11 +10,11 @@ from bench_plugins.preprocessors._scalp import INSTALL, live_rows
 
 _DRIFT_HZ = 0.5
 _WINDOW_SECONDS = 0.5
-_STEPS_A_WINDOW = 4
-_FEWEST_SECONDS = 15
-_FEWEST_SIGNALS = 4
-_LOWEST_RATE = 100  # meegkit's filter has corners up to 40 Hz and beyond
-_NEGLIGIBLE = 1e-10  # of a variance, beside the largest
+_STEPS_PER_WINDOW = 4
+_MIN_SECONDS = 15
+_MIN_RANK = 4
+_MIN_SFREQ = 100  # meegkit's filter has corners up to 40 Hz and beyond
+_NEGLIGIBLE = 1e-10  # of the largest variance
 
 
 @bench.across_stretches
@@ -31,24 +31,27 @@ def asr(recording: bench.Recording, cutoff: PositiveFloat = 20.0) -> bench.Recor
     Args:
         cutoff: How many SDs above its usual size a component must be. Lower removes more.
     """
-    if recording.sfreq < _LOWEST_RATE:
+    if recording.sfreq < _MIN_SFREQ:
         raise bench.BenchError(
-            f"it needs a rate of {_LOWEST_RATE} Hz or more, not {recording.sfreq:g}. Put it before "
+            f"it needs a rate of {_MIN_SFREQ} Hz or more, not {recording.sfreq:g}. Put it before "
             "any `resample`"
         )
     rows = live_rows(recording)
-    _check_signals(len(rows))
-    fast = bench.butterworth(recording.pick(rows.tolist()), _DRIFT_HZ, None)
-    spans = fast.spans()
-    _check_seconds(sum(b - a for a, b in spans) / fast.sfreq, "signal")
-    basis, model = _calibrate(np.hstack([fast.data[:, a:b] for a, b in spans]), fast.sfreq, cutoff)
-    data, changed = recording.data.copy(), []
-    for first, last in spans:
-        x = basis.T @ fast.data[:, first:last]
-        artefacts = x - _process(x, fast.sfreq, dict(model))
+    _check_rank(len(rows))
+    high_passed = bench.butterworth(recording.pick(rows.tolist()), _DRIFT_HZ, None)
+    spans = high_passed.spans()
+    usable = [high_passed.data[:, first:last] for first, last in spans]
+    _check_seconds(sum(stretch.shape[1] for stretch in usable) / recording.sfreq, "signal")
+    basis, initial_state = _calibrate(np.hstack(usable), recording.sfreq, cutoff)
+
+    data = recording.data.copy()
+    is_changed = []
+    for (first, last), stretch in zip(spans, usable, strict=True):
+        projected = basis.T @ stretch
+        artefacts = projected - _clean_stretch(projected, recording.sfreq, dict(initial_state))
         data[rows, first:last] -= basis @ artefacts
-        changed.append(np.abs(artefacts).max(axis=0) > 1e-9 * np.abs(x).max())
-    percent = 100 * np.concatenate(changed).mean()
+        is_changed.append(np.abs(artefacts).max(axis=0) > 1e-9 * np.abs(projected).max())
+    percent = 100 * np.concatenate(is_changed).mean()
     cleaned = recording.replace(data=data).counting(percent_repaired=percent)
     return cleaned.noting(f"ASR changed {percent:.0f}% of the time")
 
@@ -62,16 +65,16 @@ def _calibrate(x: bench.Floats, sfreq: float, cutoff: float) -> tuple[bench.Floa
 
     variances, vectors = np.linalg.eigh(np.cov(x))
     basis = vectors[:, variances > _NEGLIGIBLE * variances.max()]
-    _check_signals(basis.shape[1])
+    _check_rank(basis.shape[1])
     clean, _ = clean_windows(x, sfreq, max_bad_chans=0.3, win_len=_WINDOW_SECONDS)
     _check_seconds(clean.shape[1] / sfreq, "clean signal")
-    mixing, limits = asr_calibrate(basis.T @ clean, sfreq, cutoff, win_len=_WINDOW_SECONDS)
-    if not np.isfinite(limits).all():
+    mixing, thresholds = asr_calibrate(basis.T @ clean, sfreq, cutoff, win_len=_WINDOW_SECONDS)
+    if not np.isfinite(thresholds).all():
         raise bench.RecordingError("its signal is too even to set limits on, as a flat one is")
-    return basis, {"M": mixing, "T": limits, "R": None}
+    return basis, {"M": mixing, "T": thresholds, "R": None}  # R is the last reconstruction
 
 
-def _process(x: bench.Floats, sfreq: float, state: dict[str, Any]) -> bench.Floats:
+def _clean_stretch(x: bench.Floats, sfreq: float, state: dict[str, Any]) -> bench.Floats:
     """Clean one stretch, judging each step by the window around its end.
 
     meegkit's own `transform` looks only at the past, so it would miss each artefact's start.
@@ -81,27 +84,31 @@ def _process(x: bench.Floats, sfreq: float, state: dict[str, Any]) -> bench.Floa
 
     weighted, _ = yulewalk_filter(x, sfreq)
     length = round(_WINDOW_SECONDS * sfreq)
-    step, cleaned = length // _STEPS_A_WINDOW, np.empty_like(x)
+    step = length // _STEPS_PER_WINDOW
+    cleaned = np.empty_like(x)
     for start in range(0, x.shape[1], step):
-        first = max(0, min(start + step - length // 2, x.shape[1] - length))
-        around, part = weighted[:, first : first + length], np.s_[:, start : start + step]
-        products = around @ around.T / around.shape[1]
-        cleaned[part], state = asr_process(x[part], None, state, products, method="euclid")
+        stop = start + step
+        window_start = max(0, min(stop - length // 2, x.shape[1] - length))
+        window = weighted[:, window_start : window_start + length]
+        covariance = window @ window.T / window.shape[1]
+        cleaned[:, start:stop], state = asr_process(
+            x[:, start:stop], None, state, covariance, method="euclid"
+        )
     return cleaned
 
 
-def _check_signals(count: int) -> None:
-    if count < _FEWEST_SIGNALS:
+def _check_rank(rank: int) -> None:
+    if rank < _MIN_RANK:
         raise bench.RecordingError(
-            f"it needs {_FEWEST_SIGNALS} or more independent channels, not {count}. Use `reject` "
+            f"it needs {_MIN_RANK} or more independent channels, not {rank}. Use `reject` "
             "in its place"
         )
 
 
 def _check_seconds(seconds: float, what: str) -> None:
-    if seconds < _FEWEST_SECONDS:
+    if seconds < _MIN_SECONDS:
         raise bench.RecordingError(
-            f"it needs {_FEWEST_SECONDS} s of {what} to learn from, not {seconds:.3g}. Put it "
+            f"it needs {_MIN_SECONDS} s of {what} to learn from, not {seconds:.3g}. Put it "
             "before any `crop`, or use `reject` in its place"
         )
 

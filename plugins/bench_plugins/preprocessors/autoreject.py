@@ -1,4 +1,4 @@
-"""Mending or leaving out windows of signal, by limits that autoreject learns."""
+"""Repairing or leaving out windows of signal, by limits that Autoreject learns (Jas 2017)."""
 
 import warnings
 from typing import Annotated, Any
@@ -16,10 +16,10 @@ from bench_plugins.preprocessors._scalp import (
     window_starts,
 )
 
-_FEWEST_WINDOWS = 5
-_FOLDS = 10
+_MIN_WINDOWS = 5
+_N_FOLDS = 10
 _FADE_SECONDS = 0.1
-_MENDED = 2  # in autoreject's labels
+_INTERPOLATED = 2  # in autoreject's labels
 
 
 @bench.across_stretches
@@ -38,65 +38,84 @@ def autoreject(
         window: Seconds in a window. Give it the value of --epoch, so that a bad window costs one
             epoch.
     """
-    rows, length = placed_rows(recording), round(window * recording.sfreq)
+    rows = placed_rows(recording)
+    length = round(window * recording.sfreq)
     starts = window_starts(recording, length)
-    if len(starts) < _FEWEST_WINDOWS:
+    if len(starts) < _MIN_WINDOWS:
         raise bench.RecordingError(
-            f"it needs {_FEWEST_WINDOWS} or more windows of {window:g} s, not {len(starts)}. "
+            f"it needs {_MIN_WINDOWS} or more windows of {window:g} s, not {len(starts)}. "
             "Shorten window=, or use `reject` in its place"
         )
     placed = recording.pick(rows.tolist())
-    verdicts = _judge(placed, starts, length, seed)
-    kept = np.array(starts)[~verdicts.bad_epochs]
-    faulty = verdicts.labels[~verdicts.bad_epochs] == _MENDED
+    reject_log = _reject_log(placed, starts, length, seed)
+    kept_starts = np.array(starts)[~reject_log.bad_epochs]
+    bad_channels = reject_log.labels[~reject_log.bad_epochs] == _INTERPOLATED
     data = recording.data.copy()
-    data[rows] = _mended(placed, kept, length, faulty)
-    # The end of a stretch that fills no window was not judged, so it goes too.
-    edges = np.r_[0, np.column_stack([kept, kept + length]).ravel(), data.shape[1]].reshape(-1, 2)
-    gaps = recording.start + edges[edges[:, 1] > edges[:, 0]] / recording.sfreq
-    repaired = int(faulty.any(axis=1).sum())
+    data[rows] = _repaired(placed, kept_starts, length, bad_channels)
+    n_repaired = int(bad_channels.any(axis=1).sum())
+    n_left_out = len(starts) - len(kept_starts)
     note = (
-        f"autoreject left out {len(starts) - len(kept)} of {len(starts)} windows, and rebuilt "
-        f"channels in {repaired}"
+        f"autoreject left out {n_left_out} of {len(starts)} windows, and rebuilt channels in "
+        f"{n_repaired}"
     )
+    gaps = _gaps_between(recording, kept_starts, length)
     cleaned = recording.replace(data=data).without(gaps).noting(note)
-    return cleaned.counting(percent_repaired=100 * repaired / len(starts))
+    return cleaned.counting(percent_repaired=100 * n_repaired / len(starts))
 
 
-def _judge(recording: bench.Recording, starts: list[int], length: int, seed: int) -> Any:
+def _gaps_between(recording: bench.Recording, starts: bench.Array, length: int) -> bench.Floats:
+    """Return all that lies outside the windows, as (start, stop) in seconds.
+
+    That includes the end of a stretch that fills no window, since it was not judged.
+    """
+    gap_starts = np.append(0, starts + length)
+    gap_stops = np.append(starts, recording.data.shape[1])
+    gaps = np.column_stack([gap_starts, gap_stops])[gap_stops > gap_starts]
+    return np.asarray(recording.start + gaps / recording.sfreq)
+
+
+def _reject_log(recording: bench.Recording, starts: list[int], length: int, seed: int) -> Any:
     """Return autoreject's log of bad windows and channels."""
     from autoreject import AutoReject
 
     windows = np.stack([recording.data[:, start : start + length] for start in starts])
     windows -= np.median(windows, axis=2, keepdims=True)
     # Its own choices go up to all channels but one, which is too many for a small cap.
-    most = min(32, len(recording.channels) // 4)
-    choices = np.unique(np.minimum([1, 4, 32], most))
+    max_interpolated = min(32, len(recording.channels) // 4)
+    n_interpolate = np.unique(np.minimum([1, 4, 32], max_interpolated))
     with mne.use_log_level("error"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="sklearn")  # from its search for the limits
         info = placed_info(recording.channels, recording.montage, recording.sfreq)
         epochs = mne.EpochsArray(1e-6 * windows, info)
-        model = AutoReject(choices, cv=min(_FOLDS, len(starts)), random_state=seed, verbose=False)
+        n_folds = min(_N_FOLDS, len(starts))
+        model = AutoReject(n_interpolate, cv=n_folds, random_state=seed, verbose=False)
         return model.fit(epochs).get_reject_log(epochs)
 
 
-def _mended(
-    recording: bench.Recording, starts: bench.Array, length: int, faulty: bench.Array
+def _repaired(
+    recording: bench.Recording, starts: bench.Array, length: int, bad_channels: bench.Array
 ) -> bench.Floats:
-    """Rebuild each window's faulty channels. The change fades outside it, to leave no step."""
-    data, names = recording.data.copy(), np.array(recording.channels)
-    fade, spans = max(1, round(_FADE_SECONDS * recording.sfreq)), recording.spans()
-    for start, bad in zip(starts, faulty, strict=True):
-        if not bad.any():
+    """Rebuild each window's bad channels. The change fades outside it, to leave no step.
+
+    `bad_channels` is a mask of windows x channels.
+    """
+    data = recording.data.copy()
+    names = np.array(recording.channels)
+    fade = max(1, round(_FADE_SECONDS * recording.sfreq))
+    spans = recording.spans()
+    for start, is_bad in zip(starts, bad_channels, strict=True):
+        if not is_bad.any():
             continue
-        first, last = next((a, b) for a, b in spans if a <= start < b)
-        first, last = max(first, start - fade), min(last, start + length + fade)
-        part = data[:, first:last]
-        centred = part - np.median(part, axis=1, keepdims=True)
-        weights = spline_weights(tuple(names[~bad]), tuple(names[bad]), recording.montage)
+        stretch_start, stretch_stop = next((a, b) for a, b in spans if a <= start < b)
+        first = max(stretch_start, start - fade)
+        last = min(stretch_stop, start + length + fade)
+        segment = data[:, first:last]
+        centred = segment - np.median(segment, axis=1, keepdims=True)
+        weights = spline_weights(tuple(names[~is_bad]), tuple(names[is_bad]), recording.montage)
+        correction = weights @ centred[~is_bad] - centred[is_bad]
         corners = np.array([-fade, 0, length - 1, length - 1 + fade]) + start
-        share = np.interp(np.arange(first, last), corners, [0, 1, 1, 0])
-        part[bad] += share * (weights @ centred[~bad] - centred[bad])
+        trapezoid = np.interp(np.arange(first, last), corners, [0, 1, 1, 0])
+        segment[is_bad] += trapezoid * correction
     return data
 
 

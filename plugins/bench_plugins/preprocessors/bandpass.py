@@ -8,8 +8,8 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 import bench
 
-_TRANSITION = 1.0  # Hz
-_STOP_BAND = 60.0  # dB
+_TRANSITION_HZ = 1.0
+_ATTENUATION_DB = 60.0
 
 
 def bandpass(
@@ -33,46 +33,61 @@ def bandpass(
         raise bench.BenchError("shared=true needs a cohort, so it works only in --preprocess")
     if not fir:
         return bench.butterworth(recording, low, high, order)
-    return _steep(recording, low, None if high == recording.sfreq / 2 else high)
+    if high == recording.sfreq / 2:
+        high = None
+    return _fir_filter(recording, low, high)
 
 
-def _steep(recording: bench.Recording, low: float | None, high: float | None) -> bench.Recording:
+def _fir_filter(
+    recording: bench.Recording, low: float | None, high: float | None
+) -> bench.Recording:
+    """Apply a linear-phase filter that is designed with a Kaiser window, without its delay."""
     from scipy import signal
 
-    if not (edges := [edge for edge in (low, high) if edge]):
+    edges = [edge for edge in (low, high) if edge]
+    if not edges:
         return recording
     nyquist = recording.sfreq / 2
-    if edges != sorted(set(edges)) or edges[-1] >= nyquist:
+    is_reversed = len(edges) == 2 and edges[0] >= edges[1]
+    if is_reversed or edges[-1] >= nyquist:
         raise bench.BenchError(
             f"low must be below high, and both below the Nyquist frequency of {nyquist:g} Hz"
         )
-    count, beta = signal.kaiserord(_STOP_BAND, min(_TRANSITION, edges[0]) / nyquist)
+    transition = min(_TRANSITION_HZ, edges[0])
+    n_taps, beta = signal.kaiserord(_ATTENUATION_DB, transition / nyquist)
+    if n_taps % 2 == 0:
+        n_taps += 1  # so that the delay is a whole number of samples
     taps = signal.firwin(
-        count | 1, edges, window=("kaiser", beta), pass_zero=not low, fs=recording.sfreq
+        n_taps, edges, window=("kaiser", beta), pass_zero=not low, fs=recording.sfreq
     )
-    data = np.empty_like(recording.data)
-    for row, x in enumerate(recording.data):
-        level = x.mean()  # even a thousandth of a large offset would be too much
-        padded = np.pad(x - level, len(taps) // 2, "reflect")
-        data[row] = signal.oaconvolve(padded, taps, "valid") + (0 if low else level)
-    return recording.replace(data=data)
+    filtered = np.empty_like(recording.data)
+    for row, channel in enumerate(recording.data):
+        offset = channel.mean()  # even a thousandth of a large offset would be too much
+        padded = np.pad(channel - offset, n_taps // 2, "reflect")
+        passed_offset = 0 if low else offset
+        filtered[row] = signal.oaconvolve(padded, taps, "valid") + passed_offset
+    return recording.replace(data=filtered)
 
 
 def _narrowed(shared: bench.SharedBand, values: Mapping[str, Any]) -> dict[str, Any]:
-    low = max(filter(None, (values["low"], shared.low)), default=None)
-    high = min(filter(None, (values["high"], shared.high)), default=None)
+    """Return the parameters that `shared=true` stands for."""
+    lower_edges = [edge for edge in (values["low"], shared.low) if edge]
+    upper_edges = [edge for edge in (values["high"], shared.high) if edge]
+    low = max(lower_edges, default=None)
+    high = min(upper_edges, default=None)
     return {"low": low, "high": high, "fir": True}
 
 
 def _prose(values: Mapping[str, Any]) -> str:
-    form = (
-        "a steep FIR filter"
-        if values["fir"]
-        else "a zero-phase Butterworth filter of order {order}"
-    )
-    if not values["low"] or not values["high"]:
-        return form + (" below {high} Hz" if values["high"] else " above {low} Hz")
-    return form + " from {low} to {high} Hz"
+    if values["fir"]:
+        design = "a steep FIR filter"
+    else:
+        design = "a zero-phase Butterworth filter of order {order}"
+    if not values["high"]:
+        return design + " above {low} Hz"
+    if not values["low"]:
+        return design + " below {high} Hz"
+    return design + " from {low} to {high} Hz"
 
 
 @bench.hookimpl

@@ -21,14 +21,17 @@ def crop(
     if stop is not None and stop <= start:
         raise bench.BenchError(f"stop={stop:g} must be after start={start:g}")
     first = round(start * recording.sfreq)
-    data = recording.data[:, first : None if stop is None else round(stop * recording.sfreq)]
+    last = None if stop is None else round(stop * recording.sfreq)
+    data = recording.data[:, first:last]
     if data.size == 0:
         raise bench.RecordingError(f"nothing is left of its {recording.duration:g} s")
     return recording.replace(data=data, start=recording.start + first / recording.sfreq)
 
 
 def _prose(values: Mapping[str, Any]) -> str:
-    return "cropping to the time from {start} s" + " to {stop} s" * (values["stop"] is not None)
+    if values["stop"] is None:
+        return "cropping to the time from {start} s"
+    return "cropping to the time from {start} s to {stop} s"
 
 
 @bench.hookimpl

@@ -11,20 +11,21 @@ from bench_plugins import _citations
 from bench_plugins.preprocessors._adjust import find_artefacts, scalp_areas
 from bench_plugins.preprocessors._scalp import live_rows
 from bench_plugins.preprocessors._unmixing import (
-    FEWEST_COMPONENTS,
+    MIN_COMPONENTS,
     decompose,
     removal_note,
     training_epochs,
+    unmixing_matrix,
 )
 
-_AROUND_ALPHA_HZ = (4, 8, 13, 18)
+_AROUND_ALPHA_HZ = (4, 8, 13, 18)  # the edges of alpha and of a band on each side
 
 
 @bench.across_stretches
 def ica(
     recording: bench.Recording,
     seed: int,
-    components: Annotated[int, Field(ge=FEWEST_COMPONENTS)] = 32,
+    components: Annotated[int, Field(ge=MIN_COMPONENTS)] = 32,
     iterations: PositiveInt = 200,
     spare_alpha: bool = True,
 ) -> bench.Recording:
@@ -63,23 +64,27 @@ def ica(
     rows = live_rows(recording)
     live = recording.pick(rows.tolist())
     places = bench.positions(live.channels, live.montage)
-    placed = np.isfinite(places).all(axis=1)
-    areas = scalp_areas(places[placed])
+    is_placed = np.isfinite(places).all(axis=1)
+    areas = scalp_areas(places[is_placed])
     epochs = training_epochs(live)
     model = decompose(epochs, components, iterations, seed)
+
     maps = model.get_components()
-    unmixing = model.unmixing_matrix_ @ model.pca_components_[: model.n_components_]
-    courses = np.tensordot(unmixing, epochs, 1)
-    artefacts = find_artefacts(maps[placed], courses, areas)
+    unmixing = unmixing_matrix(model)
+    time_courses = np.tensordot(unmixing, epochs, 1)
+    artefacts = find_artefacts(maps[is_placed], time_courses, areas)
     if spare_alpha:
-        artefacts = {
-            i: kind for i, kind in artefacts.items() if not _has_alpha_peak(courses[i], live.sfreq)
-        }
-    sources = unmixing[list(artefacts)] @ live.data
+        for component in list(artefacts):
+            if _has_alpha_peak(time_courses[component], live.sfreq):
+                del artefacts[component]
+
+    removed = list(artefacts)
+    sources = unmixing[removed] @ live.data
     data = recording.data.copy()
-    data[rows] -= maps[:, list(artefacts)] @ (sources - sources.mean(axis=1, keepdims=True))
+    data[rows] -= maps[:, removed] @ (sources - sources.mean(axis=1, keepdims=True))
     note = removal_note("ICA", list(artefacts.values()), model)
-    note += f"; it stopped unconverged at {iterations} steps" if model.n_iter_ >= iterations else ""
+    if model.n_iter_ >= iterations:
+        note += f"; it stopped unconverged at {iterations} steps"
     return recording.replace(data=data).noting(note).counting(components_removed=len(artefacts))
 
 

@@ -11,16 +11,17 @@ from scipy import signal
 import bench
 from bench_plugins.preprocessors._scalp import INSTALL, placed_info, placed_rows
 from bench_plugins.preprocessors._unmixing import (
-    FEWEST_COMPONENTS,
+    MIN_COMPONENTS,
     decompose,
     removal_note,
     training_epochs,
+    unmixing_matrix,
 )
 
 _Kind = Literal["muscle", "eye", "heart", "line", "channel"]
 _CLASSES = ("brain", "muscle", "eye", "heart", "line", "channel", "other")  # the network's order
-_HIGHEST_HZ = 100.0
-_FEWEST_CHANNELS = 32
+_LOW_PASS_HZ = 100.0
+_MIN_TRAINED_CHANNELS = 32
 
 
 @bench.across_stretches
@@ -29,7 +30,7 @@ def iclabel(
     seed: int,
     remove: tuple[_Kind, ...] = ("muscle", "eye", "heart", "line", "channel"),
     threshold: Annotated[float, Field(ge=0.5, le=1)] = 0.8,
-    components: Annotated[int, Field(ge=FEWEST_COMPONENTS)] = 32,
+    components: Annotated[int, Field(ge=MIN_COMPONENTS)] = 32,
     iterations: PositiveInt = 500,
 ) -> bench.Recording:
     """Remove eye, muscle, heart, line and channel components: extended Infomax, judged by ICLabel.
@@ -49,61 +50,85 @@ def iclabel(
         iterations: The most passes of Infomax.
     """
     rows = placed_rows(recording)
-    wide = bench.butterworth(recording, None, min(_HIGHEST_HZ, recording.sfreq / 2))
-    epochs = training_epochs(wide)
-    averaged = epochs[rows] - epochs[rows].mean(axis=0)
+    low_passed = bench.butterworth(recording, None, min(_LOW_PASS_HZ, recording.sfreq / 2))
+    epochs = training_epochs(low_passed)
+    rereferenced = epochs[rows] - epochs[rows].mean(axis=0)
     model = decompose(
-        averaged, components, iterations, seed, method="infomax", fit_params={"extended": True}
+        rereferenced, components, iterations, seed, method="infomax", fit_params={"extended": True}
     )
-    chances = _chances(averaged, recording.pick(rows.tolist()), model)
-    kinds = {i: _CLASSES[own.argmax()] for i, own in enumerate(chances) if own.max() >= threshold}
-    artefacts = [i for i, kind in kinds.items() if kind in remove]
+    probabilities = _class_probabilities(rereferenced, recording.pick(rows.tolist()), model)
+    artefacts = {}
+    for component, by_class in enumerate(probabilities):
+        kind = _CLASSES[by_class.argmax()]
+        if kind in remove and by_class.max() >= threshold:
+            artefacts[component] = kind
 
-    unmixing = model.unmixing_matrix_ @ model.pca_components_[: model.n_components_]
-    unmixing -= unmixing.mean(axis=1, keepdims=True)  # it now takes any reference
+    data = recording.data - _back_projection(recording, rows, epochs, model, list(artefacts))
+    cleaned = recording.replace(data=data).counting(components_removed=len(artefacts))
+    differences = list(_unlike_training(rereferenced, recording.sfreq))
+    if differences:
+        cleaned = cleaned.noting(
+            f"it is outside what ICLabel was trained for ({'; '.join(differences)}), so the labels "
+            "of its components are less sure"
+        )
+    return cleaned.noting(removal_note("ICLabel", list(artefacts.values()), model))
+
+
+def _back_projection(
+    recording: bench.Recording,
+    rows: bench.Array,
+    epochs: bench.Floats,
+    model: Any,
+    components: list[int],
+) -> bench.Floats:
+    """Return what some components add to each channel, in the recording's own reference.
+
+    The model was fitted on `rows` of `epochs`, with the average reference.
+    """
+    unmixing = unmixing_matrix(model)
+    unmixing -= unmixing.mean(axis=1, keepdims=True)  # so that it takes any reference
     # ICA's own maps have the average reference. Regression gives them in the recording's.
     samples = epochs.reshape(len(epochs), -1)
-    maps = np.linalg.lstsq((unmixing @ samples[rows]).T, samples.T)[0].T
-    sources = unmixing[artefacts] @ recording.data[rows]
+    training_sources = unmixing @ samples[rows]
+    maps = np.linalg.lstsq(training_sources.T, samples.T)[0].T
+    sources = unmixing[components] @ recording.data[rows]
     for first, last in recording.spans():  # an offset is not an artefact
         sources[:, first:last] -= sources[:, first:last].mean(axis=1, keepdims=True)
-    data = recording.data - maps[:, artefacts] @ sources
-    cleaned = recording.replace(data=data).counting(components_removed=len(artefacts))
-    if unlike := list(_unlike_training(averaged, recording.sfreq)):
-        cleaned = cleaned.noting(
-            f"it is outside what ICLabel was trained for ({'; '.join(unlike)}), so the labels of "
-            "its components are less sure"
-        )
-    return cleaned.noting(removal_note("ICLabel", [kinds[i] for i in artefacts], model))
+    return np.asarray(maps[:, components] @ sources)
 
 
-def _chances(epochs: bench.Floats, recording: bench.Recording, model: Any) -> bench.Floats:
+def _class_probabilities(
+    epochs: bench.Floats, recording: bench.Recording, model: Any
+) -> bench.Floats:
     """Return components x classes. It is given epochs, so that no window crosses a break."""
     from mne_icalabel.iclabel import iclabel_label_components
 
     with mne.use_log_level("error"):  # it warns of a filter and a reference that MNE did not apply
         info = placed_info(recording.channels, recording.montage, recording.sfreq)
-        given = mne.EpochsArray(1e-6 * epochs.swapaxes(0, 1), info)
-        chances = iclabel_label_components(given, model, inplace=False, backend="onnx")
-    if not np.isfinite(chances).all():
+        mne_epochs = mne.EpochsArray(1e-6 * epochs.swapaxes(0, 1), info)
+        probabilities = iclabel_label_components(mne_epochs, model, inplace=False, backend="onnx")
+    if not np.isfinite(probabilities).all():
         raise bench.RecordingError("ICLabel gave no probabilities for its components")
-    return np.asarray(chances)
+    return np.asarray(probabilities)
 
 
 def _unlike_training(epochs: bench.Floats, sfreq: float) -> Iterator[str]:
-    """Judge the band by the spectrum, since earlier filters leave no other trace."""
+    """Yield the ways in which a signal differs from ICLabel's training data.
+
+    The band is judged by the spectrum, since earlier filters leave no other trace.
+    """
     frequencies, density = signal.periodogram(epochs, sfreq, "hann")
-    typical = np.median(density, axis=(0, 1))
+    median_density = np.median(density, axis=(0, 1))
 
     def level(low: float, high: float) -> float:
-        return float(np.median(typical[(frequencies >= low) & (frequencies <= high)]))
+        return float(np.median(median_density[(frequencies >= low) & (frequencies <= high)]))
 
-    if len(epochs) < _FEWEST_CHANNELS:
-        yield f"under {_FEWEST_CHANNELS} channels"
-    if sfreq < 2 * _HIGHEST_HZ:
-        yield f"a rate under {2 * _HIGHEST_HZ:g} Hz"
+    if len(epochs) < _MIN_TRAINED_CHANNELS:
+        yield f"under {_MIN_TRAINED_CHANNELS} channels"
+    if sfreq < 2 * _LOW_PASS_HZ:
+        yield f"a rate under {2 * _LOW_PASS_HZ:g} Hz"
     elif level(70, 90) < 1e-3 * level(20, 30):
-        yield f"a low-pass well under {_HIGHEST_HZ:g} Hz"
+        yield f"a low-pass well under {_LOW_PASS_HZ:g} Hz"
     if level(1.2, 1.8) < 0.1 * level(4, 6):
         yield "a high-pass well over 1 Hz"
 

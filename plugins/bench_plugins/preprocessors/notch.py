@@ -10,7 +10,7 @@ import bench
 
 _FADE_SECONDS = 2.0
 _ENVELOPE_DEGREE = 2
-_DRIFTS = np.linspace(-1, 1, 21)  # Hz
+_DRIFTS = np.linspace(-1, 1, 21)  # Hz from a line's nominal frequency, at which to look for it
 
 
 def notch(
@@ -38,66 +38,82 @@ def notch(
             f"{max(freq):g} Hz is not below the Nyquist frequency of {recording.sfreq / 2:g} Hz"
         )
     if width:
-        sections = np.vstack([_band_stop(each, width, recording.sfreq) for each in freq])
+        sections = np.vstack([_band_stop(centre, width, recording.sfreq) for centre in freq])
         return _without_ringing(recording, freq, sections)
     from scipy.signal import iirnotch
 
-    sections = np.array([np.concatenate(iirnotch(each, quality, recording.sfreq)) for each in freq])
-    return bench.zero_phase(recording, sections)
+    notches = [np.concatenate(iirnotch(centre, quality, recording.sfreq)) for centre in freq]
+    return bench.zero_phase(recording, np.array(notches))
 
 
 def _band_stop(centre: float, width: float, sfreq: float) -> bench.Floats:
     """Return a second-order Butterworth band-stop whose zeros lie exactly at the centre."""
-    zero = np.tan(np.pi * centre / sfreq)
-    half = np.tan(np.pi * min(width / sfreq, 0.4)) * (1 + zero**2) / 2 * np.exp(0.75j * np.pi)
+    # Design an analogue filter at prewarped frequencies, then apply the bilinear transform.
+    warped_centre = np.tan(np.pi * centre / sfreq)
+    warped_width = np.tan(np.pi * min(width / sfreq, 0.4)) * (1 + warped_centre**2)
+    prototype_pole = np.exp(0.75j * np.pi)
+    midpoint = warped_width / 2 * prototype_pole
+    analogue_poles = midpoint + np.sqrt(midpoint**2 - warped_centre**2) * np.array([1, -1])
+    numerator = np.array([1, -2 * np.cos(2 * np.pi * centre / sfreq), 1])
     sections = []
-    for analogue in half + np.sqrt(half**2 - zero**2) * np.array([1, -1]):
-        pole = (1 + analogue) / (1 - analogue)
-        above = np.array([1, -2 * np.cos(2 * np.pi * centre / sfreq), 1])
-        below = np.array([1, -2 * pole.real, abs(pole) ** 2])
-        sections.append([*above * below.sum() / above.sum(), *below])
+    for analogue_pole in analogue_poles:
+        pole = (1 + analogue_pole) / (1 - analogue_pole)
+        denominator = np.array([1, -2 * pole.real, abs(pole) ** 2])
+        scaled_numerator = numerator * denominator.sum() / numerator.sum()  # a gain of 1 at 0 Hz
+        sections.append([*scaled_numerator, *denominator])
     return np.array(sections)
 
 
 def _without_ringing(
     recording: bench.Recording, lines: tuple[float, ...], sections: bench.Floats
 ) -> bench.Recording:
-    """Filter the lines out. A filter rings where they start and stop, so fit them at both ends."""
+    """Filter the lines out, without the ringing that their sudden start and stop would cause.
+
+    At each end of the signal the lines are fitted and faded out first.
+    """
     length = min(round(_FADE_SECONDS * recording.sfreq), recording.data.shape[1] // 2)
-    if length < 4 * (_ENVELOPE_DEGREE + 1) * len(lines):
+    min_length = 4 * (_ENVELOPE_DEGREE + 1) * len(lines)  # two samples for each fitted value
+    if length < min_length:
         return bench.zero_phase(recording, sections)
-    place = np.linspace(0, 1, length)
+    # Both slices run inwards from their end of the signal.
     ends = np.s_[:, :length], np.s_[:, : -length - 1 : -1]
+    depth = np.linspace(0, 1, length)
+    fade = np.cos(np.pi / 2 * depth) ** 2
     faded = recording.data.copy()
     for end in ends:
-        faded[end] -= _fitted(faded[end], lines, recording.sfreq) * np.cos(np.pi / 2 * place) ** 2
+        faded[end] -= _fit_lines(faded[end], lines, recording.sfreq) * fade
     filtered = bench.zero_phase(recording.replace(data=faded), sections)
-    unfiltered = np.cos(np.pi / 2 * np.minimum(1, 8 * place)) ** 2
+    # The outermost eighth has almost no line left, so it blends into the unfiltered signal.
+    unfiltered_share = np.cos(np.pi / 2 * np.minimum(1, 8 * depth)) ** 2
     for end in ends:
-        filtered.data[end] += unfiltered * (faded[end] - filtered.data[end])
+        filtered.data[end] += unfiltered_share * (faded[end] - filtered.data[end])
     return filtered
 
 
-def _fitted(x: bench.Floats, lines: tuple[float, ...], sfreq: float) -> bench.Floats:
-    """Return the lines in a short signal, each at its true frequency and with a smooth envelope."""
-    time, place = np.arange(x.shape[1]) / sfreq, np.linspace(-1, 1, x.shape[1])
+def _fit_lines(signals: bench.Floats, lines: tuple[float, ...], sfreq: float) -> bench.Floats:
+    """Return the lines in short signals, each at its true frequency and with a smooth envelope."""
+    n_samples = signals.shape[1]
+    times = np.arange(n_samples) / sfreq
+    positions = np.linspace(-1, 1, n_samples)
     # Differences hold no offset and little alpha, and the taper ignores a jump at the very end.
-    taper = np.cos(np.pi / 2 * place[1:])
-    changes = np.diff(x) * taper
-    envelopes = np.polynomial.legendre.legvander(place, _ENVELOPE_DEGREE)
-    waves = []
+    taper = np.cos(np.pi / 2 * positions[1:])
+    differences = np.diff(signals) * taper
+    envelopes = np.polynomial.legendre.legvander(positions, _ENVELOPE_DEGREE)
+    regressors = []
     for line in lines:
-        phases = 2 * np.pi * np.outer(time, line + _DRIFTS)
-        power = sum((changes @ f(phases[1:])) ** 2 for f in (np.cos, np.sin))
-        waves += [
-            envelopes * f(phases[:, [np.sum(power, axis=0).argmax()]]) for f in (np.cos, np.sin)
-        ]
-    design = np.hstack(waves)
-    fit = np.linalg.pinv(np.diff(design, axis=0) * taper[:, None], 1e-6)
-    return np.asarray(changes @ fit.T @ design.T)
+        phases = 2 * np.pi * np.outer(times, line + _DRIFTS)
+        power = (differences @ np.cos(phases[1:])) ** 2 + (differences @ np.sin(phases[1:])) ** 2
+        strongest = power.sum(axis=0).argmax()
+        phase = phases[:, [strongest]]
+        regressors += [envelopes * np.cos(phase), envelopes * np.sin(phase)]
+    design = np.hstack(regressors)
+    pseudo_inverse = np.linalg.pinv(np.diff(design, axis=0) * taper[:, None], 1e-6)
+    coefficients = differences @ pseudo_inverse.T
+    return np.asarray(coefficients @ design.T)
 
 
-def _found(shared: bench.SharedBand, values: Mapping[str, Any]) -> dict[str, Any]:
+def _cohort_lines(shared: bench.SharedBand, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the parameters that `lines=true` stands for."""
     return {"freq": shared.lines, "width": values["width"] or shared.line_width or None}
 
 
@@ -111,4 +127,4 @@ def _prose(values: Mapping[str, Any]) -> str:
 
 @bench.hookimpl
 def register_preprocessors(register: bench.Register) -> None:
-    register("notch", notch, title="notch", prose=_prose, from_cohort={"lines": _found})
+    register("notch", notch, title="notch", prose=_prose, from_cohort={"lines": _cohort_lines})

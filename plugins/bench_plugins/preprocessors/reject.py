@@ -25,12 +25,14 @@ def reject(
     if unit != "uV":
         raise bench.BenchError(f"its limits are in microvolts, and this signal is in {unit}")
     ranges = np.ptp(x, axis=-1)
-    verdicts = {}
+    masks_by_reason = {}
     if min is not None:
-        verdicts[f"under {min:g} µV peak to peak"] = np.asarray((ranges < min).any(axis=1))
+        too_small = np.asarray((ranges < min).any(axis=1))
+        masks_by_reason[f"under {min:g} µV peak to peak"] = too_small
     if max is not None:
-        verdicts[f"over {max:g} µV peak to peak"] = np.asarray((ranges > max).any(axis=1))
-    return verdicts
+        too_large = np.asarray((ranges > max).any(axis=1))
+        masks_by_reason[f"over {max:g} µV peak to peak"] = too_large
+    return masks_by_reason
 
 
 def _prose(values: Mapping[str, Any]) -> str:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import bench
-from bench_plugins.preprocessors._adjust import find_artefacts, high, scalp_areas
+from bench_plugins.preprocessors._adjust import find_artefacts, is_high, scalp_areas
 
 SITES = np.array("Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split())  # noqa: SIM905
 
@@ -21,7 +21,7 @@ def test_the_areas_of_the_ten_twenty_system():
 )
 def test_high_values_are_the_upper_cluster(low, upper):
     values = np.array([*low, *upper], dtype=float)
-    assert values[high(values)].tolist() == upper
+    assert values[is_high(values)].tolist() == upper
 
 
 @pytest.mark.parametrize("sign", [1, -1])

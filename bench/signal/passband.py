@@ -58,7 +58,7 @@ def edges(levels: Sequence[float]) -> tuple[float | None, float | None]:
     """Return about where a fingerprint falls away, in Hz. `None` is an edge that does not show."""
     if len(levels) * STEP < 30:
         return None, None
-    frequencies = STEP * np.arange(len(levels))
+    frequencies = STEP * np.arange(len(levels), dtype=np.float64)
     smooth = _without_lines(levels)
     return _lower_edge(frequencies, smooth), _upper_edge(frequencies, smooth)
 

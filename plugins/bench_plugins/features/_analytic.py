@@ -15,12 +15,13 @@ def of_analytic_pairs(
 ) -> bench.Floats:
     """Return epochs x channels x channels, as `measure(real, imaginary, out)` fills them."""
     x = np.require(x, np.float64, ["C", "W"])
-    epochs, channels, samples = x.shape
-    out = np.zeros((epochs, channels, channels))
-    size = max(1, _SAMPLES_AT_ONCE // (channels * samples))
-    for start in range(0, epochs, size):
-        part = slice(start, start + size)
-        spectrum = fft.rfft(x[part])
-        spectrum *= -1j  # Hilbert's transform; `irfft` drops what this leaves at 0 Hz and Nyquist
-        measure(x[part], fft.irfft(spectrum, samples), out[part])
+    n_epochs, n_channels, n_samples = x.shape
+    out = np.zeros((n_epochs, n_channels, n_channels))
+    batch_size = max(1, _SAMPLES_AT_ONCE // (n_channels * n_samples))
+    for start in range(0, n_epochs, batch_size):
+        batch = slice(start, start + batch_size)
+        spectrum = fft.rfft(x[batch])
+        spectrum *= -1j  # the Hilbert transform; `irfft` drops what this leaves at 0 Hz and Nyquist
+        imaginary = fft.irfft(spectrum, n_samples)
+        measure(x[batch], imaginary, out[batch])
     return out

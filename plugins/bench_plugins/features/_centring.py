@@ -1,4 +1,4 @@
-"""Removing each signal's mean, and marking the signals that have nothing else."""
+"""Removing each signal's mean."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ import bench
 
 
 def centred(x: bench.Floats) -> bench.Floats:
-    """Return each signal less its mean. A flat one becomes NaN, not rounding error to measure."""
+    """Subtract each signal's mean. A flat one becomes NaN, since only rounding error is left."""
     deviations: bench.Floats = x - x.mean(axis=-1, keepdims=True)
     deviations[np.ptp(x, axis=-1) == 0] = np.nan
     return deviations

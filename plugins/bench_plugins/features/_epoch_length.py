@@ -3,9 +3,9 @@
 import bench
 
 
-def require_samples(x: bench.Floats, least: int) -> None:
-    """Stop unless each epoch has `least` samples or more."""
-    if x.shape[-1] < least:
+def require_samples(x: bench.Floats, minimum: int) -> None:
+    """Raise an error unless each epoch has `minimum` samples or more."""
+    if x.shape[-1] < minimum:
         raise bench.BenchError(
-            f"it needs {least} or more samples, not {x.shape[-1]}. Lengthen --epoch."
+            f"it needs {minimum} or more samples, not {x.shape[-1]}. Lengthen --epoch."
         )

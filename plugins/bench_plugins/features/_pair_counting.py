@@ -2,7 +2,8 @@
 
 Each compares one vector with all the later ones in a loop without branches, which the compiler
 turns into vector instructions. For that it must unroll the loop over a vector's coordinates, so
-the kernels take their number as the length of a tuple, which is part of its type.
+the kernels take their number as the length of a tuple, `axes`, which is part of its type.
+Unsigned indices and 32-bit counts also serve to keep the loop in vector instructions.
 """
 
 from typing import Annotated
@@ -13,16 +14,18 @@ from pydantic import Field
 import bench
 from bench_plugins.features._centring import centred
 
-STRIDE = 64  # loops of a multiple of this leave no remainder for scalar code
+# A loop whose length is a multiple of this runs wholly in vector instructions. So the kernels round
+# their loops up, and run on into the padding.
+STRIDE = 64
 Dimension = Annotated[int, Field(ge=1, le=30)]
 
 
 def padded_scores(x: bench.Floats) -> bench.Array:
-    """Return signals x samples in SDs, as float32, then `STRIDE` NaNs that are close to nothing."""
+    """Return signals x samples as float32 z-scores, padded with `STRIDE` NaNs that never match."""
     signals = centred(x).reshape(-1, x.shape[-1])
     scores = np.full((len(signals), x.shape[-1] + STRIDE), np.nan, np.float32)
-    spread = np.sqrt(np.einsum("ij,ij->i", signals, signals) / x.shape[-1])
-    scores[:, :-STRIDE] = signals / spread[:, None]
+    sds = np.sqrt(np.einsum("ij,ij->i", signals, signals) / x.shape[-1])
+    scores[:, :-STRIDE] = signals / sds[:, None]
     return scores
 
 

@@ -6,7 +6,7 @@ from pydantic import PositiveFloat
 import bench
 from bench_plugins import _citations
 from bench_plugins.features._line_fit import fit_line
-from bench_plugins.features._spectrum import band_bins, spectrum
+from bench_plugins.features._spectrum import band_bins, in_band, spectrum
 
 _ALPHA_PEAK = bench.bands("7-14")
 
@@ -37,7 +37,7 @@ def aperiodic(
     frequencies, density = spectrum(x, sfreq, window)
     bins = band_bins(frequencies, bench.Band(f"{low:g}-{high:g}", low, high), sfreq)
     for band in exclude:
-        bins &= (frequencies.round(9) < band.low) | (frequencies.round(9) >= band.high)
+        bins &= ~in_band(frequencies, band)
     if bins.sum() < 3:
         raise bench.BenchError(
             "fewer than 3 frequency bins are left to fit. Widen the range, exclude less, or "

@@ -49,6 +49,7 @@ def _mirrored_pairs(sites: list[str]) -> list[tuple[int, int]]:
     """Return rows of left and right. An odd number is on the left, and the next is its mirror."""
     pairs = []
     for row, site in enumerate(sites):
+        # The last digit of the name, which an `h` may follow, as in FCC3h.
         mirror = re.sub(r"[13579](?=h?$)", lambda odd: str(int(odd[0]) + 1), site)
         if bench.is_scalp_site(site) and mirror != site and mirror in sites:
             pairs.append((row, sites.index(mirror)))

@@ -27,14 +27,19 @@ def bandpower(
     """
     frequencies, density = spectrum(x, sfreq, window)
     bins = {band.name: band_bins(frequencies, band, sfreq) for band in bands}
-    power = {name: density[..., mask].sum(axis=-1) * frequencies[1] for name, mask in bins.items()}
-    total = density[..., np.any(list(bins.values()), axis=0)].sum(axis=-1) * frequencies[1]
-    scales = {"absolute": lambda p: p, "relative": lambda p: p / total, "log": np.log10}
-    return {
-        bench.Column(f"{scale}_power", name): scales[scale](values)  # type: ignore[operator]
-        for scale in kind
-        for name, values in power.items()
-    }
+    in_any_band = np.any(list(bins.values()), axis=0)
+    bin_width = frequencies[1]
+    total_power = density[..., in_any_band].sum(axis=-1) * bin_width
+    columns = {}
+    for scale in kind:
+        for name, mask in bins.items():
+            power = density[..., mask].sum(axis=-1) * bin_width
+            if scale == "relative":
+                power = power / total_power
+            elif scale == "log":
+                power = np.log10(power)
+            columns[bench.Column(f"{scale}_power", name)] = power
+    return columns
 
 
 @bench.hookimpl

@@ -1,4 +1,4 @@
-"""C0 complexity."""
+"""C0 complexity, as in Cai 2018."""
 
 import numpy as np
 from scipy import fft

@@ -22,16 +22,18 @@ def centroid(
     """
     frequencies, density = spectrum(x, sfreq, window)
 
-    def centre(mask: bench.Array) -> bench.Floats:
+    def mean_frequency(mask: bench.Array) -> bench.Floats:
         return np.asarray(density[..., mask] @ frequencies[mask] / density[..., mask].sum(axis=-1))
 
     bins = {band.name: band_bins(frequencies, band, sfreq) for band in bands}
-    overall = centre(np.any(list(bins.values()), axis=0))
-    return {
-        bench.Column(f"{kind}_centroid", name): centre(mask) / unit
-        for kind, unit in (("absolute", np.ones_like(overall)), ("relative", overall))
-        for name, mask in bins.items()
-    }
+    centroids = {name: mean_frequency(mask) for name, mask in bins.items()}
+    overall = mean_frequency(np.any(list(bins.values()), axis=0))
+    columns = {}
+    for name, values in centroids.items():
+        columns[bench.Column("absolute_centroid", name)] = values
+    for name, values in centroids.items():
+        columns[bench.Column("relative_centroid", name)] = values / overall
+    return columns
 
 
 @bench.hookimpl

@@ -30,49 +30,49 @@ def coherence(
         )
     spectra = fft.rfft(tapered_frames(centred(x), length, hop))
     frequencies = fft.rfftfreq(length, 1 / sfreq)
-    return {
-        bench.Column("coherence", band.name): _mean_coherence(
-            spectra[..., band_bins(frequencies, band, sfreq)]
-        )
-        for band in bands
-    }
-
-
-def _mean_coherence(spectra: bench.Array) -> bench.Floats:
-    """Go from epochs x channels x windows x bins to epochs x channels x channels."""
-    real, imaginary = (
-        np.ascontiguousarray(np.moveaxis(part, 1, -1)) for part in (spectra.real, spectra.imag)
-    )
-    return _coherence(real, imaginary)
+    columns = {}
+    for band in bands:
+        in_band = spectra[..., band_bins(frequencies, band, sfreq)]
+        channels_last = np.moveaxis(in_band, 1, -1)
+        real = np.ascontiguousarray(channels_last.real)
+        imaginary = np.ascontiguousarray(channels_last.imag)
+        columns[bench.Column("coherence", band.name)] = _mean_coherence(real, imaginary)
+    return columns
 
 
 @bench.kernel(fastmath={"reassoc", "contract"})
-def _coherence(real: bench.Floats, imaginary: bench.Floats) -> bench.Floats:
-    """The inner loops run along the channels, which lie side by side."""
-    epochs, windows, bins, channels = real.shape
-    out = np.zeros((epochs, channels, channels))
-    re, im = np.empty((windows, channels)), np.empty((windows, channels))
-    cross_re, cross_im = np.empty(channels), np.empty(channels)
-    for epoch in range(epochs):
-        for k in range(bins):
-            for a in range(channels):  # plain loops, since array expressions compile slowly
+def _mean_coherence(real: bench.Floats, imaginary: bench.Floats) -> bench.Floats:
+    """Go from spectra, as epochs x windows x bins x channels, to epochs x channels x channels.
+
+    Each channel's spectra are scaled to unit power, so that coherence is the squared magnitude of
+    the cross-spectrum. The inner loops run along the channels, which lie side by side in memory.
+    """
+    n_epochs, n_windows, n_bins, n_channels = real.shape
+    out = np.zeros((n_epochs, n_channels, n_channels))
+    unit_re = np.empty((n_windows, n_channels))
+    unit_im = np.empty((n_windows, n_channels))
+    cross_re = np.empty(n_channels)
+    cross_im = np.empty(n_channels)
+    for epoch in range(n_epochs):
+        for k in range(n_bins):
+            for a in range(n_channels):  # plain loops, since array expressions compile slowly
                 power = 0.0
-                for w in range(windows):
+                for w in range(n_windows):
                     power += real[epoch, w, k, a] ** 2 + imaginary[epoch, w, k, a] ** 2
                 scale = 1 / np.sqrt(power)
-                for w in range(windows):
-                    re[w, a] = real[epoch, w, k, a] * scale
-                    im[w, a] = imaginary[epoch, w, k, a] * scale
+                for w in range(n_windows):
+                    unit_re[w, a] = real[epoch, w, k, a] * scale
+                    unit_im[w, a] = imaginary[epoch, w, k, a] * scale
                 for b in range(a + 1):
                     cross_re[b] = cross_im[b] = 0.0
-                for w in range(windows):
-                    a_re, a_im = re[w, a], im[w, a]
+                for w in range(n_windows):
+                    a_re, a_im = unit_re[w, a], unit_im[w, a]
                     for b in range(a + 1):
-                        cross_re[b] += a_re * re[w, b] + a_im * im[w, b]
-                        cross_im[b] += a_im * re[w, b] - a_re * im[w, b]
+                        cross_re[b] += a_re * unit_re[w, b] + a_im * unit_im[w, b]
+                        cross_im[b] += a_im * unit_re[w, b] - a_re * unit_im[w, b]
                 for b in range(a + 1):
-                    out[epoch, a, b] += (cross_re[b] ** 2 + cross_im[b] ** 2) / bins
-        for a in range(channels):
+                    out[epoch, a, b] += (cross_re[b] ** 2 + cross_im[b] ** 2) / n_bins
+        for a in range(n_channels):
             for b in range(a):
                 out[epoch, b, a] = out[epoch, a, b]
     return out

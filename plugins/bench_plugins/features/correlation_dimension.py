@@ -1,4 +1,4 @@
-"""Grassberger and Procaccia's correlation dimension."""
+"""The correlation dimension (Grassberger and Procaccia 1983)."""
 
 import numpy as np
 from pydantic import PositiveFloat, PositiveInt
@@ -9,8 +9,9 @@ from bench_plugins.features._epoch_length import require_samples
 from bench_plugins.features._line_fit import fit_line
 from bench_plugins.features._pair_counting import STRIDE, Dimension, padded_scores
 
-_RADII = 4  # the kernel keeps a register for each
-_SPANS = 10  # of one vector in an epoch; with fewer, slow rhythms often have no close pair
+_N_RADII = 4  # the kernel keeps a register for each
+# An epoch is this many times as long as a vector. If less, slow rhythms often have no close pair.
+_MIN_SPANS = 10
 
 
 def correlation_dimension(
@@ -36,24 +37,30 @@ def correlation_dimension(
     """
     if smallest >= largest:
         raise bench.BenchError("the smallest radius must be below the largest")
-    require_samples(x, _SPANS * m * (delay or 1))
+    require_samples(x, _MIN_SPANS * m * (delay or 1))
     scores = padded_scores(x)
-    delays = np.full(len(scores), delay) if delay else _delays(scores, x.shape[-1] // (_SPANS * m))
-    radii = np.geomspace(smallest, largest, _RADII) * np.sqrt(m)
+    if delay:
+        delays = np.full(len(scores), delay)
+    else:
+        delays = _delays(scores, x.shape[-1] // (_MIN_SPANS * m))
+    radii = np.geomspace(smallest, largest, _N_RADII) * np.sqrt(m)
     counts = _close_pairs(scores, tuple(range(m)), delays, (radii**2).astype(np.float32))
-    return fit_line(np.log(radii), np.log(counts))[0].reshape(x.shape[:-1])
+    slopes, _ = fit_line(np.log(radii), np.log(counts))
+    return slopes.reshape(x.shape[:-1])
 
 
 @bench.kernel(fastmath={"reassoc", "contract"})
-def _delays(scores: bench.Array, longest: int) -> bench.Array:
+def _delays(scores: bench.Array, max_delay: int) -> bench.Array:
+    """Return the first lag at which each signal's autocorrelation is below 1/e."""
     n = scores.shape[1] - STRIDE
-    delays = np.full(len(scores), longest)
+    delays = np.full(len(scores), max_delay)
     for row in range(len(scores)):
-        for lag in range(1, longest):
-            later, total = scores[row, lag:], 0.0
+        for lag in range(1, max_delay):
+            later = scores[row, lag:]
+            lagged_sum = 0.0
             for i in range(n - lag):
-                total += scores[row, i] * later[i]
-            if total < n / np.e:
+                lagged_sum += scores[row, i] * later[i]
+            if lagged_sum < n / np.e:
                 delays[row] = lag
                 break
     return delays
@@ -61,27 +68,31 @@ def _delays(scores: bench.Array, longest: int) -> bench.Array:
 
 @bench.kernel(fastmath={"contract"})
 def _close_pairs(
-    scores: bench.Array, axes: tuple[int, ...], delays: bench.Array, limits: bench.Array
+    scores: bench.Array, axes: tuple[int, ...], delays: bench.Array, squared_radii: bench.Array
 ) -> bench.Floats:
+    """Return signals x radii: the correlation sum C(r), as a count of pairs."""
     m = len(axes)
-    counts = np.zeros((len(scores), _RADII))
+    counts = np.zeros((len(scores), _N_RADII))
     for row in range(len(scores)):
-        z, delay = scores[row], delays[row]
+        z = scores[row]
+        delay = delays[row]
         span = (m - 1) * delay + 1
-        partners = scores.shape[1] - STRIDE - 2 * span + 1
-        for i in range(partners):
-            own, later = z[i:], z[i + span :]
-            first = second = third = fourth = np.int32(0)
-            for j in range((partners - i + STRIDE - 1) // STRIDE * STRIDE):
-                squares = np.float32(0)
+        n_with_partner = scores.shape[1] - STRIDE - 2 * span + 1
+        for i in range(n_with_partner):
+            vector = z[i:]
+            later = z[i + span :]  # the first vector that does not overlap it
+            count0 = count1 = count2 = count3 = np.int32(0)
+            n_later = n_with_partner - i
+            for j in range((n_later + STRIDE - 1) // STRIDE * STRIDE):
+                squared_distance = np.float32(0)
                 for k in range(m):
-                    gap = later[np.uint64(j + k * delay)] - own[np.uint64(k * delay)]
-                    squares += gap * gap
-                first = np.int32(first + (squares < limits[0]))
-                second = np.int32(second + (squares < limits[1]))
-                third = np.int32(third + (squares < limits[2]))
-                fourth = np.int32(fourth + (squares < limits[3]))
-            for radius, count in enumerate((first, second, third, fourth)):
+                    difference = later[np.uint64(j + k * delay)] - vector[np.uint64(k * delay)]
+                    squared_distance += difference * difference
+                count0 = np.int32(count0 + (squared_distance < squared_radii[0]))
+                count1 = np.int32(count1 + (squared_distance < squared_radii[1]))
+                count2 = np.int32(count2 + (squared_distance < squared_radii[2]))
+                count3 = np.int32(count3 + (squared_distance < squared_radii[3]))
+            for radius, count in enumerate((count0, count1, count2, count3)):
                 counts[row, radius] += count
     return counts
 

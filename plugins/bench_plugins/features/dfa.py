@@ -1,4 +1,4 @@
-"""Detrended fluctuation analysis."""
+"""Detrended fluctuation analysis (Peng 1994)."""
 
 import numpy as np
 
@@ -8,9 +8,9 @@ from bench_plugins.features._centring import centred
 from bench_plugins.features._epoch_length import require_samples
 from bench_plugins.features._line_fit import fit_line
 
-_SMALLEST_WINDOW = 4
+_MIN_WINDOW_SIZE = 4
 _GROWTH = 1.2
-_LEAST_WINDOWS = 10
+_MIN_WINDOWS = 10
 
 
 def dfa(x: bench.Floats) -> bench.Floats:
@@ -21,30 +21,39 @@ def dfa(x: bench.Floats) -> bench.Floats:
 
     It is taken on the signal, not on its envelope.
     """
-    require_samples(x, _LEAST_WINDOWS * (_SMALLEST_WINDOW + 2))
-    growths = np.log(x.shape[-1] / _LEAST_WINDOWS / _SMALLEST_WINDOW) / np.log(_GROWTH)
-    sizes = np.unique((_SMALLEST_WINDOW * _GROWTH ** np.arange(int(growths) + 1)).astype(np.int64))
-    walks = centred(x).cumsum(axis=-1).reshape(-1, x.shape[-1])
-    exponents, _ = fit_line(np.log(sizes), np.log(_fluctuations(walks, sizes)))
+    require_samples(x, _MIN_WINDOWS * (_MIN_WINDOW_SIZE + 2))
+    sizes = _window_sizes(x.shape[-1])
+    profiles = centred(x).cumsum(axis=-1).reshape(-1, x.shape[-1])
+    exponents, _ = fit_line(np.log(sizes), np.log(_fluctuations(profiles, sizes)))
     return exponents.reshape(x.shape[:-1])
 
 
+def _window_sizes(n_samples: int) -> bench.Array:
+    max_size = n_samples / _MIN_WINDOWS
+    n_steps = int(np.log(max_size / _MIN_WINDOW_SIZE) / np.log(_GROWTH))
+    sizes = _MIN_WINDOW_SIZE * _GROWTH ** np.arange(n_steps + 1)
+    return np.unique(sizes.astype(np.int64))
+
+
 @bench.kernel(fastmath={"reassoc", "contract"})
-def _fluctuations(walks: bench.Floats, sizes: bench.Array) -> bench.Floats:
-    out = np.empty((len(walks), len(sizes)))
-    for row in range(len(walks)):
+def _fluctuations(profiles: bench.Floats, sizes: bench.Array) -> bench.Floats:
+    """Return signals x sizes: the fluctuation F, the RMS of a profile about its local trends."""
+    out = np.empty((len(profiles), len(sizes)))
+    for row in range(len(profiles)):
         for column, size in enumerate(sizes):
-            windows, residual = walks.shape[1] // size, 0.0
-            for window in range(windows):
-                walk = walks[row, window * size :]
+            n_windows = profiles.shape[1] // size
+            residual = 0.0
+            for window in range(n_windows):
+                profile = profiles[row, window * size :]
                 total = squares = moment = 0.0
                 for t in range(size):
-                    height = walk[t] - walk[0]  # so that the walk's level cannot swamp its detail
+                    height = profile[t] - profile[0]  # a high level would cost precision
                     total += height
                     squares += height * height
                     moment += height * (t - (size - 1) / 2)
+                # The sum of squares, less the parts that the mean and the slope explain.
                 residual += squares - total**2 / size - moment**2 * 12 / (size**3 - size)
-            out[row, column] = np.sqrt(residual / (windows * size))
+            out[row, column] = np.sqrt(residual / (n_windows * size))
     return out
 
 

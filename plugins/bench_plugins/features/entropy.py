@@ -1,4 +1,4 @@
-"""Shannon and log-energy entropy of the samples' energy."""
+"""Shannon and log-energy entropy of the samples' energy, as in Sakib 2023."""
 
 from typing import Literal
 
@@ -10,6 +10,7 @@ from bench_plugins.features._by_row import by_row
 
 _LOG_2 = float(np.log(2))
 _ROOT_HALF_BITS = int(np.sqrt(0.5).view(np.int64))
+_MANTISSA_BITS = 52
 _ARTANH_SERIES = tuple(1 / n for n in range(19, 0, -2))  # enough for float64
 
 
@@ -30,14 +31,17 @@ def entropy(
 
 
 @bench.kernel(fastmath={"contract"})
-def _log(size: float) -> float:
-    """ln of a positive, normal number, in arithmetic that compiles to vector instructions."""
-    bits = np.float64(size).view(np.int64)
-    exponent = (bits - _ROOT_HALF_BITS) >> 52
-    mantissa = np.int64(bits - (exponent << 52)).view(np.float64)  # from 0.707 to 1.414
+def _log(value: float) -> float:
+    """Return ln of a positive, normal number, in arithmetic that compiles to vector instructions.
+
+    It splits the number into mantissa * 2^exponent, and uses ln m = 2 artanh((m - 1) / (m + 1)).
+    """
+    bits = np.float64(value).view(np.int64)
+    exponent = (bits - _ROOT_HALF_BITS) >> _MANTISSA_BITS
+    mantissa = np.int64(bits - (exponent << _MANTISSA_BITS)).view(np.float64)  # 0.707 to 1.414
     ratio = (mantissa - 1) / (mantissa + 1)
     series = 0.0
-    for coefficient in _ARTANH_SERIES:
+    for coefficient in _ARTANH_SERIES:  # Horner's method
         series = series * (ratio * ratio) + coefficient
     return float(np.int32(exponent) * _LOG_2 + 2 * ratio * series)
 
@@ -46,16 +50,20 @@ def _log(size: float) -> float:
 def _entropy(signals: bench.Floats, normalised: bool) -> bench.Floats:
     out = np.empty((len(signals), 2))
     for row in range(len(signals)):
-        total = weighted = logs = 0.0
+        total_energy = weighted_log_sum = log_sum = 0.0
         for i in range(signals.shape[1]):
             sample = signals[row, i]
             energy = sample * sample
-            log = 2 * _log(abs(sample)) if energy != 0 else 0.0
-            total += energy
-            weighted += energy * log
-            logs += log
-        out[row, 0] = np.log(total) - weighted / total if normalised else -weighted
-        out[row, 1] = logs if np.isfinite(total) else total
+            log_energy = 2 * _log(abs(sample)) if energy != 0 else 0.0
+            total_energy += energy
+            weighted_log_sum += energy * log_energy
+            log_sum += log_energy
+        if normalised:
+            out[row, 0] = np.log(total_energy) - weighted_log_sum / total_energy
+        else:
+            out[row, 0] = -weighted_log_sum
+        # `_log` gives a finite value for NaN and infinity too.
+        out[row, 1] = log_sum if np.isfinite(total_energy) else total_energy
     return out
 
 

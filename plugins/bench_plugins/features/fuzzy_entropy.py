@@ -1,4 +1,4 @@
-"""Fuzzy entropy."""
+"""Fuzzy entropy (Chen 2007)."""
 
 import numpy as np
 from pydantic import PositiveFloat
@@ -10,9 +10,9 @@ from bench_plugins.features._by_row import by_row
 from bench_plugins.features._epoch_length import require_samples
 from bench_plugins.features._rhythms import LI_RHYTHMS
 
-_STRIDE = 32  # loops of a multiple of this leave no remainder for scalar code
-_FAR = 1e15  # padding that is similar to nothing
-_LEAST_SIMILARITY = 1e-15  # below this, the floor of `half_to_the` could show
+_STRIDE = 32  # a loop whose length is a multiple of this runs wholly in vector instructions
+_PADDING = 1e15  # so far away that no vector is similar to it
+_MIN_SIMILARITY = 1e-15  # below this, the floor of `half_to_the` could show
 
 
 def fuzzy_entropy(x: bench.Floats, r: PositiveFloat = 0.2) -> dict[str, bench.Floats]:
@@ -32,11 +32,12 @@ def fuzzy_entropy(x: bench.Floats, r: PositiveFloat = 0.2) -> dict[str, bench.Fl
 
 @bench.kernel(fastmath={"reassoc", "contract", "arcp"})
 def _fuzzy_entropy(signals: bench.Floats, r: float) -> bench.Floats:
-    count = signals.shape[1] - 2
+    n_vectors = signals.shape[1] - 2
     out = np.empty((len(signals), 1))
-    # Less its mean, a vector of two is (-half, half) and one of three (first, -first - last, last).
-    vectors = np.empty((3, count + _STRIDE), np.float32)
-    vectors[:] = _FAR
+    # Less its mean, a vector of two samples is (-half, half), and one of three samples is
+    # (first, -first - last, last). They are stored in units of the tolerance.
+    vectors = np.empty((3, n_vectors + _STRIDE), np.float32)
+    vectors[:] = _PADDING
     half, first, last = vectors[0], vectors[1], vectors[2]
     for row in range(len(signals)):
         x = signals[row]
@@ -44,34 +45,37 @@ def _fuzzy_entropy(signals: bench.Floats, r: float) -> bench.Floats:
         out[row, 0] = np.nan
         if not tolerance > 0:
             continue
-        for i in range(count):
+        for i in range(n_vectors):
             mean = (x[i] + x[i + 1] + x[i + 2]) / 3
             half[i] = (x[i + 1] - x[i]) / 2 / tolerance
             first[i] = (x[i] - mean) / tolerance
             last[i] = (x[i + 2] - mean) / tolerance
-        twos, threes = _similarities(half, first, last, count)
-        if threes > _LEAST_SIMILARITY:
-            out[row, 0] = np.log(twos / threes)
+        s2, s3 = _similarities(half, first, last, n_vectors)
+        if s3 > _MIN_SIMILARITY:
+            out[row, 0] = np.log(s2 / s3)
     return out
 
 
 @bench.kernel(fastmath=True)
 def _similarities(
-    half: bench.Array, first: bench.Array, last: bench.Array, count: int
+    half: bench.Array, first: bench.Array, last: bench.Array, n_vectors: int
 ) -> tuple[float, float]:
-    """Sum the similarity of each vector to the later ones, at both lengths in one pass."""
-    twos = threes = 0.0
-    for i in range(count - 1):
-        two = three = np.float32(0)
-        for step in range((count - i - 2 + _STRIDE) // _STRIDE * _STRIDE):
+    """Return S2 and S3: the sums of each vector's similarity to the later ones."""
+    s2 = s3 = 0.0
+    for i in range(n_vectors - 1):
+        partial_s2 = partial_s3 = np.float32(0)
+        n_later = n_vectors - i - 1
+        for step in range((n_later + _STRIDE - 1) // _STRIDE * _STRIDE):
             j = np.uint64(i + 1 + step)  # unsigned, so no check for a negative index
-            gap, a, b = half[i] - half[j], first[i] - first[j], last[i] - last[j]
-            widest = max(abs(a), abs(b), abs(a + b))
-            two += half_to_the(gap * gap)
-            three += half_to_the(widest * widest)
-        twos += float(two)
-        threes += float(three)
-    return twos, threes
+            distance2 = half[i] - half[j]
+            first_gap = first[i] - first[j]
+            last_gap = last[i] - last[j]
+            distance3 = max(abs(first_gap), abs(last_gap), abs(first_gap + last_gap))
+            partial_s2 += half_to_the(distance2 * distance2)
+            partial_s3 += half_to_the(distance3 * distance3)
+        s2 += float(partial_s2)
+        s3 += float(partial_s3)
+    return s2, s3
 
 
 @bench.hookimpl

@@ -1,4 +1,4 @@
-"""Higuchi's fractal dimension."""
+"""Higuchi's fractal dimension (Higuchi 1988)."""
 
 from typing import Annotated
 
@@ -23,14 +23,20 @@ def higuchi(x: bench.Floats, kmax: Annotated[int, Field(ge=2)] = 10) -> bench.Fl
     require_samples(x, 2 * kmax)
     steps = np.arange(1.0, kmax + 1)
     lengths = np.stack([_curve_length(x, k) for k in range(1, kmax + 1)], axis=-1)
-    return fit_line(-np.log(steps), np.log(lengths))[0]
+    slopes, _ = fit_line(-np.log(steps), np.log(lengths))
+    return slopes
 
 
 def _curve_length(x: bench.Floats, k: int) -> bench.Floats:
-    curve = np.arange(x.shape[-1] - k) % k  # which of the k curves each step belongs to
-    weights = (x.shape[-1] - 1) / (np.bincount(curve)[curve] * k**3)
-    rises = x[..., k:] - x[..., :-k]
-    return np.asarray(np.abs(rises, out=rises) @ weights)
+    """Return L(k): the mean length of the k curves that each take every k-th sample."""
+    n_samples = x.shape[-1]
+    curve_of_step = np.arange(n_samples - k) % k
+    steps_in_curve = np.bincount(curve_of_step)[curve_of_step]
+    # A curve's length is its sum of steps times (N - 1) / (steps * k), over k. The third k takes
+    # the mean of the curves.
+    weights = (n_samples - 1) / (steps_in_curve * k**3)
+    differences = x[..., k:] - x[..., :-k]
+    return np.asarray(np.abs(differences, out=differences) @ weights)
 
 
 @bench.hookimpl

@@ -1,4 +1,4 @@
-"""Hjorth's parameters."""
+"""Hjorth's parameters (Hjorth 1970)."""
 
 import numpy as np
 
@@ -23,27 +23,30 @@ def _hjorth(signals: bench.Floats) -> bench.Floats:
     out = np.empty((len(signals), 3))
     for row in range(len(signals)):
         x = signals[row]
-        # The means of the differences telescope. Measuring from x[0] keeps an offset from
-        # swamping the variance, so one pass is enough.
-        slope = (x[n - 1] - x[0]) / (n - 1)
-        bend = (x[n - 1] - x[n - 2] - x[1] + x[0]) / (n - 2)
+        # One pass is enough. The means of the first and second differences, dx and ddx, follow from
+        # the signal's ends. Measuring from x[0] keeps an offset from costing precision.
+        mean_dx = (x[n - 1] - x[0]) / (n - 1)
+        mean_ddx = (x[n - 1] - x[n - 2] - x[1] + x[0]) / (n - 2)
         origin = x[0]
         total = x[1] - origin
         squares = total**2
-        first = (total - slope) ** 2
-        second = 0.0
+        dx_squares = (total - mean_dx) ** 2
+        ddx_squares = 0.0
         for i in range(n - 2):
-            step = x[i + 2] - x[i + 1]
+            dx = x[i + 2] - x[i + 1]
             level = x[i + 2] - origin
             total += level
             squares += level**2
-            first += (step - slope) ** 2
-            second += (step - (x[i + 1] - x[i]) - bend) ** 2
+            dx_squares += (dx - mean_dx) ** 2
+            ddx = dx - (x[i + 1] - x[i])
+            ddx_squares += (ddx - mean_ddx) ** 2
         activity = squares / n - (total / n) ** 2
-        mobility = np.sqrt(first / (n - 1) / activity)
+        dx_variance = dx_squares / (n - 1)
+        mobility = np.sqrt(dx_variance / activity)
+        ddx_variance = ddx_squares / (n - 2)
         out[row, 0] = activity
         out[row, 1] = mobility
-        out[row, 2] = np.sqrt(second / (n - 2) / (first / (n - 1))) / mobility
+        out[row, 2] = np.sqrt(ddx_variance / dx_variance) / mobility
     return out
 
 

@@ -1,4 +1,4 @@
-"""Grassberger and Procaccia's estimate of Kolmogorov entropy."""
+"""K2, the estimate of Kolmogorov entropy by Grassberger and Procaccia (1983)."""
 
 import math
 
@@ -25,35 +25,41 @@ def kolmogorov_entropy(
         delay: Samples between a vector's coordinates.
     """
     require_samples(x, m * delay + 2)
-    shorter, longer = _close_pairs(padded_scores(x), tuple(range(m)), delay, np.float32(r * r))
-    pairs = [math.comb(x.shape[-1] - gaps * delay, 2) for gaps in (m - 1, m)]
-    return log_ratio(shorter / pairs[0], longer / pairs[1]).reshape(x.shape[:-1]) / delay
+    counts = _close_pairs(padded_scores(x), tuple(range(m)), delay, np.float32(r * r))
+    n_vectors = x.shape[-1] - (m - 1) * delay
+    correlation_sum = counts[0] / math.comb(n_vectors, 2)
+    next_correlation_sum = counts[1] / math.comb(n_vectors - delay, 2)
+    return log_ratio(correlation_sum, next_correlation_sum).reshape(x.shape[:-1]) / delay
 
 
 @bench.kernel(fastmath={"contract"})
 def _close_pairs(
-    scores: bench.Array, axes: tuple[int, ...], delay: int, limit: np.float32
+    scores: bench.Array, axes: tuple[int, ...], delay: int, r_squared: np.float32
 ) -> bench.Floats:
+    """Return 2 x signals: the counts of close pairs in m dimensions, and in m + 1."""
     m = len(axes)
-    vectors = scores.shape[1] - STRIDE - (m - 1) * delay
+    n_vectors = scores.shape[1] - STRIDE - (m - 1) * delay
     counts = np.zeros((2, len(scores)))
     z = np.full(scores.shape[1] + delay, np.nan, np.float32)  # room for the extra coordinate
     for row in range(len(scores)):
         for i in range(scores.shape[1]):
             z[i] = scores[row, i]
-        for i in range(vectors - 1):
-            own, later = z[i:], z[i + 1 :]
-            shorter = longer = np.int32(0)
-            for j in range((vectors - i + STRIDE - 2) // STRIDE * STRIDE):
-                squares = np.float32(0)
+        for i in range(n_vectors - 1):
+            vector = z[i:]
+            later = z[i + 1 :]
+            n_later = n_vectors - i - 1
+            n_close = n_still_close = np.int32(0)
+            for j in range((n_later + STRIDE - 1) // STRIDE * STRIDE):
+                squared_distance = np.float32(0)
                 for k in range(m):
-                    gap = later[np.uint64(j + k * delay)] - own[np.uint64(k * delay)]
-                    squares += gap * gap
-                gap = later[np.uint64(j + m * delay)] - own[np.uint64(m * delay)]
-                shorter = np.int32(shorter + (squares < limit))
-                longer = np.int32(longer + (squares + gap * gap < limit))
-            counts[0, row] += shorter
-            counts[1, row] += longer
+                    difference = later[np.uint64(j + k * delay)] - vector[np.uint64(k * delay)]
+                    squared_distance += difference * difference
+                difference = later[np.uint64(j + m * delay)] - vector[np.uint64(m * delay)]
+                n_close = np.int32(n_close + (squared_distance < r_squared))
+                squared_distance += difference * difference
+                n_still_close = np.int32(n_still_close + (squared_distance < r_squared))
+            counts[0, row] += n_close
+            counts[1, row] += n_still_close
     return counts
 
 

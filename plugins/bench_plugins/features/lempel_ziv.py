@@ -1,4 +1,4 @@
-"""Lempel-Ziv complexity."""
+"""Lempel-Ziv complexity (Lempel and Ziv 1976)."""
 
 import numpy as np
 
@@ -24,20 +24,24 @@ def count_phrases(sequences: bench.Array) -> bench.Array:
     phrases = np.zeros(len(sequences), np.int64)
     cursors = np.empty(n, np.uint32)  # the next place in each earlier copy that still matches
     for row in range(len(sequences)):
-        bits, position = sequences[row], 0
+        bits = sequences[row]
+        position = 0
         while position < n:
             phrases[row] += 1
-            copies = position
-            for start in range(copies):
+            n_copies = position  # at first, a copy may start at any earlier place
+            for start in range(n_copies):
                 cursors[start] = start
             while position < n:
-                bit, kept = bits[position], 0
-                for copy in range(copies):
+                bit = bits[position]
+                n_matching = 0
+                for copy in range(n_copies):
+                    # Always write, but move on only after a match. This avoids a branch.
                     cursor = cursors[copy]
-                    cursors[np.uint64(kept)] = cursor + 1
-                    kept += bits[cursor] == bit
-                copies, position = kept, position + 1
-                if not copies:
+                    cursors[np.uint64(n_matching)] = cursor + 1
+                    n_matching += bits[cursor] == bit
+                n_copies = n_matching
+                position += 1
+                if n_copies == 0:
                     break
     return phrases
 

@@ -18,16 +18,16 @@ def _moments(signals: bench.Floats) -> bench.Floats:
     for row in range(len(signals)):
         x = signals[row]
         mean = x.sum() / n
-        second = third = fourth = 0.0
+        sum_squares = sum_cubes = sum_fourth_powers = 0.0
         for i in range(n):
             deviation = x[i] - mean
-            second += deviation**2
-            third += deviation**3
-            fourth += deviation**4
-        variance = second / n
+            sum_squares += deviation**2
+            sum_cubes += deviation**3
+            sum_fourth_powers += deviation**4
+        variance = sum_squares / n
         out[row, 0] = variance
-        out[row, 1] = third / n / variance**1.5
-        out[row, 2] = fourth / n / variance**2 - 3
+        out[row, 1] = sum_cubes / n / variance**1.5
+        out[row, 2] = sum_fourth_powers / n / variance**2 - 3
     return out
 
 

@@ -16,7 +16,7 @@ from bench_plugins.features._skip_gram import SkipGram, train
 
 _Weights = Literal["distance", "similarity"]
 _Bias = Annotated[float, Field(ge=1e-9, le=1e9)]
-_FAINTEST_EDGE = 1e-200  # a weight of 0 would be no edge, and could strand a walk
+_MIN_WEIGHT = 1e-200  # a weight of 0 would be no edge, and could strand a walk
 
 
 def node2vec(
@@ -72,7 +72,8 @@ def node2vec(
     if signals.n_subjects < 2:
         raise bench.BenchError("a graph of people needs two or more of them; check the dataset")
     model = SkipGram(dimensions, window, negatives, passes, learning_rate, subsample)
-    embed = partial(_embed, partial(biased_walks, walks=walks, length=length, p=p, q=q), model)
+    walk = partial(biased_walks, walks=walks, length=length, p=p, q=q)
+    embed = partial(_embed, walk, model)
     channels = range(len(signals.channels))
     if fusion == "graph":
         distances = parallel(partial(_distances, signals), channels)
@@ -82,7 +83,8 @@ def node2vec(
         def embed_channel(channel: int) -> bench.Array:
             graph = people_graph([_distances(signals, channel)], weights, neighbours)
             # Seeded by name, so that it does not depend on which other channels were chosen.
-            return embed(graph, [seed, zlib.crc32(signals.channels[channel].encode())])
+            channel_seed = zlib.crc32(signals.channels[channel].encode())
+            return embed(graph, [seed, channel_seed])
 
         vectors = np.stack(parallel(embed_channel, channels), axis=1)
     return {f"node2vec_{i + 1}": vectors[..., i] for i in range(dimensions)}
@@ -92,16 +94,25 @@ def people_graph(
     distances: list[bench.Floats], weights: _Weights, neighbours: int | None
 ) -> bench.Floats:
     """Return people x people weights, 0 for no edge, from each channel's condensed distances."""
-    strengths = distances
     if weights == "similarity":
-        strengths = [np.exp(-((d / np.median(d[d > 0])) ** 2)) for d in distances]
-    graph: bench.Floats = squareform(np.maximum(np.sum(strengths, axis=0), _FAINTEST_EDGE))
+        summed_weights = np.sum(list(map(_similarities, distances)), axis=0)
+    else:
+        summed_weights = np.sum(distances, axis=0)
+    graph: bench.Floats = squareform(np.maximum(summed_weights, _MIN_WEIGHT))
     if neighbours is not None:
-        apart = squareform(np.sum(distances, axis=0))
-        np.fill_diagonal(apart, np.inf)
-        near = apart.argsort(axis=1, kind="stable").argsort(axis=1) < neighbours
-        graph *= near | near.T
+        summed_distances = squareform(np.sum(distances, axis=0))
+        np.fill_diagonal(summed_distances, np.inf)
+        ranks = summed_distances.argsort(axis=1, kind="stable").argsort(axis=1)
+        is_neighbour = ranks < neighbours
+        has_edge = is_neighbour | is_neighbour.T
+        graph *= has_edge
     return graph
+
+
+def _similarities(distances: bench.Floats) -> bench.Floats:
+    """Apply a Gaussian kernel whose width is the median distance."""
+    width = np.median(distances[distances > 0])
+    return np.asarray(np.exp(-((distances / width) ** 2)))
 
 
 def _distances(signals: bench.CohortSignals, channel: int) -> bench.Floats:

@@ -1,4 +1,4 @@
-"""The degrees of the oblique visibility graph."""
+"""The degrees of the oblique visibility graph (Zhu 2022)."""
 
 import numpy as np
 
@@ -51,10 +51,14 @@ def _measures(signals: bench.Floats) -> bench.Floats:
 
 @bench.kernel()
 def degrees(x: bench.Floats) -> bench.Array:
-    """Return each sample's degree. An oblique edge's ends differ in height; the lower finds it."""
+    """Return each sample's degree.
+
+    The ends of an oblique edge differ in height, so it rises either to the right or to the left.
+    """
     low = high = x[0]
     for sample in x:
-        low, high = min(low, sample), max(high, sample)
+        low = min(low, sample)
+        high = max(high, sample)
     tolerance = _SHARE_OF_RANGE * (high - low) + _SHARE_OF_LEVEL * max(high, -low)
     rightwards = _rising_degrees(x, tolerance)
     leftwards = _rising_degrees(x[::-1].copy(), tolerance)
@@ -67,8 +71,9 @@ def degrees(x: bench.Floats) -> bench.Array:
 def _rising_degrees(x: bench.Floats, tolerance: float) -> bench.Array:
     """Count the oblique edges that rise to the right, at both their ends.
 
-    Looking up from a sample, only one that tops all before it can be seen, so the search hops from
-    each to the next higher. It ends at the horizon, which keeps a drift from costing n² steps.
+    A sample sees a higher one only if that is higher than all between them. So the search jumps
+    from each sample to the next higher one. It ends at the horizon, so that a drifting signal does
+    not cost n² steps.
     """
     n = len(x)
     degree = np.zeros(n, np.int64)
@@ -76,25 +81,31 @@ def _rising_degrees(x: bench.Floats, tolerance: float) -> bench.Array:
     higher = np.full(n, n, np.uint32)  # the first later sample that is higher
     horizon = np.full(n, n, np.uint32)  # the last higher sample in sight
     for i in range(n - 2, -1, -1):
-        eye, seen, blocked = x[i], np.uint32(i + 1), False
-        while seen < n and x[seen] <= eye + tolerance:
-            blocked |= x[seen] >= eye - tolerance
+        height = x[i]
+        seen = np.uint32(i + 1)
+        has_equal_between = False
+        while seen < n and x[seen] <= height + tolerance:
+            has_equal_between |= x[seen] >= height - tolerance
             seen = higher[seen]
         if seen == n:
             continue
         higher[i] = seen
-        found = int(blocked)  # this first edge is horizontal unless an equal sample lies between
-        degree[seen] += found
+        # The edge to the first higher sample is horizontal too, unless an equal one lies between.
+        n_edges = 1 if has_equal_between else 0
+        degree[seen] += n_edges
         while horizon[seen] < n:
-            last, rise, run = horizon[seen], x[seen] - eye + tolerance, seen - i
-            if (x[last] - eye) * run <= rise * (last - i):
+            # A later sample is visible if it is above the line of sight, of slope rise / run.
+            last = horizon[seen]
+            rise = x[seen] - height + tolerance
+            run = seen - i
+            if (x[last] - height) * run <= rise * (last - i):
                 break
             seen = higher[seen]
-            while seen < last and (x[seen] - eye) * run <= rise * (seen - i):
+            while seen < last and (x[seen] - height) * run <= rise * (seen - i):
                 seen = higher[seen]
-            found += 1
+            n_edges += 1
             degree[seen] += 1
-        degree[i] = found
+        degree[i] = n_edges
         horizon[i] = seen
     return degree
 

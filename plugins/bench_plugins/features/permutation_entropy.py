@@ -1,4 +1,4 @@
-"""Permutation entropy."""
+"""Permutation entropy (Bandt and Pompe 2002)."""
 
 import itertools
 import math
@@ -24,16 +24,18 @@ def permutation_entropy(
         order: Samples in a pattern.
         delay: Samples between them.
     """
-    kinds = math.factorial(order)
-    require_samples(x, (order - 1) * delay + kinds)
+    n_possible = math.factorial(order)
+    require_samples(x, (order - 1) * delay + n_possible)
     signals = x.reshape(-1, x.shape[-1])
-    count = x.shape[-1] - (order - 1) * delay
-    shifted = [signals[:, k * delay : k * delay + count] for k in range(order)]
-    patterns = np.zeros((len(signals), count), np.int16)
-    for a, b in itertools.combinations(range(order), 2):  # Lehmer's code
-        patterns += (shifted[a] > shifted[b]) * np.int16(math.factorial(order - 1 - a))
-    shares = np.array([np.bincount(row, minlength=kinds) for row in patterns]) / count
-    entropy = entr(shares).sum(axis=-1).reshape(x.shape[:-1]) / np.log(kinds)
+    n_vectors = x.shape[-1] - (order - 1) * delay
+    shifted = [signals[:, k * delay : k * delay + n_vectors] for k in range(order)]
+    patterns = np.zeros((len(signals), n_vectors), np.int16)
+    # Number each ordinal pattern by its Lehmer code.
+    for a, b in itertools.combinations(range(order), 2):
+        place_value = np.int16(math.factorial(order - 1 - a))
+        patterns += (shifted[a] > shifted[b]) * place_value
+    frequencies = np.array([np.bincount(row, minlength=n_possible) for row in patterns]) / n_vectors
+    entropy = entr(frequencies).sum(axis=-1).reshape(x.shape[:-1]) / np.log(n_possible)
     return np.where(np.ptp(x, axis=-1) > 0, entropy, np.nan)
 
 

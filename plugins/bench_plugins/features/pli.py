@@ -1,4 +1,4 @@
-"""The phase lag index."""
+"""The phase lag index (Stam 2007)."""
 
 import numpy as np
 
@@ -24,23 +24,23 @@ def pli(x: bench.Floats) -> bench.Floats:
 
 @bench.kernel(fastmath={"reassoc", "contract"})
 def _lag_index(real: bench.Floats, imaginary: bench.Floats, out: bench.Floats) -> None:
-    epochs, channels, samples = real.shape
-    rms = np.empty(channels)
-    for epoch in range(epochs):
+    n_epochs, n_channels, n_samples = real.shape
+    rms = np.empty(n_channels)
+    for epoch in range(n_epochs):
         re, im = real[epoch], imaginary[epoch]
-        for a in range(channels):
+        for a in range(n_channels):
             energy = 0.0
-            for t in range(samples):
+            for t in range(n_samples):
                 energy += re[a, t] ** 2
-            rms[a] = np.sqrt(energy / samples)
+            rms[a] = np.sqrt(energy / n_samples)
             for b in range(a):
                 # At zero lag the product is rounding error, whose sign must not count.
                 floor = _ROUNDING * rms[a] * rms[b]
-                lead = 0
-                for t in range(samples):
+                sign_sum = 0
+                for t in range(n_samples):
                     cross = im[a, t] * re[b, t] - re[a, t] * im[b, t]
-                    lead += (cross > floor) - (cross < -floor)
-                out[epoch, a, b] = out[epoch, b, a] = abs(lead) / samples
+                    sign_sum += (cross > floor) - (cross < -floor)
+                out[epoch, a, b] = out[epoch, b, a] = abs(sign_sum) / n_samples
 
 
 @bench.hookimpl

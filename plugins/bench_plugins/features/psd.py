@@ -29,9 +29,10 @@ def psd(
     """
     require_samples(x, int(2 * _WINDOWS_IN_EPOCH))
     length = int(x.shape[-1] / _WINDOWS_IN_EPOCH)
-    padded = max(256, 1 << (length - 1).bit_length())
+    next_power_of_two = 1 << (length - 1).bit_length()
+    n_fft = max(256, next_power_of_two)
     frequencies, density = signal.welch(
-        x, sfreq, signal.windows.hamming(length), nfft=padded, detrend=False
+        x, sfreq, signal.windows.hamming(length), nfft=n_fft, detrend=False
     )
     return {
         bench.Column("psd", band.name): density[..., band_bins(frequencies, band, sfreq)].mean(-1)

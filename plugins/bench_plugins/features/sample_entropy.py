@@ -1,4 +1,4 @@
-"""Sample entropy."""
+"""Sample entropy (Richman and Moorman 2000)."""
 
 import numpy as np
 from pydantic import PositiveFloat
@@ -20,29 +20,33 @@ def sample_entropy(x: bench.Floats, m: Dimension = 2, r: PositiveFloat = 0.2) ->
         r: Runs match when they are closer than this, in SDs of the epoch.
     """
     require_samples(x, m + 2)
-    shorter, longer = _matches(padded_scores(x), tuple(range(m)), np.float32(r))
-    return log_ratio(shorter, longer).reshape(x.shape[:-1])
+    b, a = _template_matches(padded_scores(x), tuple(range(m)), np.float32(r))
+    return log_ratio(b, a).reshape(x.shape[:-1])  # -ln(A / B)
 
 
 @bench.kernel()
-def _matches(scores: bench.Array, axes: tuple[int, ...], r: np.float32) -> bench.Floats:
+def _template_matches(scores: bench.Array, axes: tuple[int, ...], r: np.float32) -> bench.Floats:
+    """Return 2 x signals: the paper's B and A, the matches of m samples and of m + 1."""
     m = len(axes)
-    runs = scores.shape[1] - STRIDE - m
+    n_templates = scores.shape[1] - STRIDE - m
     counts = np.zeros((2, len(scores)))
     for row in range(len(scores)):
         z = scores[row]
-        for i in range(runs - 1):
-            own, later = z[i:], z[i + 1 :]
-            shorter = longer = np.int32(0)
-            for j in range((runs - i + STRIDE - 2) // STRIDE * STRIDE):
-                close = True
+        for i in range(n_templates - 1):
+            template = z[i:]
+            later = z[i + 1 :]
+            n_later = n_templates - i - 1
+            b = a = np.int32(0)
+            for j in range((n_later + STRIDE - 1) // STRIDE * STRIDE):
+                matches = True
                 for k in range(m):
-                    close &= abs(later[j + k] - own[k]) < r
-                gap = abs(later[j + m] - own[m])  # NaN past the last run, which fails both tests
-                shorter = np.int32(shorter + (close & (gap >= 0)))
-                longer = np.int32(longer + (close & (gap < r)))
-            counts[0, row] += shorter
-            counts[1, row] += longer
+                    matches &= abs(later[j + k] - template[k]) < r
+                # Past the last template this is NaN, which fails both tests.
+                next_distance = abs(later[j + m] - template[m])
+                b = np.int32(b + (matches & (next_distance >= 0)))
+                a = np.int32(a + (matches & (next_distance < r)))
+            counts[0, row] += b
+            counts[1, row] += a
     return counts
 
 

@@ -1,4 +1,4 @@
-"""Spectral entropy."""
+"""Spectral entropy (Inouye 1991)."""
 
 import numpy as np
 from pydantic import PositiveFloat

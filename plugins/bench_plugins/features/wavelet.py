@@ -10,7 +10,7 @@ import bench
 from bench_plugins.features._centring import centred
 from bench_plugins.features._epoch_length import require_samples
 
-_TOP_OF_DELTA = 4.0
+_TOP_OF_DELTA = 4.0  # Hz
 
 
 def wavelet(
@@ -32,22 +32,24 @@ def wavelet(
         kind: `absolute` is the sum of squared coefficients, `relative` its share of all the
             levels', and `log` its base-10 logarithm. Join several with `+`.
     """
-    if mother.lower() not in (known := pywt.wavelist(kind="discrete")):
+    known = pywt.wavelist(kind="discrete")
+    if mother.lower() not in known:
         raise bench.BenchError(
             f"there is no discrete wavelet '{mother}'. {bench.suggest(mother, known)}"
         )
     filters = pywt.Wavelet(mother.lower())
-    levels = levels or max(1, round(np.log2(sfreq / 2 / _TOP_OF_DELTA)))
+    if levels is None:
+        levels = max(1, round(np.log2(sfreq / 2 / _TOP_OF_DELTA)))
     require_samples(x, (filters.dec_len - 1) * 2**levels)
-    parts = pywt.wavedec(centred(x), filters, "periodization", levels)[::-1]
-    names = [*(f"d{level + 1}" for level in range(levels)), f"a{levels}"]
-    energy = np.array([(part**2).sum(axis=-1) for part in parts])
+    coefficients = pywt.wavedec(centred(x), filters, "periodization", levels)[::-1]
+    names = [f"d{level}" for level in range(1, levels + 1)] + [f"a{levels}"]
+    energy = np.array([(at_level**2).sum(axis=-1) for at_level in coefficients])
     scaled = {"absolute": energy, "relative": energy / energy.sum(axis=0), "log": np.log10(energy)}
-    return {
-        f"{scale}_energy_{name}": values
-        for scale in kind
-        for name, values in zip(names, scaled[scale], strict=True)
-    }
+    measures = {}
+    for scale in kind:
+        for name, values in zip(names, scaled[scale], strict=True):
+            measures[f"{scale}_energy_{name}"] = values
+    return measures
 
 
 @bench.hookimpl

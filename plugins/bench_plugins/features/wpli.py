@@ -1,4 +1,4 @@
-"""The weighted phase lag index."""
+"""The weighted phase lag index (Vinck 2011)."""
 
 import numpy as np
 
@@ -26,21 +26,23 @@ def wpli(x: bench.Floats) -> bench.Floats:
 
 @bench.kernel(fastmath={"reassoc", "contract"})
 def _weighted_lag(real: bench.Floats, imaginary: bench.Floats, out: bench.Floats) -> None:
-    epochs, channels, samples = real.shape
-    re, norm = np.empty((channels, samples)), np.empty(channels)
-    for epoch in range(epochs):
+    n_epochs, n_channels, n_samples = real.shape
+    re = np.empty((n_channels, n_samples))
+    norm = np.empty(n_channels)
+    for epoch in range(n_epochs):
         im = imaginary[epoch]
-        for a in range(channels):
+        for a in range(n_channels):
             norm[a] = _centre(real[epoch, a], re[a])
             for b in range(a):
-                net = gross = 0.0
-                for t in range(samples):
-                    cross = im[a, t] * re[b, t] - re[a, t] * im[b, t]
-                    net += cross
-                    gross += abs(cross)
+                signed_sum = absolute_sum = 0.0
+                for t in range(n_samples):
+                    cross = im[a, t] * re[b, t] - re[a, t] * im[b, t]  # Im(a conj(b))
+                    signed_sum += cross
+                    absolute_sum += abs(cross)
                 # At zero lag both sums are rounding error, whose ratio must not count.
-                share = 0.0 if gross < _ROUNDING * norm[a] * norm[b] else abs(net) / gross
-                out[epoch, a, b] = out[epoch, b, a] = share if norm[a] * norm[b] else np.nan
+                has_no_lag = absolute_sum < _ROUNDING * norm[a] * norm[b]
+                index = 0.0 if has_no_lag else abs(signed_sum) / absolute_sum
+                out[epoch, a, b] = out[epoch, b, a] = index if norm[a] * norm[b] else np.nan
 
 
 @bench.kernel(fastmath={"reassoc", "contract"})

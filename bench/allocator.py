@@ -8,27 +8,31 @@ import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-# The options of `mallopt`.
-_TRIM_THRESHOLD, _MMAP_THRESHOLD, _MMAP_MAX = -1, -3, -4
+# The options of `mallopt`, which glibc calls M_TRIM_THRESHOLD and so on.
+_TRIM_THRESHOLD = -1
+_MMAP_THRESHOLD = -3
+_MMAP_MAX = -4
+_MB = 2**20
 _libc = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
-# What glibc settles on once it has met large blocks.
-_usual = {_MMAP_MAX: 65_536, _MMAP_THRESHOLD: 32 << 20, _TRIM_THRESHOLD: 64 << 20}
+# The options to go back to. They belong to the whole process, and glibc cannot report them.
+# At first they are what glibc settles on once it has met large blocks.
+_usual_options = {_MMAP_MAX: 65_536, _MMAP_THRESHOLD: 32 * _MB, _TRIM_THRESHOLD: 64 * _MB}
 
 
 def reuse_memory() -> None:
     """Keep up to 512 MB from now on. This is only for a process that bench started."""
-    _usual.update({_MMAP_MAX: 0, _TRIM_THRESHOLD: 512 << 20})
-    _set(_usual)
+    _usual_options.update({_MMAP_MAX: 0, _TRIM_THRESHOLD: 512 * _MB})
+    _set_options(_usual_options)
 
 
 @contextmanager
 def reusing_memory() -> Iterator[None]:
     """Keep all freed memory until the end of the block."""
-    _set({_MMAP_MAX: 0, _TRIM_THRESHOLD: -1})
+    _set_options({_MMAP_MAX: 0, _TRIM_THRESHOLD: -1})
     try:
         yield
     finally:
-        _set(_usual)
+        _set_options(_usual_options)
         release_memory()
 
 
@@ -38,7 +42,7 @@ def release_memory() -> None:
         _libc.malloc_trim(0)
 
 
-def _set(options: dict[int, int]) -> None:
+def _set_options(options: dict[int, int]) -> None:
     if _libc:
         for option, value in options.items():
             _libc.mallopt(option, value)

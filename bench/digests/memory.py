@@ -30,7 +30,7 @@ def digest(*parts: object) -> str:
 def is_installed(file: Path) -> bool:
     """Whether a file came with a package, and so changes only with that package's version."""
     folders = (sysconfig.get_path("purelib"), *site.getsitepackages())
-    return "site-packages" in file.parts or any(file.is_relative_to(f) for f in folders)
+    return "site-packages" in file.parts or any(map(file.is_relative_to, folders))
 
 
 def is_framework_or_standard(module: str) -> bool:
@@ -53,27 +53,33 @@ class CodeState:
 
     modules: set[str] = field(default_factory=set)
     kernels: list[Any] = field(default_factory=list)
+    # By id. Holding the value keeps another from getting its id.
     _seen: dict[int, tuple[object, str]] = field(default_factory=dict)
 
     def of(self, value: Any) -> str:
+        """Digest any value."""
         if type(value) in _PLAIN:
             return repr(value)
         if id(value) not in self._seen:
-            self._seen[id(value)] = value, "itself"
+            self._seen[id(value)] = value, "itself"  # for a value that contains itself
             self._seen[id(value)] = value, digest(type(value).__name__, *self._parts(value))
         return self._seen[id(value)][1]
 
     def of_code(self, function: Any) -> str:
         """Digest a function by its content, wherever it comes from."""
         instructions = list(_instructions(function.__code__))
-        read = sorted({i.argval for i in instructions if i.opname in ("LOAD_GLOBAL", "LOAD_NAME")})
-        values = {name: function.__globals__[name] for name in read if name in function.__globals__}
-        self.modules.update(_imported(instructions))
-        attributes = sorted({i.argval for i in instructions if i.opcode in dis.hasname})
-        cells = _closure(function)
-        members = [dict(_members(v, attributes, set())) for v in (*values.values(), *cells)]
-        defaults = function.__defaults__, function.__kwdefaults__
-        return self.of((function.__code__, defaults, cells, vars(function), values, members))
+        self.modules.update(_imported_modules(instructions))
+        global_values = _globals_read(function, instructions)
+        closure = _closure(function)
+        names = sorted({step.argval for step in instructions if step.opcode in dis.hasname})
+        members = [
+            dict(_module_members(value, names, seen=set()))
+            for value in (*global_values.values(), *closure)
+        ]
+        defaults = (function.__defaults__, function.__kwdefaults__)
+        return self.of(
+            (function.__code__, defaults, closure, vars(function), global_values, members)
+        )
 
     def _parts(self, value: Any) -> list[object]:
         kind = type(value)
@@ -82,8 +88,8 @@ class CodeState:
         if kind in (set, frozenset):
             return [*sorted(map(self.of, value))]
         if kind in (dict, MappingProxyType):
-            return [(self.of(key), self.of(item)) for key, item in value.items()]
-        if isinstance(value, np.ndarray) and kind in (np.ndarray, np.memmap) and value.dtype != "O":
+            return [(self.of(key), self.of(member)) for key, member in value.items()]
+        if kind in (np.ndarray, np.memmap) and value.dtype != "O":
             return [str(value.dtype), value.shape, xxhash.xxh3_128_hexdigest(value.tobytes())]
         if isinstance(value, ModuleType):
             self.modules.add(value.__name__)
@@ -92,18 +98,29 @@ class CodeState:
             names = value.co_names, value.co_varnames, value.co_freevars, value.co_argcount
             return [value.co_code, value.co_exceptiontable, names, self.of(value.co_consts)]
         if isinstance(value, FunctionType):
-            module = value.__globals__.get("__name__") or "__main__"
-            if not self._reaches_library(module):
-                return [self.of_code(value)]
-            return [module, value.__code__.co_qualname, self.of(_closure(value))]
+            return self._function_parts(value)
         if isinstance(value, type):
-            if self._reaches_library(str(value.__module__)):
-                return [value.__module__, value.__qualname__]
-            own = {k: v for k, v in vars(value).items() if k not in _CLASS_BOOKKEEPING}
-            return [value.__qualname__, self.of((value.__bases__, own))]
+            return self._class_parts(value)
         if isinstance(value, property):
             return [self.of((value.fget, value.fset))]
         return self._object_parts(value)
+
+    def _function_parts(self, function: FunctionType) -> list[object]:
+        module = function.__globals__.get("__name__") or "__main__"
+        self.modules.add(module)
+        if _is_library(module):
+            return [module, function.__code__.co_qualname, self.of(_closure(function))]
+        return [self.of_code(function)]
+
+    def _class_parts(self, cls: type) -> list[object]:
+        module = str(cls.__module__)
+        self.modules.add(module)
+        if _is_library(module):
+            return [cls.__module__, cls.__qualname__]
+        members = {
+            name: member for name, member in vars(cls).items() if name not in _CLASS_BOOKKEEPING
+        }
+        return [cls.__qualname__, self.of((cls.__bases__, members))]
 
     def _object_parts(self, value: Any) -> list[object]:
         if type(value).__module__.startswith("numba.") and hasattr(value, "__wrapped__"):
@@ -111,30 +128,35 @@ class CodeState:
             self.modules.update(("numba", value.__wrapped__.__module__))
             return [self.of_code(value.__wrapped__), self.of(getattr(value, "targetoptions", None))]
         try:
-            recipe = value.__reduce_ex__(4)
+            reduced = value.__reduce_ex__(4)
         except Exception:  # a lock, an open file or a static method
-            recipe = ""
-        if isinstance(recipe, str):  # it is pickled by name, as a cached function is
-            return [recipe, self.of((type(value), getattr(value, "__wrapped__", None)))]
-        return [self.of([list(p) if isinstance(p, Iterator) else p for p in recipe])]
-
-    def _reaches_library(self, module: str) -> bool:
-        self.modules.add(module)
-        return _is_library(module)
+            reduced = ""
+        if isinstance(reduced, str):  # it is pickled by name, as a cached function is
+            return [reduced, self.of((type(value), getattr(value, "__wrapped__", None)))]
+        parts = [list(part) if isinstance(part, Iterator) else part for part in reduced]
+        return [self.of(parts)]
 
 
 def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    """Yield the bytecode of a function and of those defined inside it."""
     yield from dis.get_instructions(code)
     for inner in code.co_consts:
         if isinstance(inner, CodeType):
             yield from _instructions(inner)
 
 
-def _imported(instructions: list[dis.Instruction]) -> Iterator[str]:
+def _globals_read(function: Any, instructions: list[dis.Instruction]) -> dict[str, Any]:
+    names = {step.argval for step in instructions if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+    namespace = function.__globals__
+    return {name: namespace[name] for name in sorted(names) if name in namespace}
+
+
+def _imported_modules(instructions: list[dis.Instruction]) -> Iterator[str]:
     module = ""
     for instruction in instructions:
         if instruction.opname == "IMPORT_NAME":
-            yield (module := instruction.argval)
+            module = instruction.argval
+            yield module
         elif instruction.opname == "IMPORT_FROM":
             yield f"{module}.{instruction.argval}"
 
@@ -149,12 +171,15 @@ def _closure(function: Any) -> list[Any]:
     return values
 
 
-def _members(module: Any, names: list[str], seen: set[str]) -> Iterator[tuple[str, Any]]:
+def _module_members(module: Any, names: list[str], seen: set[str]) -> Iterator[tuple[str, Any]]:
     """Yield what a function may read from a module of the user's, as in `settings.scale`."""
-    if isinstance(module, ModuleType) and not (
-        module.__name__ in seen or _is_library(module.__name__)
-    ):
-        seen.add(module.__name__)
-        for name in (name for name in names if name in vars(module)):
-            yield f"{module.__name__}.{name}", vars(module)[name]
-            yield from _members(vars(module)[name], names, seen)
+    if not isinstance(module, ModuleType):
+        return
+    if module.__name__ in seen or _is_library(module.__name__):
+        return
+    seen.add(module.__name__)
+    for name in names:
+        if name in vars(module):
+            member = vars(module)[name]
+            yield f"{module.__name__}.{name}", member
+            yield from _module_members(member, names, seen)

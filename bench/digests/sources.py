@@ -13,7 +13,7 @@ from bench.digests.memory import digest
 from bench.digests.stamps import file_stamp
 
 FILE_PREFIX = "bench_file_"  # of the module that a `--plugin` file becomes
-_STARTED = psutil.Process().create_time()
+_PROCESS_START_TIME = psutil.Process().create_time()
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class SourceFile:
     stamp: tuple[int, int, int]
 
 
+# These last as long as the process, because the modules that it imported do.
 _known: dict[tuple[str, Path], SourceFile] = {}
 _edited: list[Path] = []
 
@@ -43,17 +44,20 @@ def read_source(name: str, file: Path) -> SourceFile:
     before = _known.get((name, file))
     if before and before.stamp == stamp:
         return before
-    text = file.read_bytes()
-    if before and before.digest == digest(text):
+    content = file.read_bytes()
+    content_digest = digest(content)
+    if before is None:
+        as_loaded = name not in sys.modules or file.stat().st_mtime < _PROCESS_START_TIME
+    elif before.digest == content_digest:
         as_loaded = before.as_loaded
     else:
-        as_loaded = name not in sys.modules or (not before and file.stat().st_mtime < _STARTED)
+        as_loaded = name not in sys.modules
         # A worker has no use for a `--plugin` file, which reaches it by value.
-        if before and not name.startswith(FILE_PREFIX):
+        if not name.startswith(FILE_PREFIX):
             _edited.append(file)
     package = name if file.stem == "__init__" else name.rpartition(".")[0]
-    imports = tuple(_imports(text, package)) if file.suffix == ".py" else ()
-    _known[name, file] = SourceFile(digest(text), imports, as_loaded, stamp)
+    imports = tuple(_imports(content, package)) if file.suffix == ".py" else ()
+    _known[name, file] = SourceFile(content_digest, imports, as_loaded, stamp)
     return _known[name, file]
 
 
@@ -71,11 +75,13 @@ def locate(name: str) -> Path | None:
         return None
     if spec is None:
         return None
+    files = []
     if inner:
-        places = [Path(folder, *inner) for folder in spec.submodule_search_locations or ()]
-        files = [file for p in places for file in (p / "__init__.py", p.with_suffix(".py"))]
-    else:
-        files = [Path(spec.origin)] if spec.origin and spec.has_location else []
+        for folder in spec.submodule_search_locations or ():
+            place = Path(folder, *inner)
+            files += [place / "__init__.py", place.with_suffix(".py")]
+    elif spec.origin and spec.has_location:
+        files.append(Path(spec.origin))
     return next((file for file in files if file.is_file()), None)
 
 
@@ -88,6 +94,7 @@ def _imports(source: bytes, package: str) -> Iterator[str]:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and (package or not node.level):
-            base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            relative_name = "." * node.level + (node.module or "")
+            base = importlib.util.resolve_name(relative_name, package)
             yield base
             yield from (f"{base}.{alias.name}" for alias in node.names)

@@ -13,7 +13,7 @@ def file_stamp(path: Path) -> tuple[int, int, int]:
     status = path.stat()
     if sys.platform != "win32" or not path.is_file():
         return status.st_size, status.st_mtime_ns, status.st_ctime_ns
-    # There, ctime is the time of creation, which writing over a file leaves as it was.
+    # On Windows, ctime is the time of creation and misses an overwrite, so sample the content.
     sample = xxhash.xxh3_64()
     with path.open("rb") as file:
         for start in (0, status.st_size // 2, max(0, status.st_size - _SAMPLE_BYTES)):

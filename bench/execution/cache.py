@@ -34,22 +34,24 @@ class Cache:
     def path(self, section: str, group: str, key: str) -> Path:
         return self.folder / section / group / f"{key}.npz"
 
-    def write(self, path: Path, facts: Any, **arrays: Any) -> None:
-        """Store JSON values and arrays."""
+    def write(self, path: Path, metadata: Any, **arrays: Any) -> None:
+        """Store arrays, and metadata as JSON in a further array called `facts`."""
         try:
             with replacing(path) as draft, draft.open("wb") as file:
-                np.savez(file, facts=as_bytes(json.dumps(facts)), **arrays)
+                np.savez(file, facts=as_bytes(json.dumps(metadata)), **arrays)
         except BenchError as error:
             # Another run that finishes the same result, or clears the cache, takes the folder away.
             if not isinstance(error.__cause__, FileNotFoundError):
                 raise
 
     def read(self, path: Path, arrays: bool = True) -> tuple[Any, dict[str, Array]] | None:
-        """Return what `write` stored, or `None`."""
+        """Return what `write` stored, or `None`. Without `arrays`, only the metadata is read."""
         try:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as entry:
-                loaded = {name: entry[name] for name in (entry.files if arrays else ["facts"])}
-            return json.loads(loaded.pop("facts").tobytes()), loaded
+                names = entry.files if arrays else ["facts"]
+                loaded = {name: entry[name] for name in names}
+            metadata = json.loads(loaded.pop("facts").tobytes())
+            return metadata, loaded
         except FileNotFoundError:
             return None
         except Exception:  # damage can surface as nearly any type

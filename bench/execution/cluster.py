@@ -18,8 +18,8 @@ from bench.execution.worker_check import Requirements
 
 log = logging.getLogger("bench")
 _CONNECT_SECONDS = 10
-_QUEUED = 8  # beyond the workers' own, so that an adaptive cluster sees work to grow for
-_AGAIN = "Finished work is kept: run the command again."
+_EXTRA_TASKS = 8  # are queued, so that an adaptive cluster sees work to grow for
+_RUN_AGAIN = "Finished work is kept: run the command again."
 
 
 class ClusterExecutor(PoolExecutor):
@@ -30,13 +30,13 @@ class ClusterExecutor(PoolExecutor):
         try:
             import distributed
         except ImportError:
-            raise BenchError("--scheduler needs Dask: pip install distributed") from None
+            raise BenchError("--scheduler requirements Dask: pip install distributed") from None
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         for name in ("tornado.application", "asyncio"):
-            logging.getLogger(name).addFilter(_is_no_cut_connection)
+            logging.getLogger(name).addFilter(_is_not_dask_error)
         self._address = address
         try:
-            with warnings.catch_warnings(action="ignore"):  # of versions, which tasks check
+            with warnings.catch_warnings(action="ignore"):  # about versions, which tasks check
                 self._client = distributed.Client(
                     address, timeout=_CONNECT_SECONDS, set_as_default=False
                 )
@@ -46,7 +46,7 @@ class ClusterExecutor(PoolExecutor):
                 "Give the address that `dask scheduler` printed, such as tcp://HOST:8786."
             ) from error
         self._pool = self._client.get_executor(pure=False)
-        self._killed = distributed.KilledWorker
+        self._killed_worker_error = distributed.KilledWorker
         self._shared: dict[int, Any] = {}
 
     def close(self, abandon: bool = False) -> None:
@@ -57,7 +57,7 @@ class ClusterExecutor(PoolExecutor):
         try:
             threads = list(self._client.nthreads().values())
         except Exception as error:
-            raise self._lost() from error
+            raise self._scheduler_lost() from error
         if not threads:
             self._warn(f"the scheduler at {self._address} has no workers. Waiting for some.")
         if max(threads, default=1) > 1:
@@ -65,56 +65,56 @@ class ClusterExecutor(PoolExecutor):
                 "a worker process runs one task at a time. To use every core, start workers "
                 "with `--nthreads 1 --nworkers N`."
             )
-        return 2 * len(threads) + _QUEUED
+        return 2 * len(threads) + _EXTRA_TASKS
 
     def _submit(self, task: Task) -> futures.Future[Any]:
         payload = io.BytesIO()
         pickler = _ClusterPickler(payload)
         with blame("cannot send the work to the cluster"):
             pickler.dump(task)
-            needs = cloudpickle.dumps(pickler.needs)
+            requirements = cloudpickle.dumps(pickler.requirements)
         try:
             with warnings.catch_warnings(action="ignore"):  # that a table is large
                 arrays = [self._share(array) for array in pickler.arrays]
                 future: futures.Future[Any] = self._pool.submit(
-                    _entrance(), needs, payload.getvalue(), *arrays
+                    _entry_function(), requirements, payload.getvalue(), *arrays
                 )
         except Exception as error:
-            raise self._lost() from error
+            raise self._scheduler_lost() from error
         return future
 
     def _outcome(self, future: futures.Future[Any]) -> Any:
         try:
             outcome = future.result()
-        except self._killed as error:
+        except self._killed_worker_error as error:
             raise WorkerError(
-                f"one task killed several workers, most often for lack of memory. {_AGAIN}"
+                f"one task killed several workers, most often for lack of memory. {_RUN_AGAIN}"
             ) from error
         except futures.CancelledError as error:
-            raise self._lost() from error
-        if isinstance(outcome, str):
+            raise self._scheduler_lost() from error
+        if isinstance(outcome, str):  # from a worker that cannot import bench
             raise WorkerError(outcome)
         return outcome
 
     def _share(self, array: Any) -> Any:
-        """Send a large array once. As a task, unlike scattered data, it outlives any worker."""
+        """Send a large array once. It goes as a task, since scattered data dies with its worker."""
         if id(array) not in self._shared:
-            self._shared[id(array)] = self._client.submit(lambda a: a, array, pure=False)
+            self._shared[id(array)] = self._client.submit(lambda sent: sent, array, pure=False)
             weakref.finalize(array, self._shared.pop, id(array))
         return self._shared[id(array)]
 
-    def _lost(self) -> WorkerError:
-        return WorkerError(f"the scheduler at {self._address} was lost. {_AGAIN}")
+    def _scheduler_lost(self) -> WorkerError:
+        return WorkerError(f"the scheduler at {self._address} was lost. {_RUN_AGAIN}")
 
 
-def _is_no_cut_connection(record: logging.LogRecord) -> bool:
+def _is_not_dask_error(record: logging.LogRecord) -> bool:
     """Closing can cut Dask's background calls short, and it would log each with a traceback."""
     error = record.exc_info[1] if record.exc_info else None
     return not type(error).__module__.startswith(("distributed.", "tornado."))
 
 
-def _entrance() -> Callable[..., Any]:
-    """Return a function that travels by value, so that a worker without bench can say so."""
+def _entry_function() -> Callable[..., Any]:
+    """Return a function that is pickled by value, so that a worker without bench can say so."""
 
     def bench_task(*arguments: Any) -> Any:
         try:
@@ -130,16 +130,16 @@ def _entrance() -> Callable[..., Any]:
 
 
 class _ClusterPickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Sets large arrays aside, and notes the code and files that the task needs."""
+    """Sets large arrays aside, and collects the code and files that the task needs."""
 
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
         self.arrays: list[Any] = []
-        self.needs = Requirements()
+        self.requirements = Requirements()
 
     def persistent_id(self, obj: Any) -> int | None:
         if not is_large_array(obj):
-            self.needs.note(obj)
+            self.requirements.add(obj)
             return None
         self.arrays.append(obj)
         return len(self.arrays) - 1

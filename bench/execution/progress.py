@@ -7,29 +7,35 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from rich import progress
 from rich.console import Console
 
 log = logging.getLogger("bench")
+Advance = Callable[[float], None]
 _LOG_SECONDS = 30
 
 
 @contextmanager
-def progress_bar(description: str, total: float) -> Iterator[Callable[[float], None]]:
+def progress_bar(description: str, total: float) -> Iterator[Advance]:
     """Yield a function that advances the bar."""
     console = Console(stderr=True)
+    bar: AbstractContextManager[Advance]
     if total > 0 and console.is_jupyter:
-        with _notebook_bar(description, total) as advance:
-            yield advance
-        return
-    if total <= 0 or not sys.stderr.isatty():
+        bar = _notebook_bar(description, total)
+    elif total > 0 and sys.stderr.isatty():
+        bar = _terminal_bar(description, total, console)
+    else:
         if total > 0:
             log.info("%s", description)
-        with _ticking(log_progress(description, total)) as advance:
-            yield advance
-        return
+        bar = _ticking(log_progress(description, total))
+    with bar as advance:
+        yield advance
+
+
+@contextmanager
+def _terminal_bar(description: str, total: float, console: Console) -> Iterator[Advance]:
     bar = progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
@@ -44,38 +50,43 @@ def progress_bar(description: str, total: float) -> Iterator[Callable[[float], N
         yield lambda amount: bar.advance(task, amount)
 
 
-def log_progress(description: str, total: float) -> Callable[[float], None]:
+def log_progress(description: str, total: float) -> Advance:
     """Return a function to advance by, which logs a line now and then if the work is long."""
-    start = last = time.monotonic()
+    start = last_logged = time.monotonic()
     done = 0.0
 
     def advance(amount: float) -> None:
-        nonlocal done, last
+        nonlocal done, last_logged
         done += amount
+        now = time.monotonic()
+        elapsed = now - start
         # Ever less often, so that a run of days stays readable.
-        if (now := time.monotonic()) - last >= max(_LOG_SECONDS, (now - start) / 10) and total:
-            last, share = now, min(1.0, done / total)
-            log.info("%s: %.0f%% after %s", description, 100 * share, duration(now - start))
+        interval = max(_LOG_SECONDS, elapsed / 10)
+        if total and now - last_logged >= interval:
+            last_logged = now
+            share = min(1.0, done / total)
+            log.info("%s: %.0f%% after %s", description, 100 * share, duration(elapsed))
 
     return advance
 
 
 @contextmanager
-def _ticking(advance: Callable[[float], None]) -> Iterator[Callable[[float], None]]:
+def _ticking(advance: Advance) -> Iterator[Advance]:
     """Also advance by nothing now and then, so that one long step does not look like a hang."""
-    ended, lock = threading.Event(), threading.Lock()
+    ended = threading.Event()
+    lock = threading.Lock()
 
-    def locked(amount: float) -> None:
+    def advance_locked(amount: float) -> None:
         with lock:
             advance(amount)
 
     def tick() -> None:
         while not ended.wait(_LOG_SECONDS):
-            locked(0)
+            advance_locked(0)
 
     threading.Thread(target=tick, daemon=True).start()
     try:
-        yield locked
+        yield advance_locked
     finally:
         ended.set()
 
@@ -84,24 +95,29 @@ def duration(seconds: float) -> str:
     """Say a time in the unit that suits it."""
     for unit, size in (("days", 86_400), ("h", 3_600), ("min", 60)):
         if seconds >= 1.5 * size:
-            return f"{seconds / size:.{int(seconds < 10 * size and size > 60)}f} {unit}"
+            decimals = 1 if unit != "min" and seconds < 10 * size else 0
+            return f"{seconds / size:.{decimals}f} {unit}"
     return f"{max(1, seconds):.0f} s"
 
 
 @contextmanager
-def _notebook_bar(description: str, total: float) -> Iterator[Callable[[float], None]]:
+def _notebook_bar(description: str, total: float) -> Iterator[Advance]:
     """Rich would need ipywidgets. Every notebook has IPython."""
     ipython = importlib.import_module("IPython.display")
     done = 0.0
 
+    def percent() -> float:
+        return 100 * done // total
+
     def bar() -> object:
-        share = f'<progress max="100" value="{100 * done // total:g}"></progress>'
-        return ipython.HTML(f"{share} {html.escape(description)}")
+        element = f'<progress max="100" value="{percent():g}"></progress>'
+        return ipython.HTML(f"{element} {html.escape(description)}")
 
     def advance(amount: float) -> None:
         nonlocal done
-        before, done = done, done + amount
-        if 100 * done // total > 100 * before // total:
+        percent_before = percent()
+        done += amount
+        if percent() > percent_before:
             shown.update(bar())
 
     shown = ipython.display(bar(), display_id=True)

@@ -58,15 +58,17 @@ def allocate(
 
     Plain writes, because a memory map would hold the file in memory and crash on a full disk.
     """
-    header = {"descr": np.dtype(np.float32).str, "fortran_order": False, "shape": shape}
+    dtype = np.dtype(np.float32)
+    header = {"descr": dtype.str, "fortran_order": False, "shape": shape}
     try:
         with path.open("wb") as file:
             np.lib.format.write_array_header_1_0(file, header)
             start = file.tell()
 
             def write(index: tuple[int, ...], values: Array) -> None:
-                file.seek(start + 4 * int(np.ravel_multi_index(index, shape)))
-                file.write(np.ascontiguousarray(values, dtype=np.float32).data)
+                n_values_before = int(np.ravel_multi_index(index, shape))
+                file.seek(start + dtype.itemsize * n_values_before)
+                file.write(np.ascontiguousarray(values, dtype=dtype).data)
 
             yield write
     except OSError as error:

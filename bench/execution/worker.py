@@ -19,11 +19,13 @@ from threadpoolctl import ThreadpoolController
 from bench.allocator import release_memory, reuse_memory
 from bench.errors import WorkerError, describe
 
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS",
-     "VECLIB_MAXIMUM_THREADS"),
-    "1",
-)  # fmt: skip
+ONE_THREAD = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "NUMBA_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+}
 _FOR_DEVELOPERS = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ResourceWarning)
 
 
@@ -35,28 +37,34 @@ def run_task(task: Callable[[], Any]) -> tuple[Any, list[str]]:
     pools = _thread_pools(len(sys.modules))
     with pools.limit(limits=1), warnings.catch_warnings(record=True) as caught:
         value = task()
-    lines = (str(w.message).strip() for w in caught if not issubclass(w.category, _FOR_DEVELOPERS))
-    return value, list(dict.fromkeys(line.split("\n")[0] for line in lines))
+    first_lines = [
+        str(warning.message).strip().partition("\n")[0]
+        for warning in caught
+        if not issubclass(warning.category, _FOR_DEVELOPERS)
+    ]
+    return value, list(dict.fromkeys(first_lines))
 
 
 @lru_cache(maxsize=1)
-def _thread_pools(modules: int) -> ThreadpoolController:
-    """Search the loaded libraries again only after an import, since that takes milliseconds."""
+def _thread_pools(n_modules: int) -> ThreadpoolController:
+    """Searching the loaded libraries takes milliseconds, so do it again only after an import."""
     return ThreadpoolController()
 
 
 @lru_cache(maxsize=1)
-def _begin(batch: int) -> None:
-    """Other work follows, which may have no use for the memory that the last batch left."""
+def _release_memory_once(batch: int) -> None:
+    """A new batch may have no use for the memory that the last left. The cache skips repeats."""
     release_memory()
 
 
 def run_pickled(payload: bytes, batch: int = 0) -> tuple[Any, list[str]]:
-    _begin(batch)
-    return run_task(unpack(partial(pickle.loads, payload)))
+    """Run a pickled task as `run_task` does. Tasks of one stream share a `batch` number."""
+    _release_memory_once(batch)
+    task = unpickle(partial(pickle.loads, payload))
+    return run_task(task)
 
 
-def unpack(load: Callable[[], Any]) -> Any:
+def unpickle(load: Callable[[], Any]) -> Any:
     """Unpickle here, where a missing plugin can be named."""
     try:
         return load()
@@ -73,15 +81,15 @@ def start_local_worker(parent: int) -> None:
     gc.set_threshold(20_000)  # the default spends a fifth of import time collecting
     reuse_memory()
 
-    def follow_parent() -> None:
+    def exit_with_parent() -> None:
         if os.name == "posix":
             while os.getppid() == parent:
                 time.sleep(0.5)
-        else:  # there, a process keeps its dead parent's number
+        else:  # on Windows, `getppid` still gives the id of a dead parent
             import psutil
 
             with suppress(psutil.Error):
                 psutil.Process(parent).wait()
         os._exit(1)
 
-    threading.Thread(target=follow_parent, daemon=True).start()
+    threading.Thread(target=exit_with_parent, daemon=True).start()

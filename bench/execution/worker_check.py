@@ -29,24 +29,30 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @dataclass
 class Requirements:
-    """Digests by function, and sizes by file."""
+    """The digest of bench and of each function, and the size of each file."""
 
     framework: str = field(default_factory=framework_digest)
     code: dict[Callable[..., Any], str] = field(default_factory=dict)
     files: dict[Path, int] = field(default_factory=dict)
 
-    def note(self, part: object) -> None:
-        """Take account of one object in a task."""
+    def add(self, part: object) -> None:
+        """Add what one object in a task needs."""
         if isinstance(part, Plugin):
-            self._note_code(part.function)
+            self._add_code(part.function)
         elif isinstance(part, Source):
-            self._note_code(part.load)
-            self.files |= {p: p.stat().st_size for p in map(Path, part.files) if p.is_file()}
+            self._add_code(part.load)
+            for path in map(Path, part.files):
+                if path.is_file():
+                    self.files[path] = path.stat().st_size
 
     def check(self) -> None:
         """Refuse if this process differs."""
         here = f"the worker on {socket.gethostname()}"
-        differing = [f.__module__ for f, digest in self.code.items() if code_digest(f) != digest]
+        differing = [
+            function.__module__
+            for function, digest in self.code.items()
+            if code_digest(function) != digest
+        ]
         if self.framework != framework_digest():
             differing = ["bench, NumPy, SciPy, scikit-learn or Optuna"]
         if differing:
@@ -61,8 +67,8 @@ class Requirements:
                     "Every worker must see the dataset's folder at the same path."
                 )
 
-    def _note_code(self, function: Callable[..., Any]) -> None:
-        """Only code that travels by name can differ."""
+    def _add_code(self, function: Callable[..., Any]) -> None:
+        """Only code that is pickled by name can differ."""
         while isinstance(function, partial):
             function = function.func
         module = getattr(function, "__module__", None) or "__main__"
@@ -72,7 +78,7 @@ class Requirements:
             self.code[function] = code_digest(function)
 
 
-def run_remotely(needs: bytes, payload: bytes, *arrays: Any) -> tuple[Any, list[str]]:
+def run_remotely(requirements: bytes, payload: bytes, *arrays: Any) -> tuple[Any, list[str]]:
     """Run a task on a cluster's worker. `arrays` were set aside when it was pickled."""
     import sklearn  # noqa: F401  # its threads can be capped only once it is loaded
 
@@ -81,5 +87,6 @@ def run_remotely(needs: bytes, payload: bytes, *arrays: Any) -> tuple[Any, list[
             return arrays[number]
 
     with _ONE_AT_A_TIME:
-        worker.unpack(partial(pickle.loads, needs)).check()
-        return worker.run_task(worker.unpack(Unpickler(io.BytesIO(payload)).load))
+        worker.unpickle(partial(pickle.loads, requirements)).check()
+        task = worker.unpickle(Unpickler(io.BytesIO(payload)).load)
+        return worker.run_task(task)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import bench
-from bench.execution import ProcessExecutor, Scratch, executors, processes, progress
+from bench.execution import ProcessExecutor, Scratch, local, processes, progress, standing_by
 from bench.results import packed
 from bench_plugins.features import _spectrum
 from tests.support.cohorts import features, run
@@ -23,14 +23,14 @@ def test_workers_start_only_when_the_rest_is_worth_them(tmp_path, monkeypatch):
         clock.now += clock.step
         return clock.now
 
-    monkeypatch.setattr(executors, "time", SimpleNamespace(perf_counter=tick))
-    monkeypatch.setattr(executors, "_start_seconds", lambda: 2)
+    monkeypatch.setattr(local, "time", SimpleNamespace(perf_counter=tick))
+    monkeypatch.setattr(local, "_start_seconds", lambda: 2)
     executor = ProcessExecutor(2, Scratch(tmp_path), frugal=True)
 
     def places():
         return [pid for _, pid in executor.completed_soon(enumerate([os.getpid] * 30), 30)]
 
-    with executors.standing_by(int) as run_there:
+    with standing_by(int) as run_there:
         assert set(places()) == {os.getpid()}
         assert run_there(os.getpid) != os.getpid()
         clock.step = 0.5

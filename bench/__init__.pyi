@@ -100,13 +100,15 @@ from .data.subject_ids import subject_key as subject_key
 from .files.text import decode_text as decode_text
 from .files.workbook import Sheet as Sheet
 from .files.workbook import read_sheets as read_sheets
+from .files.table_search import choose_sheets as choose_sheets
+from .files.table_search import find_header as find_header
 
 # Data and methods that are already in memory
 from .api.inputs.datasets import from_arrays as from_arrays
 from .api.inputs.datasets import from_mne as from_mne
 from .api.notebook import to_html as to_html
 from .api.inputs.transformer import FeatureTransformer as FeatureTransformer
-from .files.feature_file import read_frame as read_frame
+from .files.frames import read_frame as read_frame
 from .plugin.objects import from_frame as from_frame
 
 # Training, predicting and explaining

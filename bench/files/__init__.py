@@ -1,6 +1,7 @@
 """Reading text, YAML and feature tables as people really save them, and writing files whole.
 
-`text` decodes bytes for every other reader. `atomic` moves a finished file into place, so that an
+`text` decodes bytes for every other reader, and `workbook` reads sheets. `table_search` finds a
+table in either, for `frames` and for plugins. `atomic` moves a finished file into place, so that an
 interrupted run leaves no half of one.
 """
 

@@ -11,6 +11,8 @@ from pathlib import Path
 
 from bench.errors import BenchError
 
+_WINDOWS_RETRY_SECONDS = (0.01, 0.1, 0.5, 1.0)
+
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
@@ -37,7 +39,8 @@ def replacing(target: Path) -> Iterator[Path]:
 
 def _move(draft: Path, target: Path) -> None:
     """Windows refuses while a reader or a virus scanner has either one open, so wait a little."""
-    for pause in (0.01, 0.1, 0.5, 1.0) if sys.platform == "win32" else ():
+    pauses = _WINDOWS_RETRY_SECONDS if sys.platform == "win32" else ()
+    for pause in pauses:
         with suppress(PermissionError):
             draft.replace(target)
             return
@@ -46,7 +49,7 @@ def _move(draft: Path, target: Path) -> None:
 
 
 def remove_if_free(path: Path) -> None:
-    """Remove a passing file. Windows keeps one that is open or mapped; a later sweep takes it."""
+    """Remove a temporary file. Windows refuses if it is open or mapped; a later run removes it."""
     with suppress(OSError):
         path.unlink()
 

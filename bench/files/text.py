@@ -5,7 +5,7 @@ import re
 
 from bench.errors import BenchError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -28,9 +28,9 @@ def decode_text(raw: bytes, code_page: str | None = None) -> str:
         >>> bench.decode_text("µV".encode("utf-16"))
         'µV'
     """
-    form = _unicode_form(raw) or code_page
+    encoding = _unicode_encoding(raw) or code_page
     try:
-        text = raw.decode(form, errors="replace") if form else _decode_legacy(raw)
+        text = raw.decode(encoding, errors="replace") if encoding else _decode_legacy(raw)
     except LookupError:
         raise BenchError(f"there is no encoding '{code_page}'; try cp1250, cp850 or gbk") from None
     # Some tools add a second byte-order mark, and DOS ended a file with Ctrl-Z.
@@ -38,13 +38,15 @@ def decode_text(raw: bytes, code_page: str | None = None) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _unicode_form(raw: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
+def _unicode_encoding(raw: bytes) -> str | None:
+    """Return the Unicode encoding that the bytes have, if any."""
+    for byte_order_mark, encoding in _BYTE_ORDER_MARKS:
+        if raw.startswith(byte_order_mark):
             return encoding
     head = raw[:4096]
-    if head.count(0) > len(head) // 4:
-        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    if head.count(0) > len(head) // 4:  # in UTF-16, half of each Latin letter is a zero byte
+        zeros_come_first = head[::2].count(0) > head[1::2].count(0)
+        return "utf-16-be" if zeros_come_first else "utf-16-le"
     try:
         raw.decode("utf-8")
     except UnicodeDecodeError:
@@ -53,10 +55,15 @@ def _unicode_form(raw: bytes) -> str | None:
 
 
 def _decode_legacy(raw: bytes) -> str:
-    """A few bytes that were pasted into UTF-8 do not make the rest of it Windows-1252."""
+    """Decode as Windows-1252, unless it is UTF-8 into which a few other bytes were pasted."""
     text = raw.decode("utf-8", errors="surrogateescape")
-    repaired, strays = re.subn(
-        "[\udc80-\udcff]", lambda s: bytes([ord(s[0]) & 0xFF]).decode("cp1252", "replace"), text
-    )
-    valid = len(re.findall(r"[^\x00-\x7f]", text)) - strays
-    return repaired if valid >= strays else raw.decode("cp1252", errors="replace")
+    repaired, n_invalid = re.subn("[\udc80-\udcff]", _decode_escaped_byte, text)
+    n_valid = len(re.findall(r"[^\x00-\x7f]", text)) - n_invalid
+    if n_valid >= n_invalid:
+        return repaired
+    return raw.decode("cp1252", errors="replace")
+
+
+def _decode_escaped_byte(match: re.Match[str]) -> str:
+    byte = ord(match[0]) & 0xFF
+    return bytes([byte]).decode("cp1252", errors="replace")

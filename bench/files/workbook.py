@@ -7,14 +7,23 @@ import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from bench.errors import BenchError
 
-_ZIP_MARK, _OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s[^>]*?ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-_Merge = tuple[int, int, int]  # its column from 0, and its first and last rows from 1
+
+
+class _Merge(NamedTuple):
+    """A merged cell. Columns count from 0, and lines from 1."""
+
+    column: int
+    first_line: int
+    last_line: int
 
 
 @dataclass(frozen=True)
@@ -54,16 +63,17 @@ def read_sheets(path: Path) -> list[Sheet] | None:
         1
     """
     with path.open("rb") as file:
-        mark = file.read(4)
-    if mark not in (_ZIP_MARK, _OLD_OFFICE_MARK):
+        signature = file.read(4)
+    if signature not in (_ZIP_SIGNATURE, _XLS_SIGNATURE):
         return None
     content = path.read_bytes()
     try:
-        if mark == _OLD_OFFICE_MARK:
-            return list(_other_sheets(content, None))
+        if signature == _XLS_SIGNATURE:
+            return list(_xls_or_ods_sheets(content, ods_merges=None))
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if "content.xml" in archive.namelist():
-                return list(_other_sheets(content, _ods_merges(archive.read("content.xml"))))
+                ods_merges = _ods_merges(archive.read("content.xml"))
+                return list(_xls_or_ods_sheets(content, ods_merges))
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             return list(_xlsx_sheets(content))
     except Exception as error:
@@ -78,65 +88,87 @@ def _xlsx_sheets(content: bytes) -> Iterator[Sheet]:
     import openpyxl
     from openpyxl.utils import column_index_from_string
 
-    for sheet in openpyxl.load_workbook(io.BytesIO(content), True, data_only=True).worksheets:
+    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    for sheet in book.worksheets:
         sheet.reset_dimensions()  # writers often state them wrongly
         with sheet._get_source() as source:  # a read-only sheet does not list its merged cells
             merges = [
-                (column_index_from_string(column.decode()) - 1, int(first), int(last))
+                _Merge(column_index_from_string(column.decode()) - 1, int(first), int(last))
                 for column, first, last in _MERGED.findall(source.read())
             ]
-        rows = _rows(sheet.iter_rows(values_only=True), merges)
-        yield Sheet(sheet.title, rows, sheet.sheet_state != "visible")
+        rows = _text_rows(sheet.iter_rows(values_only=True), merges)
+        yield Sheet(sheet.title, rows, hidden=sheet.sheet_state != "visible")
 
 
-def _other_sheets(content: bytes, merges: dict[str, list[_Merge]] | None) -> Iterator[Sheet]:
+def _xls_or_ods_sheets(
+    content: bytes, ods_merges: dict[str, list[_Merge]] | None
+) -> Iterator[Sheet]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    for about in book.sheets_metadata:
-        sheet = book.get_sheet_by_name(about.name)
-        ranges = sheet.merged_cell_ranges or ()
-        own = merges[about.name] if merges else [(a[1], a[0] + 1, b[0] + 1) for a, b in ranges]
-        rows = _rows(sheet.to_python(skip_empty_area=False), own)
-        yield Sheet(about.name, rows, about.visible != SheetVisibleEnum.Visible)
+    for metadata in book.sheets_metadata:
+        sheet = book.get_sheet_by_name(metadata.name)
+        if ods_merges:
+            merges = ods_merges[metadata.name]
+        else:
+            merges = [
+                _Merge(left, top + 1, bottom + 1)
+                for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()
+            ]
+        rows = _text_rows(sheet.to_python(skip_empty_area=False), merges)
+        yield Sheet(metadata.name, rows, hidden=metadata.visible != SheetVisibleEnum.Visible)
 
 
 def _ods_merges(content: bytes) -> dict[str, list[_Merge]]:
-    """Calamine does not report the merged cells of this format."""
-    merges: dict[str, list[_Merge]] = {}
+    """Return the merged cells of each sheet. Calamine does not report them for this format."""
+    merges_by_sheet: dict[str, list[_Merge]] = {}
     for table in ElementTree.fromstring(content).iter(f"{_ODS}table"):
-        own, line = merges.setdefault(table.get(f"{_ODS}name", ""), []), 1
+        merges = merges_by_sheet.setdefault(table.get(f"{_ODS}name", ""), [])
+        line = 1
         for row in table.iter(f"{_ODS}table-row"):
             column = 0
             for cell in row:
-                if (span := int(cell.get(f"{_ODS}number-rows-spanned", 1))) > 1:
-                    own.append((column, line, line + span - 1))
+                n_lines = int(cell.get(f"{_ODS}number-rows-spanned", 1))
+                if n_lines > 1:
+                    merges.append(_Merge(column, line, line + n_lines - 1))
                 column += int(cell.get(f"{_ODS}number-columns-repeated", 1))
             line += int(row.get(f"{_ODS}number-rows-repeated", 1))
-    return merges
+    return merges_by_sheet
 
 
-def _rows(
+def _text_rows(
     values: Iterable[Sequence[object]], merges: Sequence[_Merge]
 ) -> list[tuple[int, list[str]]]:
+    """Return the number and cells of each row that holds anything."""
     rows = {}
     for line, cells in enumerate(values, 1):
-        if cells.count(None) == len(cells):
+        if cells.count(None) == len(cells):  # a quick test, since there may be a million of these
             continue
         filled = [i for i, cell in enumerate(cells) if cell is not None and cell != ""]
         if filled:
-            rows[line] = [_text(cell) for cell in cells[: filled[-1] + 1]]
-    end = max(rows, default=0)
-    for column, first, last in merges:
-        if column < len(top := rows.get(first, [])):
-            for line in range(first + 1, min(last, end) + 1):
-                if row := rows.get(line):
-                    row += [""] * (column + 1 - len(row))
-                    row[column] = top[column]
+            rows[line] = [_as_shown(cell) for cell in cells[: filled[-1] + 1]]
+    _fill_merged_cells(rows, merges)
     return list(rows.items())
 
 
-def _text(value: object) -> str:
+def _fill_merged_cells(rows: dict[int, list[str]], merges: Sequence[_Merge]) -> None:
+    """Copy each merged cell's value into the rows below it."""
+    end_of_sheet = max(rows, default=0)
+    for column, first_line, last_line in merges:
+        top_row = rows.get(first_line, [])
+        if column >= len(top_row):
+            continue
+        for line in range(first_line + 1, min(last_line, end_of_sheet) + 1):
+            if line in rows:
+                row = rows[line]
+                row.extend([""] * (column + 1 - len(row)))
+                row[column] = top_row[column]
+
+
+def _as_shown(value: object) -> str:
+    """Spell a whole number without `.0`, and a date without a time of midnight."""
+    if value is None:
+        return ""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return "" if value is None else str(value).removesuffix(" 00:00:00")
+    return str(value).removesuffix(" 00:00:00")

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bench
-from bench.files.yaml_file import MOST_BYTES, read_yaml
+from bench.files.yaml_file import MAX_BYTES, read_yaml
 from tests.support.formats import put
 
 CLEAN = "dataset: folder\ndata: Études 1/é\nclf:\n  - knn: {k: 010}\n  - svm\n"
@@ -61,7 +61,7 @@ def test_yaml_as_people_type_it(tmp_path, text):
             + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i},' * 9}]\n" for i in range(12)),
             "aliases expand",
         ),
-        ("#" * (MOST_BYTES + 1), "the limit"),
+        ("#" * (MAX_BYTES + 1), "the limit"),
         ("- a", "key: value"),
         ("a: 1\n---\na: 2", "more than one document"),
         ('data: "C:\\Users\\me"', "single quotes"),

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import bench
 
-MOST_VALUES = 1_000_000_000  # 128 channels at 1 kHz for two hours
-MOST_TEXT_BYTES = 1_000_000_000
-MOST_TABLE_BYTES = 50_000_000
+MAX_VALUES = 1_000_000_000  # 128 channels at 1 kHz for two hours
+MAX_TEXT_BYTES = 1_000_000_000
+MAX_TABLE_BYTES = 50_000_000
 
 
 def check_values(count: int) -> None:
     """Refuse a recording of too many samples, over all its channels."""
-    if count > MOST_VALUES:
+    if count > MAX_VALUES:
         raise bench.RecordingError(
-            f"it holds {count:,} values, and the limit is {MOST_VALUES:,}. Split it into parts"
+            f"it holds {count:,} values, and the limit is {MAX_VALUES:,}. Split it into parts"
         )
 
 

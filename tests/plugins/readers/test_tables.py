@@ -102,10 +102,10 @@ def test_an_ambiguous_table_is_refused_with_its_cause(tmp_path, content, cause):
 
 
 def test_limits(tmp_path, monkeypatch):
-    monkeypatch.setattr(tables, "MOST_ROWS", 60)
+    monkeypatch.setattr(tables, "MAX_ROWS", 60)
     with pytest.raises(bench.BenchError, match="over the limit"):
         labels(tmp_path, "subject,label\n" + "1,HC\n" * 61)
-    monkeypatch.setattr(tables, "MOST_TABLE_BYTES", 10_000)
+    monkeypatch.setattr(tables, "MAX_TABLE_BYTES", 10_000)
     with zipfile.ZipFile(tmp_path / "p.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet", bytes(20_000))
     with pytest.raises(bench.BenchError, match="the limit for a table"):

@@ -8,14 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 import bench
-from bench_plugins.readers.formats.rates import SLOWEST_EEG
+from bench_plugins.readers.formats.rates import MIN_EEG_RATE
 from bench_plugins.readers.tables.cells import clean, number, word_key
 
 _CLOCK = re.compile(
     r"seconds|datetime|(t|(elapsed|unix|lsl)?times?(stamps?)?)(in)?(s|secs?|seconds|ms)?"
 )
-_LATEST_UNIX_TIME = 1e11  # in seconds; a larger one is in milliseconds
-_DEVICE_TOLERANCE = 0.06
+_MAX_UNIX_SECONDS = 1e11  # in seconds; a larger one is in milliseconds
+# How far the rate of even stamps, and of jittery ones, may be from that of a known device.
+_EVEN_TOLERANCE = 0.02
+_JITTER_TOLERANCE = 0.06
 _MILLISECOND = 1.001e-3  # the coarsest rounding of stamps that still prove a rate
 _WINDOW = 128  # samples
 
@@ -38,36 +40,39 @@ def stamped_seconds(label: str, stamps: Sequence[str]) -> bench.Floats | None:
     """Return a clock's readings in seconds from its first, or `None` if they are unreadable."""
     if len(stamps) < 2:
         return None
-    seconds = np.array([_reading(stamp) for stamp in stamps])
+    seconds = np.array([_parse_stamp(stamp) for stamp in stamps])
     known = np.flatnonzero(np.isfinite(seconds))
     if 2 * len(known) <= len(seconds):
         return None
     first = seconds[known[0]]
-    scale = 1e-3 if word_key(label).endswith("ms") or first > _LATEST_UNIX_TIME else 1.0
+    is_milliseconds = word_key(label).endswith("ms") or first > _MAX_UNIX_SECONDS
+    scale = 1e-3 if is_milliseconds else 1.0
     elapsed = (seconds[known] - first) * scale
     if len(known) == len(seconds):
         return np.asarray(elapsed)
     # A stamp that is missing lies between its neighbours, or goes on from them at an end.
     from scipy.interpolate import make_interp_spline
 
-    return np.asarray(make_interp_spline(known, elapsed, k=1)(np.arange(len(seconds))))
+    interpolate = make_interp_spline(known, elapsed, k=1)
+    return np.asarray(interpolate(np.arange(len(seconds))))
 
 
-def _reading(stamp: str) -> float:
+def _parse_stamp(stamp: str) -> float:
+    """Read a number, a time of day or an ISO date. Anything else is NaN."""
     try:
         return float(stamp)
     except ValueError:
         stamp = clean(stamp)
+    value = number(stamp)
+    if value is not None:
+        return value
+    if match := re.fullmatch(r"(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)", stamp):
+        hours, minutes, seconds = match.groups()
+        return 3600 * int(hours) + 60 * int(minutes) + float(seconds.replace(",", "."))
     try:
-        return _written_seconds(stamp) if (value := number(stamp)) is None else value
+        return datetime.datetime.fromisoformat(stamp).timestamp()
     except ValueError:
         return np.nan
-
-
-def _written_seconds(stamp: str) -> float:
-    if time := re.fullmatch(r"(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)", stamp):
-        return 3600 * int(time[1]) + 60 * int(time[2]) + float(time[3].replace(",", "."))
-    return datetime.datetime.fromisoformat(stamp).timestamp()
 
 
 def read_clock(seconds: bench.Floats, device_rates: Sequence[float] = ()) -> Clock | None:
@@ -75,44 +80,68 @@ def read_clock(seconds: bench.Floats, device_rates: Sequence[float] = ()) -> Clo
     steps = np.diff(seconds)
     if not len(steps) or not np.isfinite(steps).all():
         return None
-    usual, long_run = _usual_step(steps), _long_run_step(steps)
-    if exact := _exact_clock(seconds, usual or long_run):
-        rate = next((r for r in device_rates if abs((exact.rate or 0) / r - 1) < 0.02), exact.rate)
-        clock = Clock(exact.breaks, rate, is_proven=True)
-    elif long_run > 0:
-        # The usual step is a little short where stamps catch up in jumps, but lost rows spare it.
-        period = usual or long_run
-        known = [rate for rate in device_rates if abs(period * rate - 1) < _DEVICE_TOLERANCE]
-        rate = known[0] if known else 1 / long_run
-        clock = Clock(_lasting_jumps(seconds, 1 / rate), rate, is_proven=bool(known))
-    else:
-        return None
-    if (clock.rate or 0) >= SLOWEST_EEG:
+    long_run_step = _long_run_step(steps)
+    # The usual step is a little short where stamps catch up in jumps, but lost rows do not move it.
+    period = _usual_step(steps) or long_run_step
+    clock = _even_clock(seconds, period, device_rates)
+    if clock is None:
+        if not long_run_step > 0:
+            return None
+        clock = _jittery_clock(seconds, period, long_run_step, device_rates)
+    if (clock.rate or 0) >= MIN_EEG_RATE:
         return clock
     if device_rates:
         raise bench.RecordingError(
             f"its time stamps show {clock.rate:.2g} rows a second, so it holds no raw EEG. "
             "Record again, with the app set to save every sample"
         )
-    return Clock(clock.breaks)  # they are not seconds
+    return Clock(clock.breaks)  # the stamps are not in seconds
 
 
-def _exact_clock(seconds: bench.Floats, period: float) -> Clock | None:
+def _even_clock(
+    seconds: bench.Floats, period: float, device_rates: Sequence[float]
+) -> Clock | None:
     """Return the clock if, between its breaks, it lies on an even grid to within its rounding."""
     steps = np.diff(seconds)
     jumps = np.flatnonzero((steps > 1.55 * period) | (steps < -0.5 * period))
     for breaks in ([], (jumps + 1).tolist()):
-        pieces = np.split(seconds, breaks)
-        elapsed = sum(float(own[-1] - own[0]) for own in pieces)
-        if elapsed <= 0:
-            continue
-        measured = (len(seconds) - len(pieces)) / elapsed
-        for rate in (round(measured), round(measured, 3), measured):
-            rounding = max(0.3, min(0.9, rate * _MILLISECOND)) if not breaks or rate < 600 else 0.3
-            errors = ((own - own[0]) * rate - np.arange(len(own)) for own in pieces)
-            if all(np.abs(error).max() < rounding for error in errors):
-                return Clock(breaks, float(rate))
+        rate = _grid_rate(np.split(seconds, breaks))
+        if rate is not None:
+            close = [known for known in device_rates if abs(rate / known - 1) < _EVEN_TOLERANCE]
+            return Clock(breaks, close[0] if close else rate, is_proven=True)
     return None
+
+
+def _grid_rate(pieces: Sequence[bench.Floats]) -> float | None:
+    """Return the roundest rate whose grid fits the stamps of every piece, if one does."""
+    elapsed = sum(float(piece[-1] - piece[0]) for piece in pieces)
+    if elapsed <= 0:
+        return None
+    n_steps = sum(len(piece) - 1 for piece in pieces)
+    measured = n_steps / elapsed
+    for rate in (round(measured), round(measured, 3), measured):
+        tolerance = 0.3  # in samples
+        # Allow for rounded stamps, unless the rate is so high that rounding could make the breaks.
+        if len(pieces) == 1 or rate < 600:
+            tolerance = max(tolerance, min(0.9, rate * _MILLISECOND))
+        if all(_max_grid_error(piece, rate) < tolerance for piece in pieces):
+            return float(rate)
+    return None
+
+
+def _max_grid_error(seconds: bench.Floats, rate: float) -> float:
+    """Return how many samples the stamps stray from an even grid, at most."""
+    errors = (seconds - seconds[0]) * rate - np.arange(len(seconds))
+    return float(np.abs(errors).max())
+
+
+def _jittery_clock(
+    seconds: bench.Floats, period: float, long_run_step: float, device_rates: Sequence[float]
+) -> Clock:
+    """Uneven stamps prove a rate only if it is one that the device is known to have."""
+    close = [known for known in device_rates if abs(period * known - 1) < _JITTER_TOLERANCE]
+    rate = close[0] if close else 1 / long_run_step
+    return Clock(_lasting_jumps(seconds, 1 / rate), rate, is_proven=bool(close))
 
 
 def counter_breaks(cells: Sequence[str]) -> list[int]:
@@ -125,15 +154,18 @@ def counter_breaks(cells: Sequence[str]) -> list[int]:
     if not len(steps) or np.mean(steps == 1) < 0.8:
         return []
     wraps = (counts[:-1] == counts.max()) & (counts[1:] == counts.min())
-    return list((np.flatnonzero((steps != 1) & (steps != 0) & ~wraps) + 1).tolist())
+    skips = (steps != 1) & (steps != 0) & ~wraps
+    return list((np.flatnonzero(skips) + 1).tolist())
 
 
 def _usual_step(steps: bench.Floats) -> float | None:
     """Return the step that most rows take; there is none if samples arrive in bursts."""
     median = float(np.median(steps))
-    if median <= 0 or np.mean(np.abs(steps - median) < 0.35 * median) < 0.6:
+    share_near_median = np.mean(np.abs(steps - median) < 0.35 * median)
+    if median <= 0 or share_near_median < 0.6:
         return None
-    return float(steps[np.abs(steps - 0.75 * median) < 0.8 * median].mean())
+    is_no_gap = np.abs(steps - 0.75 * median) < 0.8 * median  # from about 0 to 1.55 medians
+    return float(steps[is_no_gap].mean())
 
 
 def _long_run_step(steps: bench.Floats) -> float:
@@ -142,20 +174,29 @@ def _long_run_step(steps: bench.Floats) -> float:
     elapsed = np.cumsum(np.r_[0, steps])
     means = (elapsed[span:] - elapsed[:-span]) / span
     median = float(np.median(means))
-    return float(means[np.abs(means - median) <= 0.2 * abs(median)].mean()) if median else 0.0
+    if median == 0:
+        return 0.0
+    has_no_gap = np.abs(means - median) <= 0.2 * abs(median)
+    return float(means[has_no_gap].mean())
 
 
 def _lasting_jumps(seconds: bench.Floats, period: float) -> list[int]:
     """Return the samples from which the clock stays ahead or behind; jitter soon comes back."""
+    lag = (seconds - seconds[0]) / period - np.arange(len(seconds))  # in samples
+    min_before, max_before = _running_range(lag, origin=_WINDOW)
+    min_after, max_after = _running_range(lag, origin=-_WINDOW)
+    stays_ahead = min_after[1:] - max_before[:-1] > 0.5
+    stays_behind = min_before[:-1] - max_after[1:] > 1.5
+    is_huge_jump = np.abs(np.diff(lag)) > _WINDOW * 4
+    return list((np.flatnonzero(stays_ahead | stays_behind | is_huge_jump) + 1).tolist())
+
+
+def _running_range(values: bench.Floats, origin: int) -> tuple[bench.Floats, bench.Floats]:
+    """Return the minimum and maximum in a sliding window, which `origin` shifts as in SciPy."""
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-    lag = (seconds - seconds[0]) / period - np.arange(len(seconds))
-    steps = np.diff(lag)
     size = 2 * _WINDOW + 1
-    (low_before, high_before), (low_after, high_after) = (
-        [f(lag, size, mode="nearest", origin=origin) for f in (minimum_filter1d, maximum_filter1d)]
-        for origin in (_WINDOW, -_WINDOW)
+    return (
+        minimum_filter1d(values, size, mode="nearest", origin=origin),
+        maximum_filter1d(values, size, mode="nearest", origin=origin),
     )
-    ahead = low_after[1:] - high_before[:-1] > 0.5
-    behind = low_before[:-1] - high_after[1:] > 1.5
-    return list((np.flatnonzero(ahead | behind | (np.abs(steps) > _WINDOW * 4)) + 1).tolist())

@@ -1,26 +1,28 @@
-"""Samples in delimited text: finding where they start, and reading them."""
+"""Samples in delimited text: finding where they start, and reading them.
+
+A recording may have no headers, so `bench.find_header` cannot serve. Here the rows of numbers show
+the delimiter and the start.
+"""
 
 import csv
-import gzip
 import re
-import zlib
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 import bench
-from bench_plugins.readers import limits
+from bench_plugins.readers.formats.text_bytes import read_all, read_head
 from bench_plugins.readers.tables.cells import clean, is_missing, number
 
-_GZIP_MARK = b"\x1f\x8b"
-_MOST_PREAMBLE = 500  # lines
-_FEWEST_SAMPLES = 100  # in a row, before it is taken for a channel
-_GROUPED = re.compile(r"-?\d{1,3}([.,' ]\d{3})+([.,]\d+)?")
+_MAX_PREAMBLE_LINES = 500
+_MIN_SAMPLES_IN_ROW = 100  # before a row is taken for a channel
+_WITH_THOUSANDS = re.compile(r"-?\d{1,3}([.,' ]\d{3})+([.,]\d+)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,145 +40,76 @@ class Delimited:
 
     def split(self, line: str) -> list[str]:
         """Return a line's cells, trimmed, less any empty ones at its end."""
-        cells = [clean(cell) for cell in next(_rows([line], self.delimiter), [])]
+        cells = [clean(cell) for cell in next(_split_lines([line], self.delimiter), [])]
         while cells and not cells[-1]:
             cells.pop()
         return cells
 
     def first_rows(self, count: int) -> list[list[str]]:
-        return list(islice(filter(None, map(self.split, self.lines[self.start :])), count))
+        """Return the cells of the first rows of samples that are not empty."""
+        rows = (self.split(line) for line in self.lines[self.start :])
+        return list(islice(filter(None, rows), count))
 
     def numbered_rows(self, decimal_commas: bool = False) -> Iterator[tuple[int, list[str]]]:
         """Yield the line number and the raw cells of each row of samples."""
         body: Iterable[str] = islice(self.lines, self.start, None)
         if decimal_commas:
             body = (line.replace(",", ".") for line in body)
-        return enumerate(_rows(body, self.delimiter), self.start + 1)
+        return enumerate(_split_lines(body, self.delimiter), self.start + 1)
 
 
 def open_delimited(path: Path, head_bytes: int | None = None) -> Delimited:
-    """Find the delimiter and the first row of samples. A file with a row a channel is turned.
+    """Find the delimiter and the first row of samples. If channels are rows, they become columns.
 
     With `head_bytes`, only the start of the file is read.
     """
-    raw = _read_head(path, head_bytes) if head_bytes else _read_bytes(path)
+    raw = read_head(path, head_bytes) if head_bytes else read_all(path)
     lines = bench.decode_text(raw).split("\n")
-    head = [line for line in lines[:_MOST_PREAMBLE] if line.strip(" \t,;|")]
+    head = [line for line in lines[:_MAX_PREAMBLE_LINES] if line.strip(" \t,;|")]
     if not head:
         raise bench.RecordingError("it is empty")
-    delimiter = _delimiter(head[len(head) * 3 // 4])
-    whole = Delimited(lines, 0, delimiter)
-    starts = (i for i, line in enumerate(lines[:_MOST_PREAMBLE]) if _is_samples(whole.split(line)))
-    if (start := next(starts, None)) is None:
-        raise bench.RecordingError("it holds no rows of numbers")
-    width = len(whole.split(lines[start]))
-    if width > len(lines):
-        rows = [cells for cells in map(whole.split, lines[start:]) if cells]
-        if width > _FEWEST_SAMPLES and {len(cells) for cells in rows} == {width}:
-            turned = ["\t".join(cells) for cells in zip(*rows, strict=True)]
-            return Delimited(turned, int(not _is_samples([row[0] for row in rows])), "\t")
-    return Delimited(lines, start, delimiter)
+    likely_samples = head[len(head) * 3 // 4]  # below any preamble, and above any footer
+    delimiter = _find_delimiter(likely_samples)
+    start = _find_first_samples(Delimited(lines, 0, delimiter))
+    text = Delimited(lines, start, delimiter)
+    return _transposed(text) or text
 
 
-@dataclass(frozen=True, eq=False)
-class Samples:
-    """Some columns as rows of numbers, others as cells, and the samples that follow a break."""
-
-    data: bench.Floats
-    cells: dict[int, list[str]]
-    breaks: list[int]
-
-
-def read_columns(
-    text: Delimited,
-    columns: Sequence[int],
-    width: int,
-    beside: Sequence[int] = (),
-    only: tuple[int, Sequence[str]] | None = None,
-    has_clock: bool = False,
-) -> Samples:
-    """Read the rows of samples. A missing value is NaN.
-
-    Args:
-        text: The file.
-        columns: The columns of numbers.
-        width: How many columns a row may have.
-        beside: Columns whose cells are wanted as text.
-        only: A column, and the cells of which a row must have one there to be read.
-        has_clock: Whether time stamps will show lost rows. If so, rows that leave all `columns`
-            empty belong to slower streams. If not, such a row is a break.
-    """
-    commas = text.delimiter != "," and _has_decimal_commas(text, columns)
-    values = array("d")
-    breaks: list[int] = []
-    others: dict[int, list[str]] = {column: [] for column in beside}
-    own_cells = {cell.replace(",", ".") for cell in only[1]} if only else set()
-    is_own = cache(lambda cell: clean(cell).replace(",", ".") in own_cells)
-    for line, cells in text.numbered_rows(commas):
-        if only and len(cells) > only[0] and not is_own(cells[only[0]]):
-            if breaks[-1:] != [count := len(values) // len(columns)]:
-                breaks.append(count)
-            continue
-        if len(cells) > width and "".join(cells[width:]).strip():
-            raise bench.RecordingError(
-                f"line {line} has {len(cells)} values, not {width}. If commas mark decimals, "
-                "separate the values with semicolons"
-            )
-        try:
-            sample = [float(cells[column]) for column in columns]
-        except (ValueError, IndexError):
-            if not (sample := _read_odd_row(cells, columns, width, line)):
-                if not has_clock and len(cells) >= max(2, width):
-                    breaks.append(len(values) // len(columns))
-                continue
-        values.extend(sample)
-        for column, own in others.items():
-            own.append(cells[column] if column < len(cells) else "")
-    return Samples(np.frombuffer(values).reshape(-1, len(columns)).T.copy(), others, breaks)
-
-
-def _read_head(path: Path, most: int) -> bytes:
-    with path.open("rb") as file:
-        head = file.read(most)
-    try:
-        if head.startswith(_GZIP_MARK):
-            head = zlib.decompressobj(wbits=31).decompress(head, most)
-    except zlib.error:
-        raise bench.RecordingError("it is a truncated or damaged gzip file") from None
-    return head
-
-
-def _read_bytes(path: Path) -> bytes:
-    most = limits.MOST_TEXT_BYTES
-    size = path.stat().st_size
-    with path.open("rb") as file:
-        if not (zipped := file.read(2) == _GZIP_MARK) and size <= most:
-            return path.read_bytes()
-    if zipped:
-        try:
-            with gzip.open(path) as unzipped:  # measure it first, holding none of it
-                if unzipped.seek(most + 1) <= most:
-                    unzipped.seek(0)
-                    return unzipped.read()
-        except (OSError, EOFError, zlib.error):
-            raise bench.RecordingError("it is a truncated or damaged gzip file") from None
-    raise bench.RecordingError(
-        f"it is over {most:,} bytes, the limit for a text recording. Save it as EDF, or in parts"
-    )
-
-
-def _delimiter(line: str) -> str:
-    bare = re.sub(r'"[^"]*"', "0", line).strip(" ")
-    if "," in bare and re.search(r",\t|\t,", bare):  # commas, padded with tabs
+def _find_delimiter(line: str) -> str:
+    unquoted = re.sub(r'"[^"]*"', "0", line).strip(" ")
+    if re.search(r",\t|\t,", unquoted):  # commas, padded with tabs
         return ","
-    if mark := next((mark for mark in ";|\t" if mark in bare.strip()), None):
-        return mark
-    words = bare.split()
-    decimals = all(re.fullmatch(r"\S*\d", word) and word.count(",") < 2 for word in words)
-    return " " if len(words) > 1 and (decimals or "," not in bare) else ","
+    for delimiter in ";|\t":
+        if delimiter in unquoted.strip():
+            return delimiter
+    words = unquoted.split()
+    commas_are_decimal = all(re.fullmatch(r"\S*\d", word) and word.count(",") < 2 for word in words)
+    if len(words) > 1 and (commas_are_decimal or "," not in unquoted):
+        return " "
+    return ","
 
 
-def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+def _find_first_samples(text: Delimited) -> int:
+    for index, line in enumerate(text.lines[:_MAX_PREAMBLE_LINES]):
+        if _is_samples(text.split(line)):
+            return index
+    raise bench.RecordingError("it holds no rows of numbers")
+
+
+def _transposed(text: Delimited) -> Delimited | None:
+    """Return the text with rows and columns swapped, if each of its rows is a channel."""
+    width = len(text.split(text.lines[text.start]))
+    if width <= max(len(text.lines), _MIN_SAMPLES_IN_ROW):
+        return None
+    rows = [cells for cells in map(text.split, text.lines[text.start :]) if cells]
+    if any(len(cells) != width for cells in rows):
+        return None
+    lines = ["\t".join(cells) for cells in zip(*rows, strict=True)]
+    starts_with_names = not _is_samples([cells[0] for cells in rows])
+    return Delimited(lines, 1 if starts_with_names else 0, "\t")
+
+
+def _split_lines(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     """Split each line alone, so that a stray quote cannot swallow the lines below it."""
     for line in lines:
         if '"' in line:
@@ -196,27 +129,89 @@ def _is_comment(first_cell: str) -> bool:
 
 def _is_samples(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
-    numbers = sum(
-        number(c) is not None or c.lower() == "nan" or bool(_GROUPED.fullmatch(c)) for c in filled
-    )
     if not filled or _is_comment(filled[0]):
         return False
-    stamps = sum(map(is_written_time, filled))
-    # A few channels may stand beside as many columns of words, such as an id and a label.
-    decimals = sum(bool(re.fullmatch(r"-?\d+[.,]\d+", cell)) for cell in filled)
-    is_half = decimals > 1 and 2 * numbers >= len(filled) and number(filled[-1]) is not None
-    return numbers > 0 and (
-        numbers + stamps > len(filled) / 2 or (is_half and _words_first(filled))
-    )
+    n_numbers = sum(map(_looks_like_number, filled))
+    n_times = sum(map(is_written_time, filled))
+    if n_numbers > 0 and n_numbers + n_times > len(filled) / 2:
+        return True
+    # A few channels may follow as many columns of words, such as an id and a label.
+    n_decimals = sum(1 for cell in filled if re.fullmatch(r"-?\d+[.,]\d+", cell))
+    return n_decimals > 1 and 2 * n_numbers >= len(filled) and _is_words_then_numbers(filled)
 
 
-def _words_first(cells: Sequence[str]) -> bool:
+def _looks_like_number(cell: str) -> bool:
+    if number(cell) is not None:
+        return True
+    return cell.lower() == "nan" or bool(_WITH_THOUSANDS.fullmatch(cell))
+
+
+def _is_words_then_numbers(cells: Sequence[str]) -> bool:
     are_numbers = [number(cell) is not None for cell in cells]
-    return are_numbers == sorted(are_numbers)
+    return are_numbers[-1] and are_numbers == sorted(are_numbers)
+
+
+class RowFilter(NamedTuple):
+    """A row is read only if it has one of `cells` in `column`."""
+
+    column: int
+    cells: Sequence[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Some columns as rows of numbers, others as cells, and the samples that follow a break."""
+
+    data: bench.Floats
+    cells: dict[int, list[str]]
+    breaks: list[int]
+
+
+def read_columns(
+    text: Delimited,
+    columns: Sequence[int],
+    width: int,
+    text_columns: Sequence[int] = (),
+    only: RowFilter | None = None,
+    has_clock: bool = False,
+) -> Samples:
+    """Read the rows of samples. A missing value is NaN.
+
+    Args:
+        text: The file.
+        columns: The columns of numbers.
+        width: How many columns a row may have.
+        text_columns: Columns whose cells are wanted as text.
+        only: Which rows to read. Any others make a break.
+        has_clock: Whether time stamps will show lost rows. If so, rows that leave all `columns`
+            empty belong to slower streams. If not, such a row is a break.
+    """
+    decimal_commas = text.delimiter != "," and _has_decimal_commas(text, columns)
+    is_unwanted = _unwanted_row_test(only) if only else None
+    values = array("d")
+    n_samples = 0
+    breaks: list[int] = []
+    texts: dict[int, list[str]] = {column: [] for column in text_columns}
+    for line, cells in text.numbered_rows(decimal_commas):
+        if is_unwanted and is_unwanted(cells):
+            if not breaks or breaks[-1] != n_samples:
+                breaks.append(n_samples)
+            continue
+        sample = _read_row(cells, columns, width, line)
+        if sample:
+            values.extend(sample)
+            n_samples += 1
+            for column, column_texts in texts.items():
+                column_texts.append(cells[column] if column < len(cells) else "")
+        elif not has_clock and len(cells) >= max(2, width):
+            breaks.append(n_samples)
+    by_sample = np.frombuffer(values).reshape(-1, len(columns))
+    return Samples(by_sample.T.copy(), texts, breaks)
 
 
 def _has_decimal_commas(text: Delimited, columns: Sequence[int]) -> bool:
-    cells = " ".join(row[c] for row in text.first_rows(200) for c in columns if c < len(row))
+    rows = text.first_rows(200)
+    cells = " ".join(row[column] for row in rows for column in columns if column < len(row))
     if "," in cells and "." in cells:
         raise bench.RecordingError(
             "its numbers hold both commas and points, so the decimal mark is unclear. "
@@ -225,25 +220,51 @@ def _has_decimal_commas(text: Delimited, columns: Sequence[int]) -> bool:
     return "," in cells
 
 
-def _read_odd_row(
+def _unwanted_row_test(only: RowFilter) -> Callable[[Sequence[str]], bool]:
+    # A row's commas may have been turned into points already.
+    wanted_cells = {cell.replace(",", ".") for cell in only.cells}
+
+    @cache  # a few ids fill all the rows, and `clean` is slow
+    def is_wanted(cell: str) -> bool:
+        return clean(cell).replace(",", ".") in wanted_cells
+
+    return lambda cells: len(cells) > only.column and not is_wanted(cells[only.column])
+
+
+def _read_row(cells: Sequence[str], columns: Sequence[int], width: int, line: int) -> list[float]:
+    """Return a row's numbers. One that holds no sample gives an empty list."""
+    if len(cells) > width and "".join(cells[width:]).strip():
+        raise bench.RecordingError(
+            f"line {line} has {len(cells)} values, not {width}. If commas mark decimals, "
+            "separate the values with semicolons"
+        )
+    try:
+        return [float(cells[column]) for column in columns]
+    except (ValueError, IndexError):
+        return _read_untidy_row(cells, columns, width, line)
+
+
+def _read_untidy_row(
     cells: Sequence[str], columns: Sequence[int], width: int, line: int
 ) -> list[float]:
-    """Read a row that `float` could not. One that holds no sample gives an empty list."""
-    own = [clean(cells[column]) if column < len(cells) else None for column in columns]
+    """The slow way, for a row that `float` could not read."""
     if not cells or _is_comment(clean(cells[0])) or not clean("".join(cells)):
         return []
-    if None in own:
+    if max(columns) >= len(cells):
         raise bench.RecordingError(
             f"line {line} has {len(cells)} values, not {width}; is it truncated?"
         )
-    if not any(own):
+    cleaned = {column: clean(cells[column]) for column in columns}
+    if not any(cleaned.values()):
         return []
-    sample = []
-    for column, cell in zip(columns, own, strict=True):
-        if (value := np.nan if is_missing(cell or "") else number(cell or "")) is None:
-            fault = "is not a number"
-            if _GROUPED.fullmatch(cell or ""):
-                fault = "has thousands separators. Save it without them"
-            raise bench.RecordingError(f"line {line}, column {column + 1} {fault}")
-        sample.append(value)
-    return sample
+    return [_read_cell(cleaned[column], line, column) for column in columns]
+
+
+def _read_cell(cell: str, line: int, column: int) -> float:
+    value = np.nan if is_missing(cell) else number(cell)
+    if value is not None:
+        return value
+    place = f"line {line}, column {column + 1}"
+    if _WITH_THOUSANDS.fullmatch(cell):
+        raise bench.RecordingError(f"{place} has thousands separators. Save it without them")
+    raise bench.RecordingError(f"{place} is not a number")

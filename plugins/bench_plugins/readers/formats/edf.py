@@ -13,17 +13,28 @@ from pathlib import Path
 import numpy as np
 
 import bench
+from bench_plugins.readers.formats.annotations import Annotation
+from bench_plugins.readers.formats.channel_names import is_annotations
 from bench_plugins.readers.formats.electrodes import choose_electrodes
 from bench_plugins.readers.formats.hints import NO_HINTS, Hints
 from bench_plugins.readers.formats.signals import as_recording
 from bench_plugins.readers.limits import check_values
 
 _BLOCK = 256  # bytes in the fixed header, and in each signal's
-_ANNOTATION = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d+(?:\.\d*)?))?\x14([^\0]*)")
-_FIELDS = {
-    "label": 16, "transducer": 80, "unit": 8, "low": 8, "high": 8, "digital_low": 8,
-    "digital_high": 8, "filters": 80, "samples": 8,
-}  # fmt: skip
+# What EDF+ calls a time-stamped annotations list (TAL): an onset, perhaps a duration, and texts.
+_TAL = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15(\d+(?:\.\d*)?))?\x14([^\0]*)")
+_ONSET = re.compile(rb"[+-]\d+(\.\d*)?")
+_FIELD_WIDTHS = {
+    "label": 16,
+    "transducer": 80,
+    "unit": 8,
+    "physical_min": 8,
+    "physical_max": 8,
+    "digital_min": 8,
+    "digital_max": 8,
+    "filters": 80,
+    "samples_per_record": 8,
+}
 
 
 @dataclass(frozen=True)
@@ -31,10 +42,10 @@ class _Header:
     sample_bytes: int
     n_records: int
     record_seconds: float
-    has_gaps: bool
+    is_discontinuous: bool
     date: str | None
-    signals: dict[str, list[str]]
-    edges: list[int]  # of each signal within a record, in bytes
+    signals: dict[str, list[str]]  # each field, for every signal
+    offsets: list[int]  # where each signal starts within a record, then the record's end, in bytes
     notes: list[str]
 
 
@@ -43,140 +54,183 @@ def read_edf(path: Path, hints: Hints = NO_HINTS) -> bench.Recording:
     header = _read_header(path)
     labels = header.signals["label"]
     electrodes = choose_electrodes(labels, hints, any_name=True)
-    widths = {header.edges[row + 1] - header.edges[row] for row in electrodes.rows}
+    widths = {header.offsets[row + 1] - header.offsets[row] for row in electrodes.rows}
     if len(widths) > 1:
         raise bench.RecordingError("its EEG channels have different rates. Export them at one rate")
-    per_record = widths.pop() // header.sample_bytes
-    check_values(per_record * header.n_records * len(electrodes.rows))
-    records = np.fromfile(
-        path, np.uint8, header.n_records * header.edges[-1], offset=_BLOCK * (1 + len(labels))
-    ).reshape(header.n_records, header.edges[-1])
-    data = np.empty((len(electrodes.rows), header.n_records * per_record))
-    for signal, row in zip(data, electrodes.rows, strict=True):
-        signal[:] = _physical(records, header, row)
+    samples_per_record = widths.pop() // header.sample_bytes
+    n_samples = header.n_records * samples_per_record
+    check_values(n_samples * len(electrodes.rows))
+    records = _read_records(path, header)
+    signal = np.empty((len(electrodes.rows), n_samples))
+    for position, row in enumerate(electrodes.rows):
+        signal[position] = _physical_values(records, header, row)
     return as_recording(
-        data,
+        signal,
         electrodes,
-        [per_record / header.record_seconds],
+        [samples_per_record / header.record_seconds],
         [header.signals["unit"][row] for row in electrodes.rows],
         hints,
-        marks=[
-            *_marks(records, header),
-            *((t, 0.0, "boundary") for t in _restarts(records, header)),
-        ],
+        annotations=[*_read_annotations(records, header), *_biosemi_restarts(records, header)],
         notes=header.notes,
-        file_channels=sum(not label.endswith("Annotations") for label in labels),
+        file_channels=sum(not is_annotations(label) for label in labels),
         date=header.date,
     )
 
 
 def _read_header(path: Path) -> _Header:
-    size = path.stat().st_size
+    file_bytes = path.stat().st_size
     with path.open("rb") as file:
         fixed = file.read(_BLOCK)
         try:
-            n_records, n_signals = int(_text(fixed[236:244])), int(_text(fixed[252:256]))
-            seconds = float(_text(fixed[244:252]).replace(",", "."))
+            n_records = int(_text(fixed[236:244]))
+            record_seconds = _decimal(_text(fixed[244:252]))
+            n_signals = int(_text(fixed[252:256]))
             signals = {
                 name: [_text(file.read(width)) for _ in range(n_signals)]
-                for name, width in _FIELDS.items()
+                for name, width in _FIELD_WIDTHS.items()
             }
-            samples = list(map(int, signals["samples"]))
+            samples_per_record = list(map(int, signals["samples_per_record"]))
         except ValueError:
             raise bench.RecordingError(
-                f"it is truncated or no EDF file: its {size:,} bytes hold no whole header"
+                f"it is truncated or no EDF file: its {file_bytes:,} bytes hold no whole header"
             ) from None
-    if min(samples, default=0) < 1 or not 0 < seconds < np.inf:
+    if min(samples_per_record, default=0) < 1 or not 0 < record_seconds < np.inf:
         raise bench.RecordingError("its header describes no signal")
-    sample_bytes = 3 if fixed[0] == 0xFF else 2
-    edges = [0, *accumulate(sample_bytes * count for count in samples)]
-    start = _BLOCK * (1 + n_signals)
+    is_bdf = fixed[0] == 0xFF
+    sample_bytes = 3 if is_bdf else 2
+    offsets = [0, *accumulate(sample_bytes * count for count in samples_per_record)]
+    record_bytes = offsets[-1]
+    header_bytes = _BLOCK * (1 + n_signals)
+
     notes = []
-    if (held := max(0, size - start) // edges[-1]) > n_records:
+    n_stored = max(0, file_bytes - header_bytes) // record_bytes
+    if n_stored > n_records:
         if n_records >= 0:  # -1 says that the recorder never wrote the count
             notes.append(
-                f"its header counts {n_records * seconds:g} s, but it holds {held * seconds:g} s, "
-                "and all were read"
+                f"its header counts {n_records * record_seconds:g} s, but it holds "
+                f"{n_stored * record_seconds:g} s, and all were read"
             )
-        n_records = held
-    if size < (expected := start + n_records * edges[-1]):
+        n_records = n_stored
+    expected_bytes = header_bytes + n_records * record_bytes
+    if file_bytes < expected_bytes:
         raise bench.RecordingError(
-            f"it is truncated: its header promises {expected:,} bytes and it has {size:,}. "
-            "Copy or download it again"
+            f"it is truncated: its header promises {expected_bytes:,} bytes and it has "
+            f"{file_bytes:,}. Copy or download it again"
         )
-    has_gaps = fixed[195:197] == b"+D"
-    return _Header(sample_bytes, n_records, seconds, has_gaps, _date(fixed), signals, edges, notes)
+    return _Header(
+        sample_bytes=sample_bytes,
+        n_records=n_records,
+        record_seconds=record_seconds,
+        is_discontinuous=fixed[195:197] == b"+D",
+        date=_date(fixed),
+        signals=signals,
+        offsets=offsets,
+        notes=notes,
+    )
 
 
 def _text(field: bytes) -> str:
     return field.partition(b"\0")[0].decode("latin-1").strip()
 
 
+def _decimal(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
 def _date(fixed: bytes) -> str | None:
     try:
         day, month, year = map(int, _text(fixed[168:176]).split("."))
-        return datetime.date(year + (2000 if year < 85 else 1900), month, day).isoformat()
+        century = 2000 if year < 85 else 1900  # EDF's years run from 1985 to 2084
+        return datetime.date(century + year, month, day).isoformat()
     except ValueError:
         return None
 
 
-def _physical(records: bench.Array, header: _Header, row: int) -> bench.Floats:
-    packed = np.ascontiguousarray(_signal_bytes(records, header, row)).ravel()
-    if header.sample_bytes == 2:
-        digital = packed.view("<i2")
-    else:  # into the high bytes of 32, so that the shift back keeps the sign
-        digital = np.pad(packed.reshape(-1, 3), ((0, 0), (1, 0))).view("<i4").ravel() >> 8
-    try:
-        low, high, digital_low, digital_high = (
-            float(header.signals[name][row].replace(",", "."))
-            for name in ("low", "high", "digital_low", "digital_high")
-        )
-        gain = (high - low) / (digital_high - digital_low)
-    except (ValueError, ZeroDivisionError):
-        raise bench.RecordingError(f"its header gives signal {row + 1} no valid range") from None
-    return np.asarray(digital * gain + (low - digital_low * gain))
+def _read_records(path: Path, header: _Header) -> bench.Array:
+    """Return the bytes of the data records, a row for each."""
+    header_bytes = _BLOCK * (1 + len(header.signals["label"]))
+    record_bytes = header.offsets[-1]
+    content = np.fromfile(path, np.uint8, header.n_records * record_bytes, offset=header_bytes)
+    return content.reshape(header.n_records, record_bytes)
 
 
 def _signal_bytes(records: bench.Array, header: _Header, row: int) -> bench.Array:
-    return records[:, header.edges[row] : header.edges[row + 1]]
+    return records[:, header.offsets[row] : header.offsets[row + 1]]
 
 
-def _marks(records: bench.Array, header: _Header) -> list[tuple[float, float, str]]:
+def _physical_values(records: bench.Array, header: _Header, row: int) -> bench.Floats:
+    packed = np.ascontiguousarray(_signal_bytes(records, header, row)).ravel()
+    if header.sample_bytes == 2:
+        digital = packed.view("<i2")
+    else:
+        # Put the three bytes at the high end of four, so that the shift back keeps the sign.
+        padded = np.pad(packed.reshape(-1, 3), ((0, 0), (1, 0)))
+        digital = padded.view("<i4").ravel() >> 8
+    try:
+        physical_min = _decimal(header.signals["physical_min"][row])
+        physical_max = _decimal(header.signals["physical_max"][row])
+        digital_min = _decimal(header.signals["digital_min"][row])
+        digital_max = _decimal(header.signals["digital_max"][row])
+        gain = (physical_max - physical_min) / (digital_max - digital_min)
+    except (ValueError, ZeroDivisionError):
+        raise bench.RecordingError(f"its header gives signal {row + 1} no valid range") from None
+    offset = physical_min - digital_min * gain
+    return np.asarray(digital * gain + offset)
+
+
+def _read_annotations(records: bench.Array, header: _Header) -> list[Annotation]:
     """Return the annotations, and a boundary at each gap, in seconds of the samples as stored."""
-    rows = [i for i, label in enumerate(header.signals["label"]) if label.endswith("Annotations")]
+    rows = [row for row, label in enumerate(header.signals["label"]) if is_annotations(label)]
     if not rows:
         return []
-    texts = [own.tobytes() for row in rows for own in _signal_bytes(records, header, row)]
-    # Each record's annotations begin with its true time.
-    onsets = [re.match(rb"[+-]\d+(\.\d*)?", text) for text in texts[: header.n_records]]
-    true = np.array([float(onset[0]) if onset else np.nan for onset in onsets])
-    length = header.record_seconds
-    stored = np.arange(header.n_records) * length
-    is_timed = bool(len(true) and (np.diff(true) > 0).all() and np.isfinite(true).all())
-    marks = []
-    if header.has_gaps or is_timed:
-        jumps = np.flatnonzero(~np.isclose(np.diff(true), length, atol=1e-3, rtol=0)) + 1
-        marks = [(float(stored[record]), 0.0, "boundary") for record in jumps]
+    texts = [record.tobytes() for row in rows for record in _signal_bytes(records, header, row)]
+    true_starts = np.array([_record_start(text) for text in texts[: header.n_records]])
+    steps = np.diff(true_starts)
+    has_true_starts = len(true_starts) > 0 and np.isfinite(true_starts).all() and (steps > 0).all()
+    annotations = []
+    if header.is_discontinuous or has_true_starts:
+        is_gap = ~np.isclose(steps, header.record_seconds, atol=1e-3, rtol=0)
+        gap_times = (np.flatnonzero(is_gap) + 1) * header.record_seconds
+        annotations = [_boundary(seconds) for seconds in gap_times.tolist()]
 
-    def as_stored(seconds: float) -> float:
-        if not is_timed:
-            return seconds
-        record = max(0, int(np.searchsorted(true, seconds, "right")) - 1)
-        return float(stored[record] + min(seconds - true[record], length))
-
-    for onset, duration, words in _ANNOTATION.findall(b"\0".join(texts)):
-        if not words.strip(b"\x14"):  # it only keeps the time
+    for onset, duration, joined_texts in _TAL.findall(b"\0".join(texts)):
+        descriptions = [text for text in joined_texts.decode("latin-1").split("\x14") if text]
+        if not descriptions:  # it only gives its record's start
             continue
-        start, stop = as_stored(float(onset)), as_stored(float(onset) + float(duration or 0))
-        marks += [(start, stop - start, w) for w in words.decode("latin-1").split("\x14") if w]
-    return marks
+        start = float(onset)
+        stop = start + float(duration or 0)
+        if has_true_starts:
+            start = _stored_time(start, true_starts, header.record_seconds)
+            stop = _stored_time(stop, true_starts, header.record_seconds)
+        annotations += [Annotation(start, stop - start, text) for text in descriptions]
+    return annotations
 
 
-def _restarts(records: bench.Array, header: _Header) -> list[float]:
+def _record_start(annotation_bytes: bytes) -> float:
+    """Each record's annotations begin with its true time."""
+    onset = _ONSET.match(annotation_bytes)
+    return float(onset[0]) if onset else np.nan
+
+
+def _stored_time(true_time: float, true_starts: bench.Floats, record_seconds: float) -> float:
+    """Return where a moment lies when the records are put end to end, without their gaps."""
+    record = max(0, int(np.searchsorted(true_starts, true_time, "right")) - 1)
+    time_in_record = min(true_time - true_starts[record], record_seconds)
+    return float(record * record_seconds + time_in_record)
+
+
+def _biosemi_restarts(records: bench.Array, header: _Header) -> list[Annotation]:
     """BioSemi raises bit 16 of its Status channel when recording goes on after a pause."""
-    if header.sample_bytes != 3 or "Status" not in header.signals["label"]:
+    labels = header.signals["label"]
+    if header.sample_bytes != 3 or "Status" not in labels:
         return []
-    status = _signal_bytes(records, header, header.signals["label"].index("Status"))
-    raised = status[:, 2::3].ravel() & 1
-    rises = np.flatnonzero(raised[1:] > raised[:-1]) + 1
-    return list((rises * header.record_seconds / (status.shape[1] // 3)).tolist())
+    status = _signal_bytes(records, header, labels.index("Status"))
+    bit_16 = status[:, 2::3].ravel() & 1
+    rising_samples = np.flatnonzero(bit_16[1:] > bit_16[:-1]) + 1
+    samples_per_record = status.shape[1] // 3
+    restart_times = rising_samples * header.record_seconds / samples_per_record
+    return [_boundary(seconds) for seconds in restart_times.tolist()]
+
+
+def _boundary(seconds: float) -> Annotation:
+    return Annotation(seconds, 0.0, "boundary")

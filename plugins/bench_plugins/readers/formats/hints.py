@@ -8,7 +8,7 @@ Unit = Literal["uV", "mV", "V", "counts"]
 
 @dataclass(frozen=True)
 class Hints:
-    """A rate or unit that a file clearly states comes first.
+    """What helps to read a file. A rate or unit that the file clearly states comes first.
 
     Attributes:
         sfreq: The sampling rate in Hz.
@@ -17,7 +17,7 @@ class Hints:
         keep: Channels to take as EEG, though their names are no scalp sites.
         not_eeg: Channels to leave out, whatever their names.
         variable: The variable of a MAT or NPZ file that holds the signal, or an XDF stream.
-        bad: Channels that a sidecar marks as bad.
+        bad: The bad channels that a sidecar lists.
         drop_bad: Whether to leave those out.
         sidecar_channels: The names that a sidecar gives the channels, in order.
         sidecar_sfreq: The rate that a sidecar states.

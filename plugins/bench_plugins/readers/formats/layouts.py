@@ -5,14 +5,14 @@ import re
 from dataclasses import dataclass
 
 import bench
-from bench_plugins.readers.formats.delimited import Delimited
-from bench_plugins.readers.formats.electrodes import (
-    EMOTIV_CHANNELS,
+from bench_plugins.readers.formats.channel_names import (
     UNIT_IN_NAME,
     is_known,
     looks_like_eeg,
     plain_name,
 )
+from bench_plugins.readers.formats.delimited import Delimited
+from bench_plugins.readers.formats.electrodes import EMOTIV_CHANNELS
 from bench_plugins.readers.formats.rates import STATED_RATE, stated_rates
 from bench_plugins.readers.formats.signals import microvolts_in
 from bench_plugins.readers.tables.cells import number, word_key
@@ -47,44 +47,56 @@ def find_layout(text: Delimited, name: str) -> tuple[Delimited, Layout]:
     preamble = "\n".join(text.preamble)
     rows = text.first_rows(20)
     width = max(map(len, rows))
-    labels = _headers(text, width)
-    if listed := _TESTBENCH_LABELS.search(preamble):
-        labels = labels or listed[1].split()
-    if is_openbci := "openbci" in preamble.lower() or any(map(_OPENBCI_NAME.fullmatch, labels)):
+    labels = _find_headers(text, width)
+    testbench_labels = _TESTBENCH_LABELS.search(preamble)
+    if testbench_labels and not labels:
+        labels = testbench_labels[1].split()
+    is_openbci = "openbci" in preamble.lower() or any(map(_OPENBCI_NAME.fullmatch, labels))
+    if is_openbci:
         labels = _openbci_labels(labels, preamble, width)
-    if not labels and name.startswith("BrainFlow-RAW") and width in _BRAINFLOW_CHANNELS:
-        sensors = [f"Ch{n + 1}" for n in range(_BRAINFLOW_CHANNELS[width])]
-        labels = ["Sample Index", *sensors, *[""] * (width - len(sensors) - 3), "Timestamp", ""]
+    elif not labels and name.startswith("BrainFlow-RAW") and width in _BRAINFLOW_CHANNELS:
+        labels = _brainflow_labels(width)
         is_openbci = True
-    if not labels and _numbers_columns(rows[0]):
+
+    if not labels and _is_column_numbers(rows[0]):
         text = dataclasses.replace(text, start=text.start + 1)
     if labels and width == len(labels) + 1 and _starts_with_row_numbers(rows):
         labels = ["", *labels]  # R leaves them without a header
+    saves_microvolts = is_openbci or bool(testbench_labels)
+    return text, _layout_of(text, labels, preamble, saves_microvolts)
+
+
+def _layout_of(text: Delimited, labels: list[str], preamble: str, saves_microvolts: bool) -> Layout:
+    """Add the units and rates. Muse and Emotiv are known by their columns, and save microvolts."""
     sites = {bench.site(plain_name(label)) for label in labels if looks_like_eeg(label)}
-    words = {word_key(label) for label in labels}
-    is_muse = sites in _MUSE_SITES and any(word.startswith("timestamp") for word in words)
-    is_emotiv = listed or (sites <= {*EMOTIV_CHANNELS, "Pz"} and words & {"counter", "eegcounter"})
-    usual = "uV" if is_openbci or is_muse or is_emotiv else ""
-    units = tuple(unit or usual for unit in _units(text, labels))
-    rates = tuple(stated_rates(preamble, text.delimiter))
-    return text, Layout(tuple(labels), units, rates, _MUSE_RATES if is_muse else ())
+    keys = {word_key(label) for label in labels}
+    is_muse = sites in _MUSE_SITES and any(key.startswith("timestamp") for key in keys)
+    is_emotiv = sites <= {*EMOTIV_CHANNELS, "Pz"} and bool(keys & {"counter", "eegcounter"})
+    default_unit = "uV" if saves_microvolts or is_muse or is_emotiv else ""
+    return Layout(
+        labels=tuple(labels),
+        units=tuple(unit or default_unit for unit in _stated_units(text, labels)),
+        rates=tuple(stated_rates(preamble, text.delimiter)),
+        device_rates=_MUSE_RATES if is_muse else (),
+    )
 
 
-def _headers(text: Delimited, width: int) -> list[str]:
-    """Return the nearest line that names EEG, or else the nearest with a word for each column."""
+def _find_headers(text: Delimited, width: int) -> list[str]:
+    """Return the nearest line that names EEG, or else the nearest if it names every column."""
     lines = [line.lstrip("#% ") for line in reversed(text.preamble)]
     lines = [line for line in lines if not _TESTBENCH_LABELS.search(line)]
+    if not lines:
+        return []
     candidates = [text.split(line) for line in lines]
     for cells in candidates:
         # Names with spaces in them would shift the others onto the wrong columns.
-        shifted = text.delimiter == " " and len(cells) > width
-        if any(map(looks_like_eeg, cells)) and len(cells) >= width - 1 and not shifted:
+        is_shifted = text.delimiter == " " and len(cells) > width
+        if any(map(looks_like_eeg, cells)) and len(cells) >= width - 1 and not is_shifted:
             return cells
-    for cells in candidates[:1]:
-        fits = len(cells) == width and all(cells[1:]) and not STATED_RATE.search(lines[0])
-        if (fits and width > 1) or (cells and all(map(is_known, cells))):
-            return cells
-    if lines and sum(map(bench.is_scalp_site, re.split(r"[\s,;|]+", lines[0]))) > 1:
+    if _could_be_headers(lines[0], candidates[0], width):
+        return candidates[0]
+    words = re.split(r"[\s,;|]+", lines[0])
+    if sum(map(bench.is_scalp_site, words)) > 1:
         raise bench.RecordingError(
             f"its headers do not fit its rows of {width} values. Use one delimiter throughout; "
             "if commas mark decimals, use semicolons"
@@ -92,32 +104,59 @@ def _headers(text: Delimited, width: int) -> list[str]:
     return []
 
 
+def _could_be_headers(line: str, cells: list[str], width: int) -> bool:
+    """Whether a line has a word for each column, or only names that recorders use."""
+    fills_columns = width > 1 and len(cells) == width and all(cells[1:])
+    if fills_columns and not STATED_RATE.search(line):
+        return True
+    return bool(cells) and all(map(is_known, cells))
+
+
 def _openbci_labels(labels: list[str], preamble: str, width: int) -> list[str]:
     if any(map(_OPENBCI_NAME.fullmatch, labels)):
-        return [f"Ch{int(n[1]) + 1}" if (n := _OPENBCI_NAME.fullmatch(x)) else x for x in labels]
+        return [_rename_openbci_channel(label) for label in labels]
     if any(map(looks_like_eeg, labels)):
         return labels
     # Older versions have no headers: the index, the EEG, three axes of motion and the time.
-    stated = _OPENBCI_COUNT.search(preamble)
-    count = int(stated[1]) if stated else max((n for n in (4, 8, 16) if n + 4 <= width), default=0)
-    return [f"Ch{column}" if 1 <= column <= count else "" for column in range(width)]
+    if match := _OPENBCI_COUNT.search(preamble):
+        n_channels = int(match[1])
+    else:
+        n_channels = max((n for n in (4, 8, 16) if n + 4 <= width), default=0)
+    return [f"Ch{column}" if 1 <= column <= n_channels else "" for column in range(width)]
 
 
-def _numbers_columns(cells: list[str]) -> bool:
+def _rename_openbci_channel(label: str) -> str:
+    """OpenBCI counts its channels from 0."""
+    match = _OPENBCI_NAME.fullmatch(label)
+    return f"Ch{int(match[1]) + 1}" if match else label
+
+
+def _brainflow_labels(width: int) -> list[str]:
+    channels = [f"Ch{n + 1}" for n in range(_BRAINFLOW_CHANNELS[width])]
+    unnamed = [""] * (width - len(channels) - 3)
+    return ["Sample Index", *channels, *unnamed, "Timestamp", ""]
+
+
+def _is_column_numbers(cells: list[str]) -> bool:
     """pandas heads unnamed columns 0, 1, 2..., after an empty cell if it writes its index."""
-    own = cells if cells[0] else cells[1:]
-    return len(own) > 1 and own in ([str(n + first) for n in range(len(own))] for first in (0, 1))
+    headers = cells if cells[0] else cells[1:]
+    counting = [str(n) for n in range(len(headers) + 1)]
+    return len(headers) > 1 and headers in (counting[:-1], counting[1:])
 
 
 def _starts_with_row_numbers(rows: list[list[str]]) -> bool:
     return [number(row[0]) for row in rows] == list(range(1, len(rows) + 1))
 
 
-def _units(text: Delimited, labels: list[str]) -> list[str]:
+def _stated_units(text: Delimited, labels: list[str]) -> list[str]:
     """Units stand in the headers, as in `Fp1 (mV)`, or in a row below them."""
-    below = text.split(text.preamble[-1]) if text.preamble else []
-    below += [""] * len(labels)
-    return [
-        named[1] if (named := UNIT_IN_NAME.search(label)) else unit if microvolts_in(unit) else ""
-        for label, unit in zip(labels, below, strict=False)
-    ]
+    last_row = text.split(text.preamble[-1]) if text.preamble else []
+    units = []
+    for column, label in enumerate(labels):
+        if match := UNIT_IN_NAME.search(label):
+            units.append(match[1])
+        elif column < len(last_row) and microvolts_in(last_row[column]):
+            units.append(last_row[column])
+        else:
+            units.append("")
+    return units

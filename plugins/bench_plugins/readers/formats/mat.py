@@ -7,14 +7,15 @@ from typing import Any
 import bench
 from bench_plugins.readers.limits import check_values
 
-_HDF5_MARK, _HDF5_OFFSETS = b"\x89HDF", (0, 512)
+_HDF5_SIGNATURE = b"\x89HDF"
+_HDF5_OFFSETS = (0, 512)  # MATLAB puts a header of its own first
 
 
 def read_mat_variables(path: Path) -> dict[str, Any]:
     """Return the variables by name. Structs are dicts, and arrays lose their axes of length 1."""
     with path.open("rb") as file:
         head = file.read(1024)
-    is_hdf5 = any(head.startswith(_HDF5_MARK, offset) for offset in _HDF5_OFFSETS)
+    is_hdf5 = any(head.startswith(_HDF5_SIGNATURE, offset) for offset in _HDF5_OFFSETS)
     try:
         variables = _read_hdf5(path) if is_hdf5 else _read_classic(path)
     except bench.BenchError:
@@ -39,6 +40,6 @@ def _read_hdf5(path: Path) -> dict[str, Any]:
 
     sizes: list[int] = []
     with h5py.File(path) as file:
-        file.visititems(lambda _, item: sizes.append(getattr(item, "size", 0) or 0))
+        file.visititems(lambda _, node: sizes.append(getattr(node, "size", 0) or 0))
     check_values(sum(sizes))
     return dict(read_mat(path))

@@ -4,13 +4,14 @@ import glob
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import bench
-from bench_plugins.readers.formats.annotations import breaks_between
-from bench_plugins.readers.formats.electrodes import choose_electrodes, plain_name
+from bench_plugins.readers.formats.annotations import Annotation, breaks_between
+from bench_plugins.readers.formats.channel_names import plain_name
+from bench_plugins.readers.formats.electrodes import Electrodes, choose_electrodes
 from bench_plugins.readers.formats.hints import NO_HINTS, Hints
 from bench_plugins.readers.formats.signals import as_recording, microvolts_in
 from bench_plugins.readers.limits import check_values, require_package
@@ -31,9 +32,12 @@ _PARTS = {
     ".eeg": (".21e", ".21E", ".pnt", ".PNT", ".log", ".LOG"),
 }
 _SAMPLE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
-_NEUROSCAN_HEADER, _NEUROSCAN_CHANNEL = 900, 75  # bytes
-_MOST_HEADER_BYTES = 1_000_000
-_MOST_VOLTS, _GLANCE = 0.1, 10_000  # of the median channel's SD, over so many samples
+_CURRY_SUFFIXES = (".cdt", ".dat")
+_NEUROSCAN_HEADER_BYTES = 900
+_NEUROSCAN_CHANNEL_BYTES = 75
+_MAX_HEADER_BYTES = 1_000_000
+_MAX_SD_VOLTS = 0.1  # of the median channel
+_SAMPLES_FOR_SD = 10_000
 
 
 def parts_of(path: Path) -> list[Path]:
@@ -52,21 +56,26 @@ def parts_of(path: Path) -> list[Path]:
 
 def _continuations(path: Path) -> list[Path]:
     """A long FIF recording goes on in further files. Only its own links tell which they are."""
-    first, is_split = re.subn(r"_split-0*1_.*", "_split-", path.name)
-    later = f"{glob.escape(first)}*" if is_split else f"{glob.escape(path.stem)}-[0-9]*.fif"
-    if not (named := sorted(p for p in path.parent.glob(later) if p != path)):
+    bids_prefix, is_bids_split = re.subn(r"_split-0*1_.*", "_split-", path.name)
+    if is_bids_split:
+        pattern = f"{glob.escape(bids_prefix)}*"
+    else:
+        pattern = f"{glob.escape(path.stem)}-[0-9]*.fif"
+    candidates = sorted(other for other in path.parent.glob(pattern) if other != path)
+    if not candidates:
         return []
     import mne
 
     try:
-        linked = {Path(n).name for n in mne.io.read_raw_fif(path, verbose="error").filenames}
+        raw = mne.io.read_raw_fif(path, verbose="error")
+        linked_names = {Path(name).name for name in raw.filenames}
     except Exception:  # epochs, or a fault that reading it will report
-        return [p for p in named if path.stem.endswith("epo")]
-    return [p for p in named if p.name in linked]
+        return candidates if path.stem.endswith("epo") else []
+    return [candidate for candidate in candidates if candidate.name in linked_names]
 
 
 def read_with_mne(path: Path, hints: Hints = NO_HINTS) -> bench.Recording:
-    """Read the EEG in microvolts. Breaks, bad marks and the edges of epochs end a stretch."""
+    """Read the EEG in microvolts. Breaks, bad stretches and the edges of epochs become gaps."""
     import mne
 
     if path.suffix.lower() == ".vhdr":
@@ -78,19 +87,20 @@ def read_with_mne(path: Path, hints: Hints = NO_HINTS) -> bench.Recording:
         raise
     except Exception as error:
         # What a library quotes may come from the header, and so be a person's name.
-        cause = re.sub(r"""(['"]).*\1""", "...", str(error).strip().partition("\n")[0])
+        first_line = str(error).strip().partition("\n")[0]
+        cause = re.sub(r"""(['"]).*\1""", "...", first_line)
         raise bench.RecordingError(
             f"it is truncated, lacks a part or is not a {path.suffix} recording "
             f"({type(error).__name__}: {cause[:200]})"
         ) from None
 
 
-def from_mne_object(item: Any, hints: Hints) -> bench.Recording:
+def from_mne_object(raw_or_epochs: Any, hints: Hints) -> bench.Recording:
     """Read MNE's `Raw` or `Epochs` as a file of it would be read."""
     import mne
 
     with mne.use_log_level("error"):
-        return _from_mne(item, hints, Path())
+        return _from_mne(raw_or_epochs, hints, Path())
 
 
 def _open(path: Path) -> Any:
@@ -102,7 +112,7 @@ def _open(path: Path) -> Any:
         return mne.io.read_raw_egi(path)
     if suffix == ".cnt":
         return _open_cnt(path)
-    if suffix in (".cdt", ".dat"):
+    if suffix in _CURRY_SUFFIXES:
         require_package("curryreader", "Curry")
         check_values(path.stat().st_size // 4)  # it is read whole
         return mne.io.read_raw_curry(path)
@@ -122,84 +132,131 @@ def _open_cnt(path: Path) -> Any:
     import mne
 
     with path.open("rb") as file:
-        head = file.read(_NEUROSCAN_HEADER)
-        if head.startswith((b"RIFF", b"RF64")):
+        header = file.read(_NEUROSCAN_HEADER_BYTES)
+        if header.startswith((b"RIFF", b"RF64")):
             require_package("antio", "ANT Neuro's CNT")
             return mne.io.read_raw_ant(path)
-        channels = int.from_bytes(head[370:372], "little")
-        file.seek(_NEUROSCAN_HEADER + _NEUROSCAN_CHANNEL * channels)
-        raw = file.read(400_000)
-    halves = np.frombuffer(raw[: len(raw) // 4 * 4], "<i2").reshape(-1, 2).astype(float)
-    # The upper half of a 32-bit sample barely moves, where two 16-bit samples are alike.
+        n_channels = int.from_bytes(header[370:372], "little")
+        file.seek(_NEUROSCAN_HEADER_BYTES + _NEUROSCAN_CHANNEL_BYTES * n_channels)
+        first_samples = file.read(400_000)
+    return mne.io.read_raw_cnt(path, data_format=_guess_sample_format(first_samples))
+
+
+def _guess_sample_format(samples: bytes) -> str:
+    """The upper half of a 32-bit sample barely moves, whereas two 16-bit samples are alike."""
+    whole_words = samples[: len(samples) // 4 * 4]
+    halves = np.frombuffer(whole_words, "<i2").reshape(-1, 2).astype(float)
     lower, upper = np.quantile(np.abs(halves), 0.75, axis=0)
-    return mne.io.read_raw_cnt(path, data_format="int32" if 8 * upper < lower else "int16")
+    return "int32" if 8 * upper < lower else "int16"
 
 
-def _from_mne(file: Any, hints: Hints, path: Path) -> bench.Recording:
-    labels = list(file.ch_names)
-    if "E128" in labels and "E130" not in labels:
-        labels = ["Cz" if name in ("VREF", "Vertex Reference") else name for name in labels]
-    # MNE calls a channel `misc` for as little as a missing position, so a site's name decides.
-    typed = [
-        name
-        for name, kind in zip(labels, file.get_channel_types(), strict=True)
-        if kind != "eeg" and not (kind == "misc" and _is_voltage_at_site(file, name))
-    ]
-    hints = replace(hints, not_eeg=(*hints.not_eeg, *typed), bad=(*hints.bad, *file.info["bads"]))
+class _Content(NamedTuple):
+    """The EEG that MNE read, with its pieces put end to end."""
+
+    signal: bench.Floats
+    piece_lengths: list[int]
+    annotations: list[Annotation]
+    notes: list[str]
+
+
+def _from_mne(raw_or_epochs: Any, hints: Hints, path: Path) -> bench.Recording:
+    info = raw_or_epochs.info
+    labels = _channel_labels(raw_or_epochs)
+    not_eeg = _typed_as_not_eeg(raw_or_epochs, labels)
+    hints = replace(hints, not_eeg=(*hints.not_eeg, *not_eeg), bad=(*hints.bad, *info["bads"]))
     electrodes = choose_electrodes(labels, hints, any_name=True)
-    is_cut = not hasattr(file, "n_times")
-    lengths = [len(file.times)] * len(file.events) if is_cut else [int(file.n_times)]
-    check_values(len(electrodes.rows) * sum(lengths))
-    data = file.get_data(picks=list(electrodes.rows))
-    marks, notes = [], []
-    if is_cut:
-        if len(codes := set(file.events[:, 2])) > 1:
-            events = listed(name for name, code in file.event_id.items() if code in codes)
-            notes.append(f"its epochs are of several events ({events}), and all are pooled")
-        data, lengths = np.hstack(list(data)), lengths[: len(data)]
+    if hasattr(raw_or_epochs, "n_times"):
+        content = _read_raw(raw_or_epochs, electrodes, path)
     else:
-        trials = _curry_trials(path)
-        lengths = [data.shape[1] // trials] * trials
-        marks = [
-            (float(mark["onset"] - file.first_time), float(mark["duration"]), mark["description"])
-            for mark in file.annotations
-        ]
-    # MNE gives Nexstim's samples in microvolts, where it promises volts.
-    unit = "uV" if path.suffix.lower() == ".nxe" and np.median(data.std(axis=1)) > 0.1 else "V"
-    if unit == "V" and np.median(data[:, :_GLANCE].std(axis=1)) > _MOST_VOLTS:
+        content = _read_epochs(raw_or_epochs, electrodes)
+
+    unit = "V"
+    notes = list(content.notes)
+    if path.suffix.lower() == ".nxe" and _is_too_large_for_volts(content.signal):
+        unit = "uV"  # MNE gives Nexstim's samples in microvolts, though it promises volts
+    elif _is_too_large_for_volts(content.signal[:, :_SAMPLES_FOR_SD]):
         notes.append("its values are too large for EEG: microvolts may have been saved as volts")
-    date = file.info["meas_date"]
+    date = info["meas_date"]
     return as_recording(
-        data,
+        content.signal,
         electrodes,
-        [file.info["sfreq"]],
+        [info["sfreq"]],
         [unit] * len(electrodes.rows),
         hints,
-        breaks=breaks_between(lengths),
-        marks=marks,
+        breaks=breaks_between(content.piece_lengths),
+        annotations=content.annotations,
         notes=notes,
-        file_channels=len(file.ch_names),
+        file_channels=len(labels),
         date=date.date().isoformat() if date else None,
     )
 
 
-def _curry_trials(path: Path) -> int:
-    """MNE puts the epochs of a Curry file end to end. Any other file has one."""
-    for part in parts_of(path) if path.suffix.lower() in (".cdt", ".dat") else ():
+def _channel_labels(raw_or_epochs: Any) -> list[str]:
+    labels = list(raw_or_epochs.ch_names)
+    is_egi_128 = "E128" in labels and "E130" not in labels
+    if is_egi_128:
+        return ["Cz" if label in ("VREF", "Vertex Reference") else label for label in labels]
+    return labels
+
+
+def _typed_as_not_eeg(raw_or_epochs: Any, labels: list[str]) -> list[str]:
+    # MNE calls a channel `misc` for as little as a missing position, so a site's name decides.
+    return [
+        label
+        for label, kind in zip(labels, raw_or_epochs.get_channel_types(), strict=True)
+        if kind != "eeg" and not (kind == "misc" and _is_voltage_at_site(raw_or_epochs, label))
+    ]
+
+
+def _is_voltage_at_site(raw_or_epochs: Any, label: str) -> bool:
+    units = getattr(raw_or_epochs, "_orig_units", None) or {}
+    is_voltage = microvolts_in(units.get(label, "V")) is not None
+    return bench.is_scalp_site(plain_name(label)) and is_voltage
+
+
+def _is_too_large_for_volts(signal: bench.Floats) -> bool:
+    return bool(np.median(signal.std(axis=1)) > _MAX_SD_VOLTS)
+
+
+def _read_raw(raw: Any, electrodes: Electrodes, path: Path) -> _Content:
+    check_values(len(electrodes.rows) * int(raw.n_times))
+    signal = raw.get_data(picks=list(electrodes.rows))
+    n_trials = _count_curry_trials(path) if path.suffix.lower() in _CURRY_SUFFIXES else 1
+    piece_lengths = [signal.shape[1] // n_trials] * n_trials
+    annotations = []
+    for annotation in raw.annotations:
+        onset = float(annotation["onset"] - raw.first_time)
+        duration = float(annotation["duration"])
+        annotations.append(Annotation(onset, duration, annotation["description"]))
+    return _Content(signal, piece_lengths, annotations, notes=[])
+
+
+def _read_epochs(epochs: Any, electrodes: Electrodes) -> _Content:
+    n_times = len(epochs.times)
+    check_values(len(electrodes.rows) * n_times * len(epochs.events))
+    pieces = epochs.get_data(picks=list(electrodes.rows))  # this may drop bad epochs
+    notes = []
+    codes = set(epochs.events[:, 2])
+    if len(codes) > 1:
+        events = listed(name for name, code in epochs.event_id.items() if code in codes)
+        notes.append(f"its epochs are of several events ({events}), and all are pooled")
+    signal = np.hstack(list(pieces))
+    piece_lengths = [n_times] * len(pieces)
+    return _Content(signal, piece_lengths, annotations=[], notes=notes)
+
+
+def _count_curry_trials(path: Path) -> int:
+    """MNE puts the epochs of a Curry file end to end."""
+    for part in parts_of(path):
         if part.suffix in (".dap", ".dpa", ".dpo"):
             stated = re.search(rb"NUM_?TRIALS\s*=\s*(\d+)", part.read_bytes().upper())
             return max(1, int(stated[1])) if stated else 1
     return 1
 
 
-def _is_voltage_at_site(file: Any, name: str) -> bool:
-    stated = (getattr(file, "_orig_units", None) or {}).get(name, "V")
-    return bench.is_scalp_site(plain_name(name)) and microvolts_in(stated) is not None
-
-
 def _brainvision_settings(path: Path) -> dict[str, str]:
     with path.open("rb") as file:
-        text = bench.decode_text(file.read(_MOST_HEADER_BYTES))
+        text = bench.decode_text(file.read(_MAX_HEADER_BYTES))
     return dict(re.findall(r"^(\w+)=(.*\S)", text, re.MULTILINE))
 
 
@@ -208,13 +265,16 @@ def _check_brainvision(path: Path) -> None:
     stated = _brainvision_settings(path)
     if "DataFile" not in stated:
         raise bench.RecordingError("it is no BrainVision header: it names no DataFile")
-    if not (data := path.parent / stated["DataFile"]).is_file():
+    data_file = path.parent / stated["DataFile"]
+    if not data_file.is_file():
         raise bench.RecordingError(
             "the file that its DataFile line names is not beside it. If the files were renamed, "
             "correct the DataFile and MarkerFile lines"
         )
-    channels, points = (stated.get(key, "") for key in ("NumberOfChannels", "DataPoints"))
-    frame = _SAMPLE_BYTES.get(stated.get("BinaryFormat", ""), 0) * int(channels or 0)
-    size = data.stat().st_size
-    if frame and (size % frame or size < frame * int(points or 0)):
+    sample_bytes = _SAMPLE_BYTES.get(stated.get("BinaryFormat", ""), 0)
+    frame_bytes = sample_bytes * int(stated.get("NumberOfChannels", 0))
+    if frame_bytes == 0:
+        return
+    size = data_file.stat().st_size
+    if size % frame_bytes or size < frame_bytes * int(stated.get("DataPoints", 0)):
         raise bench.RecordingError("its data file is truncated. Copy or download it again")

@@ -6,11 +6,14 @@ from collections.abc import Sequence
 import bench
 from bench_plugins.readers.formats.hints import Hints
 
-SLOWEST_EEG = 20.0  # Hz
+MIN_EEG_RATE = 20.0  # Hz
 _CLOCK_TOLERANCE = 0.02
-_ROUNDING = 1e-3
+_STATED_TOLERANCE = 1e-3
+_HINT_TOLERANCE = 1e-4
 _NUMBER = r"(\d+(?:[.,'\u2019_ \u00a0\u202f\u2009]\d{3}(?!\d))*(?:[.,]\d+)?(?:e[+-]?\d+)?)"
 _RESAMPLED = r"(?:(?:down|re|up|sub)[ -]?sampl|decimat)(?:ed|ing|ion)"
+# Such as `Sampling rate (Hz): 250`, `resampled to 0.5 kHz` or `EEG @ 256 Hz`. The groups are a unit
+# before the number, the number, and `kHz` or `k` after it.
 STATED_RATE = re.compile(
     r"(?<![^\W_])(?:(?:sampl(?:ing|e)[ _]?(?:rate|freq(?:uency)?)|sampling|sfreq|srate|fs)"
     r"""\s*(?:[(\[](k?hz)[)\]])?["\s]*[:=,;\t]["\s]*(?:eeg_)?"""
@@ -24,6 +27,9 @@ _NOT_THE_EEGS = re.compile(
     r"|gsr|eda\b|resp|audio|video|eye.?track|gaze|marker|trigger|imped)",
     re.IGNORECASE,
 )
+_SHARED_WITH_EEG = re.compile(r"eeg\s*([/+&]|and)|([/+&]|and)\s*eeg", re.IGNORECASE)
+# Such as `Hz (accelerometer)` or `for EEG`, after a rate.
+_QUALIFIER = re.compile(r"\s*(?:hz)?\s*(?:[(\[]|for )([^\d)\]]*)(?:$|[)\]])", re.IGNORECASE)
 
 
 def stated_rates(preamble: str, delimiter: str) -> list[float]:
@@ -32,33 +38,38 @@ def stated_rates(preamble: str, delimiter: str) -> list[float]:
         return []
     rates = []
     for line in preamble.split("\n"):
-        start = 0
-        for found in STATED_RATE.finditer(line):
-            before = re.split(r"[,;\t|]", line[start : found.start()])[-1]
-            remark = re.match(
-                r"\s*(?:hz)?\s*(?:[(\[]|for )([^\d)\]]*)(?:$|[)\]])",
-                line[found.end() :],
-                re.IGNORECASE,
-            )
-            about, start = f"{before} {remark[1] if remark else ''}", found.end()
-            is_shared = re.search(r"(?i)eeg\s*([/+&]|and)|([/+&]|and)\s*eeg", about)
-            if is_shared or not _NOT_THE_EEGS.search(about):
-                is_kilo = found[3] or (found[1] or "").lower() == "khz"
-                rates.append(_spelt_number(found[2], 1000 if is_kilo else 1, delimiter))
+        previous_end = 0
+        for match in STATED_RATE.finditer(line):
+            if _is_about_eeg(line[previous_end : match.start()], line[match.end() :]):
+                unit_before, digits, kilo_after = match.groups("")
+                is_kilohertz = kilo_after or unit_before.lower() == "khz"
+                rates.append(_parse_rate(digits, 1000 if is_kilohertz else 1, delimiter))
+            previous_end = match.end()
     return rates
 
 
-def _spelt_number(text: str, factor: float, delimiter: str) -> float:
+def _is_about_eeg(before: str, after: str) -> bool:
+    """Judge a stated rate by the words before it in its cell, and by any qualifier after it."""
+    context = re.split(r"[,;\t|]", before)[-1] + " "
+    if qualifier := _QUALIFIER.match(after):
+        context += qualifier[1]
+    return bool(_SHARED_WITH_EEG.search(context)) or not _NOT_THE_EEGS.search(context)
+
+
+def _parse_rate(text: str, hertz_per_unit: float, delimiter: str) -> float:
     """`1,000` and `1.000` are a thousand, since no EEG has 1 Hz; `250.000` is 250."""
     digits = re.sub(r"['\u2019_\s]", "", text)
-    if re.fullmatch(r"[1-9]\d?([.,]\d{3})([.,]\d+)?", digits):
-        first = int(re.split(r"[.,]", digits)[0])
-        if first * factor < SLOWEST_EEG or len(re.findall(r"[.,]", digits)) > 1:
+    could_have_thousands = re.fullmatch(r"[1-9]\d?([.,]\d{3})([.,]\d+)?", digits)
+    is_scientific = re.fullmatch(r"\d,\d+e.*", digits, re.IGNORECASE)
+    if could_have_thousands:
+        groups = re.split(r"[.,]", digits)
+        is_too_slow_as_decimal = int(groups[0]) * hertz_per_unit < MIN_EEG_RATE
+        if is_too_slow_as_decimal or len(groups) > 2:
             digits = re.sub(r"[.,]", "", digits, count=1)
-    elif delimiter == "," and factor == 1 and not re.fullmatch(r"\d,\d+e.*", digits, re.IGNORECASE):
+    elif delimiter == "," and hertz_per_unit == 1 and not is_scientific:
         digits = digits.partition(",")[0]  # the next cell follows
     plain = re.match(r"\d+(\.\d+)?(e[+-]?\d+)?", digits.replace(",", "."), re.IGNORECASE)
-    return float(plain[0] if plain else 0) * factor
+    return float(plain[0] if plain else 0) * hertz_per_unit
 
 
 def settle_rate(
@@ -75,28 +86,47 @@ def settle_rate(
     claims = {f"it states {rate:g} Hz": rate for rate in stated}
     if hints.sidecar_sfreq:
         claims[f"its sidecar states {hints.sidecar_sfreq:g} Hz"] = hints.sidecar_sfreq
-    first = next(iter(claims.values()), None)
-    agree = first is None or all(abs(r - first) <= _ROUNDING * first for r in claims.values())
-    clock = f"its time stamps show {measured or 0:.5g} Hz"
-    if first and measured and abs(measured / first - 1) > _CLOCK_TOLERANCE:
-        claims[clock], agree = measured, False
-    if not agree:
-        if hints.sfreq is None:
-            raise bench.RecordingError(
-                f"its rate is unclear: {', and '.join(claims)}. Give it with the dataset's sfreq=HZ"
-            )
-        return hints.sfreq, [f"sfreq={hints.sfreq:g} was used, where {', and '.join(claims)}"]
-    if first is not None:
-        if hints.sfreq is not None and abs(first / hints.sfreq - 1) > 1e-4:
-            return first, [
-                f"the file's own rate of {first:g} Hz was used, not sfreq={hints.sfreq:g}"
-            ]
-        return first, []
-    if hints.sfreq is not None:
-        differs = measured and abs(measured / hints.sfreq - 1) > _CLOCK_TOLERANCE
-        return hints.sfreq, [f"sfreq={hints.sfreq:g} was used, though {clock}"] if differs else []
+    if not claims:
+        return _unstated_rate(measured, is_proven, hints.sfreq)
+
+    rate = next(iter(claims.values()))
+    evidence = list(claims)
+    all_agree = all(abs(other - rate) <= _STATED_TOLERANCE * rate for other in claims.values())
+    if rate and measured and _differs(measured, rate, _CLOCK_TOLERANCE):
+        evidence.append(_clock_evidence(measured))
+        all_agree = False
+    if not all_agree:
+        return _disputed_rate(", and ".join(evidence), hints.sfreq)
+    if hints.sfreq is not None and _differs(rate, hints.sfreq, _HINT_TOLERANCE):
+        return rate, [f"the file's own rate of {rate:g} Hz was used, not sfreq={hints.sfreq:g}"]
+    return rate, []
+
+
+def _disputed_rate(evidence: str, sfreq: float | None) -> tuple[float, list[str]]:
+    if sfreq is None:
+        raise bench.RecordingError(
+            f"its rate is unclear: {evidence}. Give it with the dataset's sfreq=HZ"
+        )
+    return sfreq, [f"sfreq={sfreq:g} was used, where {evidence}"]
+
+
+def _unstated_rate(
+    measured: float | None, is_proven: bool, sfreq: float | None
+) -> tuple[float, list[str]]:
+    if sfreq is not None:
+        if measured and _differs(measured, sfreq, _CLOCK_TOLERANCE):
+            return sfreq, [f"sfreq={sfreq:g} was used, though {_clock_evidence(measured)}"]
+        return sfreq, []
     if measured and is_proven:
         return measured, []
     raise bench.RecordingError(
         "it does not state its sampling rate. Give it with the dataset's sfreq=HZ"
     )
+
+
+def _differs(rate: float, reference: float, tolerance: float) -> bool:
+    return abs(rate / reference - 1) > tolerance
+
+
+def _clock_evidence(measured: float) -> str:
+    return f"its time stamps show {measured:.5g} Hz"

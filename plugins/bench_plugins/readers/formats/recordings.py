@@ -47,7 +47,7 @@ def read_recording(path: Path, hints: Hints = NO_HINTS) -> bench.Recording:
         raise bench.RecordingError("it is missing, or a link to content that was never fetched")
     for suffixes, reader in _READERS.items():
         if path.name.lower().endswith(suffixes):
-            with redirect_stdout(io.StringIO()):  # libraries print, and results go there
+            with redirect_stdout(io.StringIO()):  # libraries print there, but it is for results
                 return reader(path, hints)
     raise bench.RecordingError(f"its format is unknown; bench reads {' '.join(SUFFIXES)}")
 

@@ -1,13 +1,14 @@
 """From the samples that a reader found to a recording: rate, unit, montage and breaks."""
 
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import bench
-from bench_plugins.readers.formats.annotations import gaps_of
+from bench_plugins.readers.formats.annotations import Annotation, gaps_of
 from bench_plugins.readers.formats.clocks import Clock
 from bench_plugins.readers.formats.electrodes import Electrodes
 from bench_plugins.readers.formats.hints import Hints
@@ -16,15 +17,14 @@ from bench_plugins.readers.formats.rates import settle_rate
 _MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "mv": 1e3, "v": 1e6}
 _SPELLINGS = (
     (r"volts?$", "v"),
-    (
-        "^(micro|\u00c2?\u00b5|\u03bc|\u00ce\u00bc|\x83\u00ca)",
-        "u",
-    ),  # UTF-8 and Shift JIS as Latin-1
+    # The last two are the micro signs of UTF-8 and Shift JIS, when read as Latin-1.
+    ("^(micro|\u00c2?\u00b5|\u03bc|\u00ce\u00bc|\x83\u00ca)", "u"),
     ("^milli", "m"),
     ("^nano", "n"),
 )
-_FAINTEST_MICROVOLTS = 0.1
+_MIN_SD_MICROVOLTS = 0.1
 _HYDROCEL = {f"E{number}" for number in range(1, 129)}
+_BIOSEMI_SENSOR = re.compile(r"[A-H]([1-9]|[12]\d|3[0-2])")
 
 
 def microvolts_in(unit: str) -> float | None:
@@ -36,83 +36,134 @@ def microvolts_in(unit: str) -> float | None:
 
 
 def as_recording(
-    data: bench.Floats,
+    signal: bench.Floats,
     electrodes: Electrodes,
     rates: Sequence[float],
     units: Sequence[str],
     hints: Hints,
     clock: Clock | None = None,
     breaks: Sequence[int] = (),
-    marks: Sequence[tuple[float, float, str]] = (),
+    annotations: Sequence[Annotation] = (),
+    notes: Sequence[str] = (),
     **fields: Any,
 ) -> bench.Recording:
-    """Build a recording from the EEG rows and whatever the file stated. `data` is scaled in place.
+    """Build a recording from the EEG rows and what the file stated. `signal` is scaled in place.
 
     Args:
-        data: A row for each of the electrodes.
+        signal: A row for each of the electrodes.
         electrodes: Their names.
         rates: The rates that the file states.
         units: Each row's unit as the file spells it; empty where it does not.
         hints: What the user gave.
         clock: What its time stamps show.
         breaks: The samples that follow a break.
-        marks: Its annotations, each with its onset and duration in seconds.
+        annotations: Its events.
+        notes: What the reader changed, guessed or left out.
         fields: Other fields of the recording.
     """
-    if not data.size:
+    if not signal.size:
         raise bench.RecordingError("it holds no EEG samples")
-    notes = [*electrodes.notes, *fields.pop("notes", ())]
-    measured, is_proven = (clock.rate, clock.is_proven) if clock else (None, False)
-    sfreq, overruled = settle_rate(rates, measured, is_proven, hints)
-    notes += overruled
-    fallback = None if hints.unit else microvolts_in(hints.sidecar_unit)
-    scales = [microvolts_in(unit) or fallback for unit in units]
-    unstated = [row for row, scale in enumerate(scales) if scale is None]
-    if unstated and hints.unit is None:
-        _check_could_be_microvolts(data, unstated)
-        notes.append("it states no unit, so microvolts were assumed")
-    if hints.unit and not unstated and microvolts_in(hints.unit) not in scales:
-        notes.append(f"the file's own unit was used, not unit={hints.unit}")
-    given = microvolts_in(hints.unit or "") or 1.0
-    data *= np.array([[scale or given] for scale in scales])
-    if unstated and hints.unit == "counts":
+    clock = clock or Clock(breaks=[])
+    sfreq, rate_notes = settle_rate(rates, clock.rate, clock.is_proven, hints)
+    scaling = _find_scaling(signal, units, hints)
+    signal *= np.array(scaling.factors)[:, np.newaxis]
+    if scaling.is_counts:
         fields["unit"] = "counts"
-    names, bad = list(electrodes.names), list(electrodes.bad)
-    worn = {*names, *bad}  # a bad channel that was left out is still on the cap
-    if worn >= _HYDROCEL and len(worn) <= len(_HYDROCEL) + 1:
-        names, bad = (["Cz" if name == "E129" else name for name in own] for own in (names, bad))
+
+    notes = [*electrodes.notes, *notes, *rate_notes, *scaling.notes]
+    # A bad channel that was left out is still on the cap.
+    on_cap = {*electrodes.names, *electrodes.bad}
+    biosemi_cap = _biosemi_cap(on_cap)
+    if on_cap >= _HYDROCEL and len(on_cap) <= len(_HYDROCEL) + 1:
+        electrodes = replace(
+            electrodes, names=_vertex_as_cz(electrodes.names), bad=_vertex_as_cz(electrodes.bad)
+        )
         fields["montage"] = "hydrocel"
-        if "Cz" in names and not data[names.index("Cz")].any():
+        if "Cz" in electrodes.names and not signal[electrodes.names.index("Cz")].any():
             fields["reference"] = "Cz"
-    elif cap := _biosemi_cap(sorted(worn)):
-        fields["montage"] = cap
-        notes.append(f"its sensors were taken for those of a {cap} cap; channels= renames them")
-    fields["bad_channels"] = tuple(bad)
+    elif biosemi_cap:
+        fields["montage"] = biosemi_cap
+        notes.append(
+            f"its sensors were taken for those of a {biosemi_cap} cap; channels= renames them"
+        )
     recording = bench.Recording(
-        data, sfreq, tuple(names), notes=tuple(notes), other_channels=electrodes.others, **fields
+        signal,
+        sfreq,
+        electrodes.names,
+        notes=tuple(notes),
+        other_channels=electrodes.others,
+        bad_channels=electrodes.bad,
+        **fields,
     )
-    joins = [(sample / sfreq,) * 2 for sample in (*breaks, *(clock.breaks if clock else ()))]
-    if (cut := recording.without([*joins, *gaps_of(marks, sfreq)])) is recording:
+    return _without_gaps(recording, sfreq, [*breaks, *clock.breaks], annotations)
+
+
+def _without_gaps(
+    recording: bench.Recording,
+    sfreq: float,
+    breaks: Sequence[int],
+    annotations: Sequence[Annotation],
+) -> bench.Recording:
+    gaps = [(sample / sfreq, sample / sfreq) for sample in breaks]
+    gaps += gaps_of(annotations, sfreq)
+    cut = recording.without(gaps)
+    if cut is recording:
         return recording
     return cut.noting("it has breaks or bad stretches, which no filter or epoch crosses")
 
 
-def _biosemi_cap(names: Sequence[str]) -> str | None:
-    """BioSemi's larger caps have banks of 32 sensors, from A1 on."""
-    sensors = [re.fullmatch(r"([A-H])([1-9]|[12]\d|3[0-2])", name.upper()) for name in names]
-    banks = {sensor[1] for sensor in sensors if sensor}
-    if 10 * sum(map(bool, sensors)) < 9 * len(names) or not banks >= {"A", "B", "C"}:
-        return None
-    return (
-        "biosemi128" if max(banks) <= "D" else "biosemi160" if max(banks) == "E" else "biosemi256"
-    )
+class _Scaling(NamedTuple):
+    """What turns each row into microvolts, unless the values are an amplifier's counts."""
+
+    factors: list[float]
+    is_counts: bool
+    notes: list[str]
 
 
-def _check_could_be_microvolts(data: bench.Floats, rows: Sequence[int]) -> None:
-    finite = (data[row][np.isfinite(data[row])] for row in rows)
-    spreads = [spread for own in finite if len(own) and (spread := float(np.std(own))) > 0]
-    if spreads and (usual := float(np.median(spreads))) < _FAINTEST_MICROVOLTS:
+def _find_scaling(signal: bench.Floats, units: Sequence[str], hints: Hints) -> _Scaling:
+    """A row's unit is the file's, or else the user's, or else the sidecar's, or else microvolts."""
+    sidecar_factor = None if hints.unit else microvolts_in(hints.sidecar_unit)
+    stated = [microvolts_in(unit) or sidecar_factor for unit in units]
+    unstated_rows = [row for row, factor in enumerate(stated) if factor is None]
+    user_factor = microvolts_in(hints.unit) if hints.unit else None
+    notes = []
+    if unstated_rows and hints.unit is None:
+        _check_could_be_microvolts(signal, unstated_rows)
+        notes.append("it states no unit, so microvolts were assumed")
+    if hints.unit and not unstated_rows and user_factor not in stated:
+        notes.append(f"the file's own unit was used, not unit={hints.unit}")
+    default_factor = user_factor or 1.0
+    factors = [factor or default_factor for factor in stated]
+    return _Scaling(factors, bool(unstated_rows) and hints.unit == "counts", notes)
+
+
+def _check_could_be_microvolts(signal: bench.Floats, rows: Sequence[int]) -> None:
+    deviations = []
+    for row in rows:
+        finite = signal[row][np.isfinite(signal[row])]
+        deviation = float(np.std(finite)) if len(finite) else 0.0
+        if deviation > 0:
+            deviations.append(deviation)
+    if not deviations:
+        return
+    median = float(np.median(deviations))
+    if median < _MIN_SD_MICROVOLTS:
         raise bench.RecordingError(
-            f"it states no unit, and a spread of {usual:.2g} is too small for microvolts. "
+            f"it states no unit, and a spread of {median:.2g} is too small for microvolts. "
             "Give the dataset unit=V, unit=mV, or unit=uV if that is right"
         )
+
+
+def _vertex_as_cz(names: Sequence[str]) -> tuple[str, ...]:
+    return tuple("Cz" if name == "E129" else name for name in names)
+
+
+def _biosemi_cap(names: Collection[str]) -> str | None:
+    """BioSemi's larger caps have banks of 32 sensors, from A1 on. A tenth may have other names."""
+    sensors = [name.upper() for name in names if _BIOSEMI_SENSOR.fullmatch(name.upper())]
+    banks = {sensor[0] for sensor in sensors}
+    if 10 * len(sensors) < 9 * len(names) or not banks >= {"A", "B", "C"}:
+        return None
+    if max(banks) <= "D":
+        return "biosemi128"
+    return "biosemi160" if max(banks) == "E" else "biosemi256"

@@ -4,6 +4,7 @@ import dataclasses
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,17 +18,23 @@ from bench_plugins.readers.formats.clocks import (
 )
 from bench_plugins.readers.formats.delimited import (
     Delimited,
+    RowFilter,
+    Samples,
     is_written_time,
     open_delimited,
     read_columns,
 )
-from bench_plugins.readers.formats.electrodes import choose_electrodes, number_electrodes
+from bench_plugins.readers.formats.electrodes import (
+    Electrodes,
+    choose_electrodes,
+    number_electrodes,
+)
 from bench_plugins.readers.formats.hints import NO_HINTS, Hints
 from bench_plugins.readers.formats.layouts import Layout, find_layout
 from bench_plugins.readers.formats.signals import as_recording
 from bench_plugins.readers.tables.cells import clean, word_key
 
-SUFFIXES = tuple(f"{plain}{gz}" for plain in (".csv", ".tsv", ".txt") for gz in ("", ".gz"))
+SUFFIXES = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".txt", ".txt.gz")
 _COUNTER = re.compile(r"(eeg)?counter|sample(index|number|no)?|index")
 _PIECE = re.compile(r"(epoch|trial|segment|block|session|run|visit)(id|no|number|index)?|condition")
 _HEAD_BYTES = 100_000
@@ -36,101 +43,165 @@ _HEAD_BYTES = 100_000
 def read_text(path: Path, hints: Hints = NO_HINTS) -> bench.Recording:
     """Read the EEG columns, in microvolts."""
     text, layout = find_layout(open_delimited(path), path.name)
-    width = max(map(len, text.first_rows(20)), default=0)
-    if not layout.labels and width and len(hints.channels) >= width and _fits(text, hints.channels):
-        layout = dataclasses.replace(
-            layout, labels=hints.channels, units=("",) * len(hints.channels)
-        )
+    if layout.labels:
+        electrodes = choose_electrodes(layout.labels, hints)
+    elif _names_every_column(hints.channels, text):
+        no_units = ("",) * len(hints.channels)
+        layout = dataclasses.replace(layout, labels=hints.channels, units=no_units)
         hints = dataclasses.replace(hints, channels=())
         electrodes = choose_electrodes(layout.labels, hints, any_name=True)
-    elif not layout.labels:
-        return _read_unnamed(text, layout, hints)
     else:
-        electrodes = choose_electrodes(layout.labels, hints)
+        return _read_unnamed(text, layout, hints)
+    return _read_named(text, layout, electrodes, hints)
+
+
+def _names_every_column(names: Sequence[str], text: Delimited) -> bool:
+    """Whether there is a name for each column. Columns at the end of a row may be empty."""
+    width = max(map(len, text.first_rows(20)), default=0)
+    if width == 0 or len(names) < width:
+        return False
+    _, raw_cells = next(text.numbered_rows())
+    return len(names) <= max(width, len(raw_cells))
+
+
+def _read_named(
+    text: Delimited, layout: Layout, electrodes: Electrodes, hints: Hints
+) -> bench.Recording:
     keys = [word_key(label) for label in layout.labels]
-    clock = find_clock(layout.labels)
-    counters = [i for i, key in enumerate(keys) if _COUNTER.fullmatch(key)][:1]
-    pieces = [i for i, key in enumerate(keys) if _PIECE.fullmatch(key)]
-    only = (keys.index(word_key(hints.person[0])), hints.person[1]) if hints.person else None
-    beside = [*([] if clock is None else [clock]), *counters, *pieces]
-    samples = read_columns(text, electrodes.rows, len(keys), beside, only, clock is not None)
-    breaks = [*samples.breaks, *(b for i in counters for b in counter_breaks(samples.cells[i]))]
-    for column in pieces:
-        cells = np.array(samples.cells[column])
-        breaks += (np.flatnonzero(cells[1:] != cells[:-1]) + 1).tolist()
+    clock_column = find_clock(layout.labels)
+    counter_column = next((i for i, key in enumerate(keys) if _COUNTER.fullmatch(key)), None)
+    piece_columns = [i for i, key in enumerate(keys) if _PIECE.fullmatch(key)]
+    text_columns = [i for i in (clock_column, counter_column, *piece_columns) if i is not None]
+    only = None
+    if hints.person:
+        id_header, id_spellings = hints.person
+        only = RowFilter(keys.index(word_key(id_header)), id_spellings)
+    samples = read_columns(
+        text, electrodes.rows, len(keys), text_columns, only, has_clock=clock_column is not None
+    )
+
+    breaks = list(samples.breaks)
+    if counter_column is not None:
+        breaks += counter_breaks(samples.cells[counter_column])
+    for column in piece_columns:
+        breaks += _changes(samples.cells[column])
     return as_recording(
         samples.data,
         electrodes,
         layout.rates,
         [layout.units[row] for row in electrodes.rows],
         hints,
-        clock=None if clock is None else _clock(layout, clock, samples.cells[clock]),
+        clock=_named_clock(layout, samples, clock_column),
         breaks=breaks,
         file_channels=len(keys),
     )
 
 
-def distinct_cells(
-    path: Path, ids: Sequence[str], others: Sequence[str]
-) -> tuple[tuple[str, ...], dict[tuple[str, ...], int], int]:
-    """Look into a text recording that has a column of ids. Any other file gives nothing.
-
-    Returns:
-        The headers found, with that of the ids first; the first line of each combination of
-        their cells; and the number of rows.
-    """
-    nothing: tuple[tuple[str, ...], dict[tuple[str, ...], int], int] = (), {}, 0
-    if not path.name.lower().endswith(SUFFIXES) or not path.is_file():
-        return nothing
-    try:
-        for most in (_HEAD_BYTES, None):  # the start of most files shows that they have no ids
-            text, layout = find_layout(open_delimited(path, most), path.name)
-            keys = [word_key(label) for label in layout.labels]
-            if not (found := [keys.index(k) for k in map(word_key, ids) if k in keys]):
-                return nothing
-    except bench.RecordingError:  # reading it will say why
-        return nothing
-    wanted = set(map(word_key, others))
-    columns = [found[0], *(i for i, key in enumerate(keys) if key in wanted)]
-    first_lines: dict[tuple[str, ...], int] = {}
-    count = 0
-    for line, cells in text.numbered_rows():
-        if len(cells) > max(columns):
-            first_lines.setdefault(tuple(cells[column] for column in columns), line)
-            count += 1
-    headers = tuple(layout.labels[column] for column in columns)
-    tidy = {tuple(map(clean, cells)): line for cells, line in first_lines.items()}
-    return headers, {cells: line for cells, line in tidy.items() if cells != headers}, count
+def _changes(cells: Sequence[str]) -> list[int]:
+    """Return the rows whose cell differs from the one above."""
+    column = np.array(cells)
+    return list((np.flatnonzero(column[1:] != column[:-1]) + 1).tolist())
 
 
-def _fits(text: Delimited, names: Sequence[str]) -> bool:
-    """Whether there is a name for each column. Those at the end of a row may be empty."""
-    width = max(map(len, text.first_rows(20)))
-    _, cells = next(text.numbered_rows())
-    return width <= len(names) <= max(width, len(cells))
+def _named_clock(layout: Layout, samples: Samples, column: int | None) -> Clock | None:
+    if column is None:
+        return None
+    seconds = stamped_seconds(layout.labels[column], samples.cells[column])
+    return None if seconds is None else read_clock(seconds, layout.device_rates)
 
 
 def _read_unnamed(text: Delimited, layout: Layout, hints: Hints) -> bench.Recording:
     rows = text.first_rows(20) or [[""]]
     width = max(map(len, rows))
-    times = {column for column, cell in enumerate(rows[0]) if is_written_time(cell)}
-    columns = [column for column in range(width) if column not in times]
-    samples = read_columns(text, columns, width, sorted(times))
+    time_columns = [column for column, cell in enumerate(rows[0]) if is_written_time(cell)]
+    number_columns = [column for column in range(width) if column not in time_columns]
+    samples = read_columns(text, number_columns, width, time_columns)
     # Written times become row numbers, so that every column keeps its place.
-    data = np.tile(np.arange(samples.data.shape[1], dtype=np.float64), (width, 1))
-    data[columns] = samples.data
-    electrodes = number_electrodes(data, hints)
-    # Nothing says what unit an unnamed clock has, so it shows the breaks but not the rate.
-    others = [data[column] for column in columns if column not in electrodes.rows]
-    stamps = [own for own in others if (np.diff(own) >= 0).all()]
-    stamps += [s for t in times if (s := stamped_seconds("", samples.cells[t])) is not None]
-    breaks = [b for own in stamps if (clock := read_clock(own)) for b in clock.breaks]
-    data = data[list(electrodes.rows)]
+    row_numbers = np.arange(samples.data.shape[1], dtype=np.float64)
+    values = np.tile(row_numbers, (width, 1))
+    values[number_columns] = samples.data
+    electrodes = number_electrodes(values, hints)
+
+    not_eeg = [values[column] for column in number_columns if column not in electrodes.rows]
+    breaks = _unnamed_clock_breaks(not_eeg, list(samples.cells.values()))
+    signal = values[list(electrodes.rows)]
+    no_units = [""] * len(signal)
     return as_recording(
-        data, electrodes, layout.rates, [""] * len(data), hints, breaks=breaks, file_channels=width
+        signal, electrodes, layout.rates, no_units, hints, breaks=breaks, file_channels=width
     )
 
 
-def _clock(layout: Layout, column: int, stamps: list[str]) -> Clock | None:
-    seconds = stamped_seconds(layout.labels[column], stamps)
-    return None if seconds is None else read_clock(seconds, layout.device_rates)
+def _unnamed_clock_breaks(
+    number_columns: Sequence[bench.Floats], time_columns: Sequence[Sequence[str]]
+) -> list[int]:
+    """Nothing says what unit an unnamed clock has, so it shows the breaks but not the rate."""
+    never_falling = [values for values in number_columns if (np.diff(values) >= 0).all()]
+    written = [stamped_seconds("", cells) for cells in time_columns]
+    breaks = []
+    for stamps in (*never_falling, *written):
+        clock = None if stamps is None else read_clock(stamps)
+        if clock:
+            breaks += clock.breaks
+    return breaks
+
+
+class DistinctCells(NamedTuple):
+    """What some columns of a text recording hold.
+
+    Attributes:
+        headers: Their headers, with that of the ids first.
+        first_lines: The first line of each combination of their cells.
+        n_rows: The number of rows that have those columns.
+    """
+
+    headers: tuple[str, ...]
+    first_lines: dict[tuple[str, ...], int]
+    n_rows: int
+
+
+def distinct_cells(path: Path, ids: Sequence[str], others: Sequence[str]) -> DistinctCells:
+    """Look into a text recording that has a column of ids. Any other file gives nothing.
+
+    Args:
+        path: The file.
+        ids: The headers that its column of ids may have.
+        others: The headers of further columns to look into.
+    """
+    opened = _open_if_it_has_ids(path, ids)
+    if opened is None:
+        return DistinctCells((), {}, 0)
+    text, layout = opened
+    other_keys = set(map(word_key, others))
+    columns = _columns_called(ids, layout)[:1]
+    columns += [i for i, label in enumerate(layout.labels) if word_key(label) in other_keys]
+
+    raw_first_lines: dict[tuple[str, ...], int] = {}
+    n_rows = 0
+    for line, cells in text.numbered_rows():
+        if len(cells) > max(columns):
+            raw_first_lines.setdefault(tuple(cells[column] for column in columns), line)
+            n_rows += 1
+    first_lines = {tuple(map(clean, cells)): line for cells, line in raw_first_lines.items()}
+    headers = tuple(layout.labels[column] for column in columns)
+    first_lines.pop(headers, None)  # files that were joined repeat their headers
+    return DistinctCells(headers, first_lines, n_rows)
+
+
+def _open_if_it_has_ids(path: Path, ids: Sequence[str]) -> tuple[Delimited, Layout] | None:
+    if not path.name.lower().endswith(SUFFIXES) or not path.is_file():
+        return None
+    try:
+        # The start of most files is enough to show that they have no ids.
+        _, layout = find_layout(open_delimited(path, _HEAD_BYTES), path.name)
+        if not _columns_called(ids, layout):
+            return None
+        text, layout = find_layout(open_delimited(path), path.name)
+    except bench.RecordingError:  # reading it will say why
+        return None
+    return (text, layout) if _columns_called(ids, layout) else None
+
+
+def _columns_called(names: Sequence[str], layout: Layout) -> list[int]:
+    """Return the columns that have these names, in the order of the names."""
+    keys = [word_key(label) for label in layout.labels]
+    return [keys.index(key) for key in map(word_key, names) if key in keys]

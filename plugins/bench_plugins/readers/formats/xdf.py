@@ -23,11 +23,11 @@ def read_xdf(path: Path, hints: Hints = NO_HINTS) -> bench.Recording:
 
     try:
         streams = pyxdf.resolve_streams(str(path))
-        about = _choose_stream(streams, hints.variable)
-        check_values(path.stat().st_size // _SAMPLE_BYTES[about["channel_format"]])
+        chosen = _choose_stream(streams, hints.variable)
+        check_values(path.stat().st_size // _SAMPLE_BYTES[chosen["channel_format"]])
         # Smoothing the stamps would hide every gap of under a second.
         (stream,), _ = pyxdf.load_xdf(
-            str(path), about["stream_id"], synchronize_clocks=False, dejitter_timestamps=False
+            str(path), chosen["stream_id"], synchronize_clocks=False, dejitter_timestamps=False
         )
     except bench.BenchError:
         raise
@@ -35,22 +35,25 @@ def read_xdf(path: Path, hints: Hints = NO_HINTS) -> bench.Recording:
         raise bench.RecordingError(
             f"it is truncated or no XDF file ({type(error).__name__})"
         ) from None
-    data = np.asarray(stream["time_series"], dtype=np.float64).T
-    described = _child(_child(stream["info"], "desc"), "channels").get("channel", [])
-    labels, units = ([_text(one, key) for one in described] for key in ("label", "unit"))
-    if len(labels) == len(data) and any(labels):
+    all_rows = np.asarray(stream["time_series"], dtype=np.float64).T
+    description = _child(stream["info"], "desc")
+    channels = _child(description, "channels").get("channel", [])
+    labels = [_text(channel, "label") for channel in channels]
+    if len(labels) == len(all_rows) and any(labels):
         electrodes = choose_electrodes(labels, hints, any_name=True)
+        units = [_text(channel, "unit") for channel in channels]
     else:
-        electrodes, units = number_electrodes(data, hints), [""] * len(data)
-    others = [str(each["name"]) for each in streams if each is not about]
+        electrodes = number_electrodes(all_rows, hints)
+        units = [""] * len(all_rows)
+    others = [str(other["name"]) for other in streams if other is not chosen]
     return as_recording(
-        data[list(electrodes.rows)],
+        all_rows[list(electrodes.rows)],
         electrodes,
-        [float(about["nominal_srate"])] if about["nominal_srate"] else [],
+        [float(chosen["nominal_srate"])] if chosen["nominal_srate"] else [],
         [units[row] for row in electrodes.rows],
         hints,
         clock=read_clock(np.asarray(stream["time_stamps"])),
-        file_channels=len(data),
+        file_channels=len(all_rows),
         notes=[f"other streams were not read: {listed(others)}"] if others else [],
     )
 
@@ -58,20 +61,26 @@ def read_xdf(path: Path, hints: Hints = NO_HINTS) -> bench.Recording:
 def _choose_stream(streams: list[dict[str, Any]], wanted: str | None) -> dict[str, Any]:
     signals = [stream for stream in streams if stream["channel_format"] in _SAMPLE_BYTES]
     key, word = ("name", wanted) if wanted else ("type", "eeg")
-    found = [stream for stream in signals if str(stream[key]).lower() == word.lower()]
-    if len(found) != 1:
+    matches = [stream for stream in signals if str(stream[key]).lower() == word.lower()]
+    if len(matches) != 1:
         names = listed(str(stream["name"]) for stream in signals) or "none"
         raise bench.RecordingError(
-            f"{len(found)} of its streams have the {key} '{word}'. Name one with the dataset's "
+            f"{len(matches)} of its streams have the {key} '{word}'. Name one with the dataset's "
             f"variable=NAME; it has: {names}"
         )
-    return found[0]
+    return matches[0]
 
 
 def _child(node: dict[str, Any], name: str) -> dict[str, Any]:
-    child = (node.get(name) or [None])[0]
+    child = _first(node, name)
     return child if isinstance(child, dict) else {}
 
 
 def _text(node: dict[str, Any] | None, name: str) -> str:
-    return str(((node or {}).get(name) or [""])[0] or "")
+    return str(_first(node, name) or "")
+
+
+def _first(node: dict[str, Any] | None, name: str) -> Any:
+    """pyxdf gives an XML element as a dict with a list for each tag, or as `None` if empty."""
+    children = node.get(name) if node else None
+    return children[0] if children else None

@@ -20,7 +20,8 @@ def list_article(get: Callable[[str], bytes], article: int, version: int) -> lis
         entries = json.loads(get(address))["files"]
     files: dict[str, bench.RemoteFile] = {}
     for position, entry in enumerate(entries):
-        if (name := entry["name"]).lower() in files:  # figshare lets two files share a name
+        name = entry["name"]
+        if name.lower() in files:  # figshare lets two files share a name
             name = f"{entry.get('id', position)}_{name}"
         md5 = entry.get("computed_md5") or None
         files[name.lower()] = bench.RemoteFile(name, entry["download_url"], entry["size"], md5)
@@ -29,11 +30,12 @@ def list_article(get: Callable[[str], bytes], article: int, version: int) -> lis
 
 def _read_pages(get: Callable[[str], bytes], address: str) -> list[Any]:
     entries: dict[str, Any] = {}
-    full = 0  # the server may give smaller pages than were asked for
+    longest_page = 0  # the server may give smaller pages than were asked for
     for number in count(1):
         page = json.loads(get(f"{address}?page={number}&page_size={_PAGE_SIZE}"))
-        known, full = len(entries), max(full, len(page))
+        longest_page = max(longest_page, len(page))
+        n_before = len(entries)
         entries |= {entry["download_url"]: entry for entry in page}
-        if len(page) < full or len(entries) == known:
+        if len(page) < longest_page or len(entries) == n_before:
             break
     return list(entries.values())

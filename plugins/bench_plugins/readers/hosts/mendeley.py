@@ -14,22 +14,25 @@ def list_dataset(
     get: Callable[[str], bytes], dataset: str, version: int
 ) -> Iterator[bench.RemoteFile]:
     """Yield the files of one version, from all its folders."""
-    listed = json.loads(get(f"{_API}/{dataset}/folders/{version}")) or []
-    folders = {folder["id"]: folder for folder in listed}
-    for key in ("root", *folders):
-        query = urlencode({"folder_id": key, "version": version})
+    listing = json.loads(get(f"{_API}/{dataset}/folders/{version}")) or []
+    folders = {folder["id"]: folder for folder in listing}
+    for folder_id in ("root", *folders):
+        query = urlencode({"folder_id": folder_id, "version": version})
         for entry in json.loads(get(f"{_API}/{dataset}/files?{query}")):
             details = entry["content_details"]
             yield bench.RemoteFile(
-                _path(key, folders) + entry["filename"],
+                _folder_path(folder_id, folders) + entry["filename"],
                 details["download_url"],
                 entry.get("size"),
                 sha256=details.get("sha256_hash"),
             )
 
 
-def _path(key: str, folders: dict[str, Any]) -> str:
-    path, unvisited = "", dict(folders)
-    while folder := unvisited.pop(key, None):
-        path, key = f"{folder['name']}/{path}", folder.get("parent_id")
+def _folder_path(folder_id: str, folders: dict[str, Any]) -> str:
+    """Return a folder's path with a final slash; that of the root is empty."""
+    path = ""
+    unvisited = dict(folders)  # so that a circle of parents ends
+    while folder := unvisited.pop(folder_id, None):
+        path = f"{folder['name']}/{path}"
+        folder_id = folder.get("parent_id")
     return path

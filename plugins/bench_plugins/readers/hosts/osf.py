@@ -10,22 +10,25 @@ _API = "https://api.osf.io/v2/nodes"
 
 def list_project(get: Callable[[str], bytes], project: str) -> Iterator[bench.RemoteFile]:
     """Yield the files in the project's own storage, from every folder and page."""
-    waiting, seen = [("", f"{_API}/{project}/files/osfstorage/")], set()
+    waiting = [("", f"{_API}/{project}/files/osfstorage/")]  # each a folder's path and a page of it
+    seen = set()
     while waiting:
         folder, address = waiting.pop()
         if address in seen:
             raise bench.BenchError("the server's listing repeats itself")
         seen.add(address)
         page = json.loads(get(address))
-        if following := page.get("links", {}).get("next"):
-            waiting.append((folder, following))
+        next_page = page.get("links", {}).get("next")
+        if next_page:
+            waiting.append((folder, next_page))
         for entry in page["data"]:
-            facts = entry["attributes"]
-            name = folder + facts["name"]
-            if facts["kind"] == "folder":
-                inside = entry["relationships"]["files"]["links"]["related"]["href"]
-                waiting.append((f"{name}/", inside))
+            details = entry["attributes"]
+            name = folder + details["name"]
+            if details["kind"] == "folder":
+                first_page = entry["relationships"]["files"]["links"]["related"]["href"]
+                waiting.append((f"{name}/", first_page))
             else:
-                hashes = (facts.get("extra") or {}).get("hashes") or {}
-                url, size = entry["links"]["download"], facts.get("size")
+                hashes = (details.get("extra") or {}).get("hashes") or {}
+                url = entry["links"]["download"]
+                size = details.get("size")
                 yield bench.RemoteFile(name, url, size, hashes.get("md5"), hashes.get("sha256"))

@@ -11,16 +11,16 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\0\x1a"))
 
 
 def clean(cell: str) -> str:
-    """Trim a cell of spaces, invisible marks and the ways in which spreadsheets force text."""
+    """Strip spaces, invisible characters and the quotes that make a spreadsheet keep text."""
     text = " ".join(unicodedata.normalize("NFC", cell).translate(_INVISIBLE).split())
-    if forced := re.fullmatch(r"""=?"(.*)"|'(.*?)'?""", text):
-        return (forced[1] or forced[2] or "").strip()
+    if quoted := re.fullmatch(r"""=?"(.*)"|'(.*?)'?""", text):
+        return (quoted[1] or quoted[2] or "").strip()
     return text
 
 
 @lru_cache(maxsize=8192)
 def word_key(text: str) -> str:
-    """Cut a header or label down to its letters and digits: `PHQ-9 ` and `phq_9` are one."""
+    """Reduce a header or label to its letters and digits, so `PHQ-9 ` and `phq_9` are equal."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
@@ -40,6 +40,6 @@ def number(cell: str) -> float | None:
 
 def listed(names: Iterable[str], most: int = 8) -> str:
     """Join names with commas, counting those past the first few."""
-    every = list(names)
-    rest = f" and {len(every) - most} more" if len(every) > most else ""
-    return ", ".join(every[:most]) + rest
+    all_names = list(names)
+    rest = f" and {len(all_names) - most} more" if len(all_names) > most else ""
+    return ", ".join(all_names[:most]) + rest

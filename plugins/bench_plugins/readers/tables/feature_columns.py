@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,22 +11,23 @@ import pandas as pd
 import bench
 from bench_plugins.readers.tables.cells import clean, is_missing, listed, number
 
-_BANDS = re.compile(r"(high|low)?(delta|theta|alpha|beta|gamma|sigma)\d?")
-_OF_EEG = re.compile(
+_BAND = re.compile(r"(high|low)?(delta|theta|alpha|beta|gamma|sigma)\d?")
+_EEG_MEASURE = re.compile(
     r"power|psd|entropy|coher|hjorth|mobility|complexity|asymm|fractal|spectr|wavelet|node2vec"
     r"|amplitude|eeg(?!.?(date|year))|feature"
 )
-_BESIDE_BANDS = re.compile(
+_USUAL_BESIDE_BAND = re.compile(
     r"value|band|abs(olute)?|rel(ative)?|log|db|pow|mean|avg|median|sd|std|var|total|norm|ratio|peak"
     r"|freq(uency)?|energy|global|left|right|(pre)?front.*|centr.*|pariet.*|tempor.*|occip.*"
     r"|(post|ant)erior|e[co]|(e|ch)?\d+"
 )
-_NOT_MEASURED = re.compile(
+_BOOKKEEPING = re.compile(
     r"id|no|nr|num(ber)?|index|idx|row|unnamed|epoch|segment|window|trial|run|session|visit|fold"
     r"|split|time(stamp)?|start|end|onset|date|year|duration|recording|person|dataset|age|sex"
     r"|score|total|height|weight|income|dose|group|dx|y|outcome|status|severity|pred(icted|iction)?"
 )
-_CHANCE = 1e-3
+_MAX_CHANCE_OF_SEPARATION = 1e-3
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 def words_in(header: str) -> list[str]:
@@ -34,32 +36,50 @@ def words_in(header: str) -> list[str]:
 
 def name_columns(headers: Sequence[str]) -> list[bench.Column]:
     """Read each header's measure, band and channels. Those that would then be equal stay whole."""
-    columns = list(map(_column, headers))
-    count = Counter(columns)
-    return [c if count[c] == 1 else bench.Column(h) for c, h in zip(columns, headers, strict=True)]
+    columns = [_parse_header(header) for header in headers]
+    counts = Counter(columns)
+    return [
+        column if counts[column] == 1 else bench.Column(header)
+        for column, header in zip(columns, headers, strict=True)
+    ]
 
 
-def _column(header: str) -> bench.Column:
+def _parse_header(header: str) -> bench.Column:
+    return _parse_bench_header(header) or _parse_other_header(header)
+
+
+def _parse_bench_header(header: str) -> bench.Column | None:
+    """Read a header as bench writes it: `measure/channels` or `measure/band/channels`."""
+    parts = header.split("/")
+    if len(parts) not in (2, 3):
+        return None
+    channels = parts[-1].split("-")
+    if len(channels) > 2 or not all(map(_is_channel, channels)):
+        return None
+    band = parts[1] if len(parts) == 3 else None
+    return bench.Column(parts[0], band, tuple(channels))
+
+
+def _parse_other_header(header: str) -> bench.Column:
+    """Look for one band and up to two sites among a header's words. The rest is the measure."""
     words = words_in(re.sub(r"(?i)(high|low)[\W_](?=alpha|beta|gamma)", r"\1", header))
-    measure, *rest = header.split("/")
-    pair = rest[-1].split("-") if rest else []
-    if 0 < len(rest) < 3 and len(pair) < 3 and all(map(_is_channel, pair)):  # as bench writes it
-        return bench.Column(measure, rest[0] if len(rest) == 2 else None, tuple(pair))
     # F1, F2 and so on number features as often as they name sites; a site needs another word.
     sites = [word for word in words if bench.is_scalp_site(word)] if len(words) > 1 else []
-    bands = [word for word in words if _BANDS.fullmatch(word.lower())]
-    if len(sites) > 2 or not (sites or len(bands) == 1):
-        return bench.Column(header)
+    bands = [word for word in words if _BAND.fullmatch(word.lower())]
     band = bands[0] if len(bands) == 1 else None
-    measure = "_".join(word for word in words if word not in (*sites, band)) or "value"
-    return bench.Column(measure, band and band.lower(), tuple(map(_spelt, sites)))
+    if len(sites) > 2 or not (sites or band):
+        return bench.Column(header)
+    other_words = [word for word in words if word not in sites and word != band]
+    measure = "_".join(other_words) or "value"
+    channels = tuple(map(_usual_spelling, sites))
+    return bench.Column(measure, band.lower() if band else None, channels)
 
 
 def _is_channel(word: str) -> bool:
     return bench.is_scalp_site(word) or bool(re.fullmatch(r"(?i)(e|ch|eeg) ?\d+", word))
 
 
-def _spelt(site: str) -> str:
+def _usual_spelling(site: str) -> str:
     return site.upper().replace("FP", "Fp").replace("Z", "z")
 
 
@@ -68,79 +88,129 @@ def of_eeg(headers: Sequence[str]) -> set[str]:
 
     `delta_weight` and `beta_blocker` name no band: no other band has their other words.
     """
-    columns = {header: _column(header) for header in headers}
-    bands = Counter(
-        measure for measure, _ in {(c.measure, c.band) for c in columns.values() if c.band}
-    )
+    columns = {header: _parse_header(header) for header in headers}
+    bands_by_measure = defaultdict(set)
+    for column in columns.values():
+        if column.band:
+            bands_by_measure[column.measure].add(column.band)
 
-    def has_band(column: bench.Column) -> bool:
-        is_usual = all(map(_BESIDE_BANDS.fullmatch, words_in(column.measure.lower())))
-        return bool(column.band) and (is_usual or bands[column.measure] > 1)
+    def names_band(column: bench.Column) -> bool:
+        if not column.band:
+            return False
+        is_usual = all(map(_USUAL_BESIDE_BAND.fullmatch, words_in(column.measure.lower())))
+        return is_usual or len(bands_by_measure[column.measure]) > 1
 
-    return {h for h, c in columns.items() if c.channels or has_band(c) or _OF_EEG.search(h.lower())}
+    return {
+        header
+        for header, column in columns.items()
+        if column.channels or names_band(column) or _EEG_MEASURE.search(header.lower())
+    }
+
+
+class _Kind(NamedTuple):
+    """What similar columns have in common."""
+
+    has_channels: bool
+    measure_words: tuple[str, ...]
 
 
 def summary(headers: Sequence[str]) -> str:
-    """List one column of each kind. The likeliest strays come first: rare, with no channel."""
-    kinds: dict[tuple[bool, *tuple[str, ...]], list[str]] = defaultdict(list)
-    for header, column in zip(headers, map(_column, headers), strict=True):
-        words = [word for word in words_in(re.sub(r"\d", "", column.measure)) if len(word) > 1]
-        kinds[bool(column.channels), *words].append(header)
-    shown = (
-        f"{own[0]} and {len(own) - 1} like it" if len(own) > 3 else ", ".join(own)
-        for _, own in sorted(kinds.items(), key=lambda kind: (kind[0][0], len(kind[1])))
+    """List one column of each kind.
+
+    Rare kinds with no channel come first, since they are the likeliest not to be features.
+    """
+    headers_by_kind: dict[_Kind, list[str]] = defaultdict(list)
+    for header in headers:
+        column = _parse_header(header)
+        words = words_in(re.sub(r"\d", "", column.measure))
+        kind = _Kind(bool(column.channels), tuple(word for word in words if len(word) > 1))
+        headers_by_kind[kind].append(header)
+    kinds = sorted(
+        headers_by_kind, key=lambda kind: (kind.has_channels, len(headers_by_kind[kind]))
     )
-    return listed(shown, 40)
+    return listed((_abridge_similar(headers_by_kind[kind]) for kind in kinds), 40)
+
+
+def _abridge_similar(headers: Sequence[str]) -> str:
+    if len(headers) > 3:
+        return f"{headers[0]} and {len(headers) - 1} like it"
+    return ", ".join(headers)
 
 
 def is_bookkeeping(header: str) -> bool:
-    """Whether a header names a counter, a time, or a fact about a person."""
+    """Whether a header names a counter, a time, or an attribute of a person."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", header).lower()
-    return not words_in(header) or any(map(_NOT_MEASURED.fullmatch, words_in(spaced)))
+    return not words_in(header) or any(map(_BOOKKEEPING.fullmatch, words_in(spaced)))
 
 
 def as_numbers(header: str, cells: pd.Series) -> bench.Floats | None:
     """Return a column's numbers, with NaN where missing; `None` if it is mostly something else."""
-    if cells.dtype.kind in "mM":
+    if cells.dtype.kind in "mM":  # durations and dates
         return None
+    values: bench.Floats | None
     try:
         values = np.asarray(cells.to_numpy(dtype=object, na_value=np.nan), dtype=np.float64)
     except (TypeError, ValueError):
         texts = ["" if pd.isna(cell) else clean(str(cell)) for cell in cells]
-        read = [np.nan if is_missing(t) or "inf" in t.lower()[:4] else number(t) for t in texts]
-        odd = [row for row, value in enumerate(read) if value is None]
-        if 2 * len(odd) >= sum(not is_missing(text) for text in texts) > 0:
-            return None
-        commas = [text for text in texts if "," in text]
-        if commas and all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text) for text in commas):
-            odd = [texts.index(commas[0])]  # thousands, or decimals?
-        if odd:
-            raise bench.BenchError(
-                f"column '{header}' holds '{texts[odd[0]]}' in data row {odd[0] + 1}, which is "
-                "not a plain number. Correct it, or leave the cell empty."
-            ) from None
-        values = np.array(read, dtype=np.float64)
+        values = _parse_numbers(header, texts)
+    if values is None:
+        return None
     return np.where(np.isinf(values), np.nan, values)
 
 
+def _parse_numbers(header: str, texts: Sequence[str]) -> bench.Floats | None:
+    values = [_parse_number(text) for text in texts]
+    bad_rows = [row for row, value in enumerate(values) if value is None]
+    n_filled = sum(not is_missing(text) for text in texts)
+    if n_filled > 0 and 2 * len(bad_rows) >= n_filled:
+        return None
+    with_comma = [text for text in texts if "," in text]
+    if with_comma and all(map(_MAYBE_THOUSANDS.fullmatch, with_comma)):
+        bad_rows = [texts.index(with_comma[0])]  # nothing tells thousands from decimals
+    if bad_rows:
+        row = bad_rows[0]
+        raise bench.BenchError(
+            f"column '{header}' holds '{texts[row]}' in data row {row + 1}, which is "
+            "not a plain number. Correct it, or leave the cell empty."
+        ) from None
+    return np.array(values, dtype=np.float64)
+
+
+def _parse_number(text: str) -> float | None:
+    is_infinite = "inf" in text.lower()[:4]
+    if is_missing(text) or is_infinite:
+        return np.nan
+    return number(text)
+
+
 def is_about_people(values: bench.Floats, people: bench.Array, others_are_named: bool) -> bool:
-    """Judge a column whose name says nothing. Scores, codes and counters are whole numbers."""
+    """Whether a column whose name says nothing describes people rather than their EEG."""
     known = values[~np.isnan(values)]
-    if (known % 1 == 0).all():
+    if (known % 1 == 0).all():  # scores, codes and counters are whole numbers
         return True
-    if len(people) >= 2 * len(set(people)):
-        return bool(pd.Series(values).groupby(people).nunique().max() <= 1)
+    has_several_rows_a_person = len(people) >= 2 * len(set(people))
+    if has_several_rows_a_person:
+        n_values_by_person = pd.Series(values).groupby(people).nunique()
+        return bool(n_values_by_person.max() <= 1)
     return others_are_named
 
 
 def gives_label(values: bench.Floats, labels: bench.Array, people: bench.Array, tried: int) -> bool:
-    """Whether a column parts the classes wholly, as none of `tried` columns would by luck."""
+    """Whether a column separates the classes fully, as none of `tried` columns would by chance."""
     from scipy.special import comb
 
-    known = ~np.isnan(values)
-    healthy, depressed = (values[known & (labels == label)] for label in (0, 1))
-    if not len(healthy) or not len(depressed):
-        return True  # its gaps tell the class
-    sizes = [len(set(people[known & (labels == label)])) for label in (0, 1)]
-    apart = healthy.max() < depressed.min() or depressed.max() < healthy.min()
-    return bool(apart and 2 * tried / comb(sum(sizes), sizes[0]) < _CHANCE)
+    is_known = ~np.isnan(values)
+    is_healthy = is_known & (labels == 0)
+    is_depressed = is_known & (labels == 1)
+    if not is_healthy.any() or not is_depressed.any():
+        return True  # a missing value tells the class
+    healthy = values[is_healthy]
+    depressed = values[is_depressed]
+    is_separated = healthy.max() < depressed.min() or depressed.max() < healthy.min()
+    if not is_separated:
+        return False
+    # Of all the ways to rank the people, two separate the classes. Bonferroni's bound over columns.
+    n_healthy = len(set(people[is_healthy]))
+    n_depressed = len(set(people[is_depressed]))
+    chance = 2 * tried / comb(n_healthy + n_depressed, n_healthy)
+    return bool(chance < _MAX_CHANCE_OF_SEPARATION)

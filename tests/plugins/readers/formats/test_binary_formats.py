@@ -181,7 +181,7 @@ def test_nothing_is_unpickled(tmp_path):
 
 
 def test_the_limit_on_values(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_VALUES", 1000)
+    monkeypatch.setattr(limits, "MAX_VALUES", 1000)
     np.savez_compressed(tmp_path / "c.npz", x=DATA)
     write_edf(tmp_path / "a.edf"), write_mat(tmp_path / "b.mat", x=DATA)
     formats.write_brainvision(tmp_path / "d.vhdr", DATA)
@@ -298,7 +298,7 @@ def test_a_fif_continuation_counts_once_and_a_second_recording_twice(tmp_path):
 
 
 def test_narrow_values_are_counted_from_the_header(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_VALUES", 1000)
+    monkeypatch.setattr(limits, "MAX_VALUES", 1000)
     np.save(tmp_path / "a.npy", DATA.astype(np.int8))
     np.savez(tmp_path / "b.npz", x=DATA.astype(np.int8))
     for name in ("a.npy", "b.npz"):

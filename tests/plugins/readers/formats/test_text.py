@@ -159,7 +159,7 @@ def test_bad_text_is_refused_with_its_cause(read, content, cause):
 
 
 def test_the_limit_counts_unpacked_bytes(read, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_TEXT_BYTES", len(CLEAN) - 1)
+    monkeypatch.setattr(limits, "MAX_TEXT_BYTES", len(CLEAN) - 1)
     for content in (CLEAN, gzip.compress(CLEAN.encode())):
         with pytest.raises(bench.RecordingError, match="the limit for a text recording"):
             read(content, "r.csv.gz", sfreq=128)

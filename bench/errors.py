@@ -5,9 +5,11 @@ import sys
 import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from types import FrameType
 
-_MOST_LISTED = 40
-_TYPOS = (NameError, AttributeError, ImportError, TypeError)
+_MAX_CHOICES_LISTED = 40
+# In a plugin's own code, these errors point to a mistake in the code and not in the input.
+_PROGRAMMING_ERRORS = (NameError, AttributeError, ImportError, TypeError)
 
 
 class BenchError(Exception):
@@ -19,7 +21,7 @@ class BenchError(Exception):
         bench.errors.BenchError: clf=knn:k=0: ...
     """
 
-    with_flags = ""  # the message for the command line, if it differs
+    with_flags = ""  # A released name, so it stays. Nothing in bench sets it or reads it.
 
 
 class RecordingError(BenchError):
@@ -74,20 +76,25 @@ def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
     by_lower_case = {name.lower(): name for name in known}
     if not by_lower_case:
         return "There are none."
-    # `kfold` is nearest to `epoch-kfold` only because that is the shorter name.
-    holders = [f"'{name}'" for lower, name in by_lower_case.items() if word.lower() in lower]
-    if len(word) > 3 and len(holders) in (2, 3):
-        return f"Did you mean {' or '.join(holders)}?"
-    if nearest := difflib.get_close_matches(word.lower(), by_lower_case, n=1):
+    typed = word.lower()
+    # A name that contains the word comes first. By spelling alone, `kfold` would be nearest to
+    # `epoch-kfold`, only because that is the shortest such name.
+    containing = [f"'{name}'" for lower, name in by_lower_case.items() if typed in lower]
+    if len(word) > 3 and len(containing) in (2, 3):
+        return f"Did you mean {' or '.join(containing)}?"
+    nearest = difflib.get_close_matches(typed, by_lower_case, n=1)
+    if nearest:
         return f"Did you mean '{by_lower_case[nearest[0]]}'?"
-    return otherwise or f"Choose from: {abridge(by_lower_case.values(), _MOST_LISTED)}."
+    return otherwise or f"Choose from: {abridge(by_lower_case.values(), _MAX_CHOICES_LISTED)}."
 
 
 def abridge(names: Iterable[str], most: int = 6) -> str:
-    """Join names with commas, counting those past the first few."""
-    listed = list(names)
-    rest = f" and {len(listed) - most} more" if len(listed) > most else ""
-    return ", ".join(listed[:most]) + rest
+    """Join the first `most` names with commas, and say how many more there are."""
+    all_names = list(names)
+    text = ", ".join(all_names[:most])
+    if len(all_names) > most:
+        text += f" and {len(all_names) - most} more"
+    return text
 
 
 def counted(count: int, noun: str) -> str:
@@ -96,9 +103,9 @@ def counted(count: int, noun: str) -> str:
 
 
 def describe(error: BaseException) -> str:
-    """Return an exception as one phrase; only foreign ones need their type."""
+    """Return an error's message. The name of its type comes first, unless it is a `BenchError`."""
     if isinstance(error, BenchError):
-        return error.with_flags or str(error)
+        return str(error)
     return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
@@ -110,34 +117,48 @@ def blame(culprit: str, kind: type[BenchError] = BenchError) -> Iterator[None]:
     except Exception as error:
         if isinstance(error.__cause__, KeyboardInterrupt):  # as Numba reports Ctrl-C
             raise error.__cause__ from None
-        if isinstance(error, WorkerError):
-            raise WorkerError(f"{culprit}: {error}") from error
-        if isinstance(error, MemoryError) or isinstance(error.__context__, MemoryError):
-            raise WorkerError(
-                f"{culprit}: there was not enough memory ({describe(error)}). Finished work is "
-                "kept: run the command again, perhaps with fewer --jobs."
-            ) from error
-        place = "" if isinstance(error, BenchError) else authors_place(error)
-        narrowest = type(error) if isinstance(error, kind | PluginCodeError) else kind
-        if place and isinstance(error, _TYPOS):
-            narrowest = PluginCodeError
-        raise narrowest(f"{culprit}: {describe(error)}{place}") from error
+        raise _blamed_error(error, culprit, kind) from error
+
+
+def _blamed_error(error: Exception, culprit: str, kind: type[BenchError]) -> BenchError:
+    """Return the error to raise in place of `error`. Its type decides what callers may skip."""
+    if isinstance(error, WorkerError):
+        return WorkerError(f"{culprit}: {error}")
+    if isinstance(error, MemoryError) or isinstance(error.__context__, MemoryError):
+        return WorkerError(
+            f"{culprit}: there was not enough memory ({describe(error)}). Finished work is "
+            "kept: run the command again, perhaps with fewer --jobs."
+        )
+    place = "" if isinstance(error, BenchError) else authors_place(error)
+    message = f"{culprit}: {describe(error)}{place}"
+    if place and isinstance(error, _PROGRAMMING_ERRORS):
+        return PluginCodeError(message)
+    if isinstance(error, kind | PluginCodeError):
+        return type(error)(message)
+    return kind(message)
 
 
 def authors_place(error: BaseException) -> str:
     """Return where an error last passed through a plugin author's code; empty if it never did."""
     frames = list(traceback.walk_tb(error.__traceback__))
     for frame, line in reversed(frames):
-        file, home = frame.f_code.co_filename, frame.f_globals.get("__name__", "").partition(".")[0]
-        if home in ("bench", "bench_plugins", *sys.stdlib_module_names) or not home:
-            continue
-        is_library = any(part in file for part in ("site-packages", "dist-packages", ".pyx"))
-        if not is_library or home in _plugin_packages():
-            return f" (in {frame.f_code.co_name}, at {file}, line {line})"
+        if _is_authors_code(frame):
+            return f" (in {frame.f_code.co_name}, at {frame.f_code.co_filename}, line {line})"
     return ""
+
+
+def _is_authors_code(frame: FrameType) -> bool:
+    """Whether a frame runs a user's own file, or an installed package of plugins."""
+    package = frame.f_globals.get("__name__", "").partition(".")[0]
+    if package in ("", "bench", "bench_plugins") or package in sys.stdlib_module_names:
+        return False
+    file = frame.f_code.co_filename
+    is_library = any(part in file for part in ("site-packages", "dist-packages", ".pyx"))
+    return not is_library or package in _plugin_packages()
 
 
 def _plugin_packages() -> set[str]:
     import importlib.metadata
 
-    return {e.module.partition(".")[0] for e in importlib.metadata.entry_points(group="bench")}
+    entry_points = importlib.metadata.entry_points(group="bench")
+    return {entry_point.module.partition(".")[0] for entry_point in entry_points}

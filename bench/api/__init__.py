@@ -1,7 +1,8 @@
 """The functions behind the commands, a file each. Programs reach them as `bench.run` and so on.
 
 Each one builds an `Experiment` or opens stored results, hands the work to `runner` or `analysis`,
-and returns values. `changes` tells the user what was left out.
+and returns values. `changes` tells the user what was left out, and `keywords` words an error for a
+program.
 """
 
 import lazy_loader

@@ -1,27 +1,24 @@
 """Auditing results from Python."""
 
 import logging
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bench.analysis import FOLDS, examine
 from bench.api.keywords import for_programs
-from bench.api.sources import results_of
+from bench.api.run import track_results
+from bench.api.sources import load_or_run
 from bench.errors import BenchError
 from bench.experiment import Experiment
 from bench.results import Result
 from bench.runner import Runner
 from bench.store import Audit, Audits, CurvePoint
-from bench.tracking import log_results, try_tracking
 
 log = logging.getLogger("bench")
-MOST_PERMUTATIONS = 100_000
-_CURVE_PROTOCOL = "learning-curve:people={}:repeats=5"
+_MAX_PERMUTATIONS = 100_000
 _CURVE_SHARES = (1 / 8, 1 / 4, 1 / 2, 3 / 4, 1)
-_FEWEST_TRAINED = 4
+_MIN_TRAINING_PEOPLE = 4
 
 
 @for_programs
@@ -59,49 +56,64 @@ def audit(
         >>> audit["duplicates"].verdict
         'ok'
     """
-    if not isinstance(permutations, int) or not 0 <= permutations <= MOST_PERMUTATIONS:
+    if not isinstance(permutations, int) or not 0 <= permutations <= _MAX_PERMUTATIONS:
         raise BenchError(
-            f"--permutations {permutations}: give a whole number from 0 to {MOST_PERMUTATIONS:,}"
+            f"--permutations {permutations}: give a whole number from 0 to {_MAX_PERMUTATIONS:,}"
         )
-    running = {"workdir": workdir, "jobs": jobs, "scheduler": scheduler, "track": track}
-    wanted = results_of(source, settings, running)
+    run_options = {"workdir": workdir, "jobs": jobs, "scheduler": scheduler, "track": track}
+    opened = load_or_run(source, settings, run_options)
     audits = Audits()
+    audited_results = []
     with Runner(workdir, jobs, scheduler) as runner:
-        for result, experiment, fresh in wanted:
-            found = examine(runner, result, experiment, permutations, fresh=fresh)
-            runner.workdir.save_audit(found)
-            points = list(_curve(runner, result, experiment, track)) if curve else []
-            audits.append(found.model_copy(update={"curve": points}))
+        for result, experiment, is_fresh in opened:
+            new_audit = examine(runner, result, experiment, permutations, fresh=is_fresh)
+            runner.workdir.save_audit(new_audit)  # before the curve, which may be interrupted
+            points = _learning_curve(runner, result, experiment, track) if curve else []
+            new_audit = new_audit.model_copy(update={"curve": points})
             if points:
-                runner.workdir.save_audit(audits[-1])
+                runner.workdir.save_audit(new_audit)
+            audits.append(new_audit)
+            audited_results.append(replace(result, audit=new_audit))
     if track:
-        audited = [replace(r, audit=found) for (r, *_), found in zip(wanted, audits, strict=True)]
-        try_tracking(runner.workdir, partial(log_results, workdir=runner.workdir, results=audited))
+        track_results(runner.workdir, audited_results)
     return audits
 
 
-def _curve(
+def _learning_curve(
     runner: Runner, result: Result, experiment: Experiment, track: bool
-) -> Iterator[CurvePoint]:
-    (tested,) = (spec for spec in experiment.dataset if str(spec) == result.dataset)
-    folders = {name: path for name, path in experiment.data.items() if name in ("", tested.name)}
-    honest = experiment.replace(dataset=[tested], data=folders, select_on="fold", tune_on="fold")
-    most = result.n_subjects * (FOLDS - 1) // FOLDS
-    for people in sorted({max(_FEWEST_TRAINED, round(share * most)) for share in _CURVE_SHARES}):
+) -> list[CurvePoint]:
+    """Run the method on several numbers of training people. Each run is stored as a result."""
+    (dataset,) = (spec for spec in experiment.dataset if str(spec) == result.dataset)
+    folders = {name: path for name, path in experiment.data.items() if name in ("", dataset.name)}
+    leak_free = experiment.replace(
+        dataset=[dataset], data=folders, select_on="fold", tune_on="fold"
+    )
+    points = []
+    for n_people in _training_sizes(result.n_subjects):
+        protocol = f"learning-curve:people={n_people}:repeats=5"
         try:
-            (results,) = runner.run([honest.replace(protocol=_CURVE_PROTOCOL.format(people))])
+            (results,) = runner.run([leak_free.replace(protocol=protocol)])
         except BenchError as error:  # a method may need more people than the smallest sizes
-            log.warning("The curve has no point at %d people: %s", people, error)
+            log.warning("The curve has no point at %d people: %s", n_people, error)
             continue
         if track:
-            try_tracking(
-                runner.workdir, partial(log_results, workdir=runner.workdir, results=results)
-            )
-        metrics = results[0].subject
-        yield CurvePoint(
-            people=people,
-            id=results[0].id,
-            balanced_accuracy=metrics["balanced_accuracy"],
-            ci=metrics["ci"]["balanced_accuracy"],
-            auc=metrics["auc"],
-        )
+            track_results(runner.workdir, results)
+        points.append(_curve_point(n_people, results[0]))
+    return points
+
+
+def _training_sizes(n_people: int) -> list[int]:
+    largest = n_people * (FOLDS - 1) // FOLDS
+    sizes = {max(_MIN_TRAINING_PEOPLE, round(share * largest)) for share in _CURVE_SHARES}
+    return sorted(sizes)
+
+
+def _curve_point(n_people: int, result: Result) -> CurvePoint:
+    metrics = result.subject
+    return CurvePoint(
+        people=n_people,
+        id=result.id,
+        balanced_accuracy=metrics["balanced_accuracy"],
+        ci=metrics["ci"]["balanced_accuracy"],
+        auc=metrics["auc"],
+    )

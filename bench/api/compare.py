@@ -1,6 +1,6 @@
 """Comparing stored results from Python."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -8,9 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from bench.analysis import Metric, best_first, best_first_in_groups, best_ids, matches, versions_of
+from bench.analysis import Metric, best_first, best_first_in_groups, best_ids, versions_of
+from bench.api.filtering import ResultFilter
 from bench.api.keywords import for_programs
-from bench.errors import BenchError, abridge, blame
+from bench.errors import BenchError, blame
 from bench.reporting import (
     DEFAULT_METRICS,
     NOTHING_ADDED,
@@ -24,11 +25,11 @@ from bench.reporting import (
     render_frame_csv,
     render_json,
 )
-from bench.results import MARKS, PublishedRow, Result, Results, StoredResults, papers
+from bench.results import PublishedRow, Result, Results, StoredResults, papers
 from bench.results import published as published_rows
-from bench.store import ResultRecord, ShownAsTables, load_study
+from bench.store import ShownAsTables
 
-_OTHERS = "Published on other cohorts"
+_OTHER_COHORTS_TITLE = "Published on other cohorts"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,42 +64,58 @@ class Comparison(ShownAsTables):
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each result and published figure; `source` tells which is which."""
-        measured = self.results.to_frame().assign(best=[r.id in self.best for r in self.results])
-        measured = measured.join(self.added.to_frame(self.results))
-        measured.insert(0, "source", "measured")
-        measured["version"] = [self._versions.get(result.id, "") for result in self.results]
-        fields = ("cohort", "size", "channels", "method", "protocol", "by_person")
-        printed = pd.DataFrame(
-            {"source": f"published: {row.source}"}
-            | {f"published_{name}": getattr(row, name) for name in fields}
-            | {"published_accuracy": row.value("accuracy"), "marks": " ".join(row.all_marks)}
-            for row in self.published
-        )
-        return pd.concat([f for f in (measured, printed) if len(f)], ignore_index=True)
+        frames = [self._measured_frame(), pd.DataFrame(map(_published_fields, self.published))]
+        return pd.concat([frame for frame in frames if len(frame)], ignore_index=True)
+
+    def _measured_frame(self) -> pd.DataFrame:
+        is_best = [result.id in self.best for result in self.results]
+        frame = self.results.to_frame().assign(best=is_best)
+        frame = frame.join(self.added.to_frame(self.results))
+        frame.insert(0, "source", "measured")
+        frame["version"] = [self._versions.get(result.id, "") for result in self.results]
+        return frame
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""
         return {
-            "results": [
-                r.to_dict()
-                | self.added.to_dict(r)
-                | {"best": r.id in self.best, "version": self._versions.get(r.id, "")}
-                for r in self.results
-            ],
+            "results": [self._result_dict(result) for result in self.results],
             "published": [row.to_dict() for row in self.published],
             "tables": [table.to_dict() for table in self.tables],
         }
+
+    def _result_dict(self, result: Result) -> dict[str, Any]:
+        content = result.to_dict() | self.added.to_dict(result)
+        content["best"] = result.id in self.best
+        content["version"] = self._versions.get(result.id, "")
+        return content
 
     def render(self, format: str = "table") -> str:
         """Return the comparison as `bench compare` prints it."""
         if format == "json":
             return render_json(self.to_dict())
         if format == "csv":
-            paired = [
-                render([table], format) for table in self.tables[1:] if table.title != _OTHERS
-            ]
-            return "\n\n".join([render_frame_csv(self.to_frame()), *paired])
+            # The frame holds the rows of the first table, and all the published rows.
+            blocks = [render_frame_csv(self.to_frame())]
+            for table in self.tables[1:]:
+                if table.title != _OTHER_COHORTS_TITLE:
+                    blocks.append(render([table], format))
+            return "\n\n".join(blocks)
         return render(self.tables, format)
+
+
+def _published_fields(row: PublishedRow) -> dict[str, Any]:
+    """Return a published row as a row of `Comparison.to_frame`."""
+    return {
+        "source": f"published: {row.source}",
+        "published_cohort": row.cohort,
+        "published_size": row.size,
+        "published_channels": row.channels,
+        "published_method": row.method,
+        "published_protocol": row.protocol,
+        "published_by_person": row.by_person,
+        "published_accuracy": row.value("accuracy"),
+        "marks": " ".join(row.all_marks),
+    }
 
 
 @for_programs
@@ -156,70 +173,84 @@ def compare(
     """
     added = AddedMetrics(prevalence, specificity, control)
     stored = StoredResults.locate(workdir)
-    words = metrics.split(",") if isinstance(metrics, str) else metrics
-    with blame("--metrics"):
-        shown = [Metric.parse(word) for word in words] or list(DEFAULT_METRICS)
+    shown_metrics = _parse_metrics(metrics)
     with blame("--sort"):
-        order = Metric.parse(sort) if sort else None
-    rows = _literature(published, paper)
+        sort_metric = Metric.parse(sort) if sort else None
+    if sort_metric and sort_metric not in shown_metrics:
+        shown_metrics.append(sort_metric)
+    first_metric = shown_metrics[0]
+    literature = _literature(published, paper)
+
     filters = {"dataset": dataset, "features": features, "clf": clf, "protocol": protocol}
-    found: dict[str, dict[str, Any]] = {}
+    result_filter = ResultFilter(stored, filters, subject_wise)
+    chosen = result_filter.open(results, study)
+    if not chosen and not literature:
+        raise result_filter.no_results_error(were_listed=results is not None)
+    ranked = _rank(chosen, sort_metric, first_metric, top)
 
-    def wanted(record: ResultRecord) -> bool:
-        found[record.id] = {field: record.experiment[field] for field in filters}
-        leaks = any(MARKS[mark].leaks for mark in record.marks)
-        return matches(record, filters) and not (subject_wise and leaks)
-
-    chosen = [] if study and results is None else stored.open(results, wanted)
-    if study:
-        chosen = stored.open([*chosen, *load_study(stored.workdir, study).result_ids], wanted)
-    if not chosen and not rows:
-        if found:
-            values = _stored_values(list(found.values()), filters)
-            raise BenchError(f"none of the {len(found)} results passes the filters.{values}")
-        if results is not None:
-            raise BenchError("the list of results to compare is empty")
-        raise BenchError(
-            f"there are no results in {stored.workdir.path}. Use `bench run` first, or --workdir."
-        )
-    for result in chosen if top is None else ():
-        _ = result.subject, result.epoch, result.cautions  # each unpacks its scores only once
-    if order:
-        ranked = best_first(chosen, order)[:top]
-    else:
-        ranked = best_first_in_groups(chosen, shown[0], top)
-    if order and order not in shown:
-        shown.append(order)
-    beside = [row for row in rows if is_of_cohort(row, ranked)]
-    tables = [comparison_table(ranked, shown, beside)] if ranked else []
+    same_cohort = [row for row in literature if is_of_cohort(row, ranked)]
+    tables = []
+    if ranked:
+        tables.append(comparison_table(ranked, shown_metrics, same_cohort))
     if paired or baseline:
-        tables.append(_paired(ranked, stored.load(baseline) if baseline else None))
+        tables.append(_paired_table(ranked, stored, baseline))
     tables += added.tables(ranked, "Id", [result.id[:8] for result in ranked])
-    if others := [row for row in rows if row not in beside]:
-        tables.append(literature_table(others, _OTHERS if ranked else "Published"))
-    best = best_ids(ranked, [shown[0].merit(shown[0].value(result)) for result in ranked])
-    return Comparison(Results(ranked), rows, tables, frozenset(best), added=added)
+    tables += _other_cohort_tables(literature, same_cohort, has_results=bool(ranked))
+    best = _best_ids(ranked, first_metric)
+    return Comparison(Results(ranked), literature, tables, best, added=added)
 
 
-def _stored_values(experiments: Sequence[Mapping[str, Any]], filters: Mapping[str, Any]) -> str:
-    """Say what each filter that was given could have matched."""
-    values = {
-        flag: sorted({spec for own in experiments for spec in own[flag]})
-        for flag, given in filters.items()
-        if given
-    }
-    return "".join(f" They have --{flag} {abridge(its, 12)}." for flag, its in values.items())
+def _parse_metrics(metrics: str | Sequence[str]) -> list[Metric]:
+    names = metrics.split(",") if isinstance(metrics, str) else metrics
+    with blame("--metrics"):
+        return [Metric.parse(name) for name in names] or list(DEFAULT_METRICS)
 
 
-def _literature(headlines: bool, paper: str | None) -> list[PublishedRow]:
+def _literature(with_headlines: bool, paper: str | None) -> list[PublishedRow]:
+    """Return all the accuracies of one paper, or else the headline rows of every paper."""
     if paper:
         with blame("--paper"):
             return [row for row in published_rows(paper) if "accuracy" in row.figures]
-    rows = (row for name in papers() for row in published_rows(name))
-    return [row for row in rows if row.headline] if headlines else []
+    if with_headlines:
+        return [row for name in papers() for row in published_rows(name) if row.headline]
+    return []
 
 
-def _paired(ranked: Sequence[Result], baseline: Result | None) -> Table:
-    if len({r.id for r in [*ranked, *filter(None, [baseline])]}) < 2:
+def _rank(
+    results: Sequence[Result], sort_metric: Metric | None, first_metric: Metric, top: int | None
+) -> list[Result]:
+    """Rank all results together by `sort_metric`, or else each group of comparable ones."""
+    if top is None:
+        # All will be shown. Ask each for all that it needs, so it unpacks its scores only once.
+        for result in results:
+            _ = result.subject, result.epoch, result.cautions
+    if sort_metric:
+        return best_first(results, sort_metric)[:top]
+    return best_first_in_groups(results, first_metric, top)
+
+
+def _best_ids(ranked: Sequence[Result], metric: Metric) -> frozenset[str]:
+    merits = [metric.merit(metric.value(result)) for result in ranked]
+    return frozenset(best_ids(ranked, merits))
+
+
+def _paired_table(
+    ranked: Sequence[Result], stored: StoredResults, baseline_id: str | None
+) -> Table:
+    baseline = stored.load(baseline_id) if baseline_id else None
+    ids = {result.id for result in ranked}
+    if baseline:
+        ids.add(baseline.id)
+    if len(ids) < 2:
         raise BenchError("--paired needs two or more results")
     return paired_table(ranked, baseline)
+
+
+def _other_cohort_tables(
+    literature: Sequence[PublishedRow], same_cohort: Sequence[PublishedRow], has_results: bool
+) -> list[Table]:
+    """Return a table of the published rows that stand beside no result, if there are any."""
+    others = [row for row in literature if row not in same_cohort]
+    if not others:
+        return []
+    return [literature_table(others, _OTHER_COHORTS_TITLE if has_results else "Published")]

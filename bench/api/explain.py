@@ -5,14 +5,14 @@ from typing import Any
 
 from bench.analysis import by_person, explain_design
 from bench.api.keywords import for_programs
-from bench.api.sources import results_of
+from bench.api.sources import load_or_run
 from bench.errors import BenchError
 from bench.experiment import Experiment
 from bench.results import Result
 from bench.runner import Runner, reopen_design
 from bench.store import Explanation
 
-_MOST_PERMUTATIONS = 10_000
+_MAX_PERMUTATIONS = 10_000
 
 
 @for_programs
@@ -46,27 +46,28 @@ def explain(
         >>> found.importance[0].by
         'band'
     """
-    if not isinstance(permutations, int) or not 1 <= permutations <= _MOST_PERMUTATIONS:
+    if not isinstance(permutations, int) or not 1 <= permutations <= _MAX_PERMUTATIONS:
         raise BenchError(
-            f"--permutations {permutations}: give a whole number from 1 to {_MOST_PERMUTATIONS:,}"
+            f"--permutations {permutations}: give a whole number from 1 to {_MAX_PERMUTATIONS:,}"
         )
-    running = {"workdir": workdir, "jobs": jobs, "scheduler": scheduler, "track": track}
-    (result, experiment, fresh), *others = results_of(source, settings, running, _check_one)
-    if others:
-        ids = ", ".join(each.id for each in (result, *(other for other, *_ in others)))
+    run_options = {"workdir": workdir, "jobs": jobs, "scheduler": scheduler, "track": track}
+    opened = load_or_run(source, settings, run_options, _check_one_method)
+    if len(opened) > 1:
+        ids = ", ".join(candidate.result.id for candidate in opened)
         raise BenchError(f"an explanation is of one result. Give one of these ids: {ids}")
+    result, experiment, is_fresh = opened[0]
     with Runner(workdir, jobs, scheduler) as runner:
-        design, _ = reopen_design(runner, result, experiment, fresh=fresh)
-        honest = by_person(design)
-        found = explain_design(result, honest, permutations, runner.executor)
-    if honest is not design:
+        design, _ = reopen_design(runner, result, experiment, fresh=is_fresh)
+        person_wise = by_person(design)
+        explanation = explain_design(result, person_wise, permutations, runner.executor)
+    if person_wise is not design:
         note = "The result does not apply to new people, so this is for folds of people."
-        found = found.model_copy(update={"notes": [note, *found.notes]})
-    runner.workdir.save_explanation(found)
-    return found
+        explanation = explanation.model_copy(update={"notes": [note, *explanation.notes]})
+    runner.workdir.save_explanation(explanation)
+    return explanation
 
 
-def _check_one(experiment: Experiment) -> None:
+def _check_one_method(experiment: Experiment) -> None:
     for field in ("clf", "protocol"):
         if len(getattr(experiment, field)) > 1:
             raise BenchError(f"--{field}: an explanation is of one result; give just one")

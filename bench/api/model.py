@@ -3,8 +3,7 @@
 import dataclasses
 import logging
 import os
-import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -14,18 +13,17 @@ import pandas as pd
 
 from bench.api.changes import report_changes
 from bench.api.keywords import for_programs
+from bench.api.scoring import score_unlabelled, validate_externally
+from bench.data import Caution
 from bench.errors import BenchError, abridge
 from bench.execution import run_task
 from bench.experiment import Experiment
-from bench.extraction import as_cohort, unlabelled_cohort, unlabelled_table
 from bench.models import (
     Bundle,
     Prediction,
     Scoring,
     behaviour_change,
-    external_result,
     read_bundle,
-    score_cohort,
     write_bundle,
 )
 from bench.reporting import (
@@ -37,9 +35,7 @@ from bench.reporting import (
     run_tables,
 )
 from bench.results import Result
-from bench.runner import Runner, make_plan
 from bench.store import NO_DIAGNOSIS, ModelCard, ShownAsTables
-from bench.tracking import log_results, try_tracking
 
 log = logging.getLogger("bench")
 
@@ -82,20 +78,21 @@ class Predictions(ShownAsTables):
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each person, with their own cautions and the model's."""
-        return pd.DataFrame(
-            vars(each)
-            | {"cautions": " ".join(f"{c.name}: {c.text}" for c in each.cautions)}
-            | {"model_cautions": " ".join(f"{c.name}: {c.text}" for c in self.card.cautions)}
-            | {"notice": NO_DIAGNOSIS}
-            for each in self.people
-        )
+        rows = []
+        for person in self.people:
+            texts = {
+                "cautions": _join_cautions(person.cautions),
+                "model_cautions": _join_cautions(self.card.cautions),
+                "notice": NO_DIAGNOSIS,
+            }
+            rows.append(vars(person) | texts)
+        return pd.DataFrame(rows)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `bench predict --format json` prints."""
-        people = [dataclasses.asdict(each) for each in self.people]
         return {
             "notice": NO_DIAGNOSIS,
-            "predictions": [own | {"cautions": list(own["cautions"])} for own in people],
+            "predictions": [_prediction_dict(person) for person in self.people],
             "results": [self.result.to_dict()] if self.result else [],
             "exclusions": list(self.exclusions),
             "notes": list(self.notes),
@@ -108,8 +105,20 @@ class Predictions(ShownAsTables):
             return render_json(self.to_dict())
         if format == "csv":
             return render_frame_csv(self.to_frame())
-        table = prediction_table(self.people, self.card, with_model=not self.result)
-        return render([table, *(run_tables([self.result]) if self.result else ())], format)
+        tables = [prediction_table(self.people, self.card, with_model=not self.result)]
+        if self.result:
+            tables.extend(run_tables([self.result]))
+        return render(tables, format)
+
+
+def _join_cautions(cautions: Iterable[Caution]) -> str:
+    return " ".join(f"{caution.name}: {caution.text}" for caution in cautions)
+
+
+def _prediction_dict(prediction: Prediction) -> dict[str, Any]:
+    content = dataclasses.asdict(prediction)
+    content["cautions"] = list(content["cautions"])
+    return content
 
 
 class Model(ShownAsTables):
@@ -142,16 +151,18 @@ class Model(ShownAsTables):
     def save(self, path: str | Path) -> Path:
         """Write the model to one file, and return its path."""
         path = check_destination(path)
-        if names := write_bundle(self._bundle, path):
+        unknown_classes = write_bundle(self._bundle, path)
+        if unknown_classes:
             log.warning(
                 "The model holds %s, which no installed plugin defines. Whoever opens it must "
-                "trust these by name.", abridge(names),
-            )  # fmt: skip
-        own = [p.name for p in self.card.plugins if p.kind in ("preprocessor", "feature")]
-        if local := [p.name for p in self.card.plugins if p.name in own and _is_local(p.origin)]:
+                "trust these by name.",
+                abridge(unknown_classes),
+            )
+        unpackaged = _unpackaged_plugins(self.card)
+        if unpackaged:
             log.warning(
                 "The file holds no code, so whoever uses it needs the plugin %s too.",
-                abridge(local),
+                abridge(unpackaged),
             )
         return path
 
@@ -187,61 +198,64 @@ class Model(ShownAsTables):
         Returns:
             A score for each person, with cautions where they are unlike the training people.
         """
-        items = list(recordings) if isinstance(recordings, list | tuple) else [recordings]
-        items = [item for item in items if item is not None]
-        if bool(items) == (dataset is not None) or (items and data):
+        given = recordings if isinstance(recordings, list | tuple) else [recordings]
+        unlabelled = [recording for recording in given if recording is not None]
+        wants_scores = bool(unlabelled) and dataset is None and not data
+        wants_test = not unlabelled and dataset is not None
+        if not (wants_scores or wants_test):
             raise BenchError("give either recordings to score, or a labelled --dataset to test on")
-        if self._change:
-            raise BenchError(f"model {self.card.id} cannot be used: {self._change}")
-        if items:
-            table = None if self.card.input else unlabelled_table(items, **reading)
-            cohort = as_cohort(table) if table else unlabelled_cohort(items, **reading)
-            with tempfile.TemporaryDirectory() as folder, Runner(folder, jobs) as runner:
-                scoring = score_cohort(self._bundle, cohort, table, runner.executor, skip_bad)
+        if self._behaviour_change:
+            raise BenchError(f"model {self.card.id} cannot be used: {self._behaviour_change}")
+        if wants_scores:
+            scoring = score_unlabelled(
+                self._bundle, unlabelled, reading, skip_bad=skip_bad, jobs=jobs
+            )
             return self._predictions(scoring, None)
         if reading:
-            raise BenchError(f"{min(reading)}= belongs in the dataset: folder:{min(reading)}=VALUE")
-        plan = make_plan(Experiment(dataset=dataset, data=data), needs=("dataset",))
-        if len(plan.datasets) > 1:
-            raise BenchError("--dataset: test on one dataset at a time")
-        with Runner(workdir, jobs) as runner:
-            (listing,) = runner.listings(plan)
-            cohort, table = listing.cohort, listing.features
-            scoring = score_cohort(self._bundle, cohort, table, runner.executor, skip_bad)
-        result, scoring = external_result(self.card, listing, scoring)
-        if stored := runner.stored.reuse(result.id):
-            result = stored
-        else:
-            runner.stored.save(result)
-        if track:
-            write = partial(log_results, workdir=runner.workdir, results=[result])
-            try_tracking(runner.workdir, write)
+            parameter = min(reading)
+            raise BenchError(f"{parameter}= belongs in the dataset: folder:{parameter}=VALUE")
+        experiment = Experiment(dataset=dataset, data=data)
+        scoring, result = validate_externally(
+            self._bundle, experiment, skip_bad=skip_bad, jobs=jobs, workdir=workdir, track=track
+        )
         return self._predictions(scoring, result)
 
     @cached_property
-    def _change(self) -> str:
-        return str(run_task(partial(behaviour_change, self._bundle))[0])
+    def _behaviour_change(self) -> str:
+        """How the model acts differently here than where it was trained; empty if it does not."""
+        change, _ = run_task(partial(behaviour_change, self._bundle))
+        return str(change)
 
     def _predictions(self, scoring: Scoring, result: Result | None) -> Predictions:
         report_changes(scoring.exclusions, scoring.notes)
-        exclusions = list(map(str, scoring.exclusions))
+        exclusions = [str(exclusion) for exclusion in scoring.exclusions]
         return Predictions(scoring.predictions, self.card, exclusions, scoring.notes, result)
 
 
-def _is_local(origin: str) -> bool:
-    return origin.endswith((".py", "process"))
+def _unpackaged_plugins(card: ModelCard) -> list[str]:
+    """Return the preprocessors and features that come from a loose file or a running program."""
+    needed = {plugin.name for plugin in card.plugins if plugin.kind in ("preprocessor", "feature")}
+    return [
+        plugin.name
+        for plugin in card.plugins
+        if plugin.name in needed and plugin.origin.endswith((".py", "process"))
+    ]
 
 
 def check_destination(path: str | Path) -> Path:
-    """Refuse a place at which a model would take the place of something else."""
+    """Refuse a path at which a model would replace anything but an older model."""
     path = Path(path).expanduser()
     if path.is_dir():
         raise BenchError(f"--out {path} is a folder; name a file, such as model.bench")
-    if path.is_file() and path.stat().st_size:
-        with path.open("rb") as file:
-            if b"card.json" not in file.read(64):
-                raise BenchError(f"--out {path} exists and is not a model. Choose another name.")
+    if path.is_file() and path.stat().st_size and not _is_model_file(path):
+        raise BenchError(f"--out {path} exists and is not a model. Choose another name.")
     return path
+
+
+def _is_model_file(path: Path) -> bool:
+    """A model is a ZIP archive whose first member is its card."""
+    with path.open("rb") as file:
+        return b"card.json" in file.read(64)
 
 
 @for_programs

@@ -22,15 +22,15 @@ def to_html(value: Any) -> str:
         >>> bench.to_html(result)[:7]
         '<table>'
     """
-    items: list[Any] = list(value) if isinstance(value, list | tuple | Results) else [value]
-    if not items:
+    members: list[Any] = list(value) if isinstance(value, list | tuple | Results) else [value]
+    if not members:
         return "<p>There are no results.</p>"
-    if all(isinstance(item, Result) for item in items):
-        return render_results(Results(items), "html")
-    if all(isinstance(item, Audit) for item in items):
-        return render_audits(items, "html")
-    if all(isinstance(item, Table) for item in items):
-        return render(items, "html")
+    if all(isinstance(member, Result) for member in members):
+        return render_results(Results(members), "html")
+    if all(isinstance(member, Audit) for member in members):
+        return render_audits(members, "html")
+    if all(isinstance(member, Table) for member in members):
+        return render(members, "html")
     if isinstance(value, Explanation):
         return render_explanation(value, "html")
     if hasattr(value, "render"):

@@ -14,10 +14,12 @@ class _Scorer:
     model: Model
 
     def predict(self, model_input: pd.DataFrame) -> pd.DataFrame:
-        items = list(model_input["path"]) if self.model.card.input else model_input
-        if self.model.card.input and len(set(items)) < len(items):
+        if not self.model.card.input:  # the model of a ready table takes the features themselves
+            return self.model.predict(model_input, jobs=1).to_frame()
+        paths = list(model_input["path"])
+        if len(set(paths)) < len(paths):
             raise BenchError("a path is given twice, but the output has one row for each recording")
-        return self.model.predict(items, jobs=1).to_frame()
+        return self.model.predict(paths, jobs=1).to_frame()
 
 
 def _load_pyfunc(data_path: str) -> _Scorer:

@@ -1,33 +1,23 @@
 """Writing reports from Python."""
 
-import logging
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from bench.api.audit import audit as run_audit
 from bench.api.keywords import for_programs
-from bench.errors import BenchError, abridge
-from bench.experiment import Experiment
+from bench.api.outline import gather_outline
+from bench.errors import BenchError
 from bench.reporting import (
     AddedMetrics,
-    Outline,
     as_figure,
-    make_outline,
     named_pictures,
-    ranked_methods,
     write_page,
 )
-from bench.results import Result, StoredResults
-from bench.runner import Runner, folders_now
-from bench.store import StudyRecord, Workdir, load_study
-
-log = logging.getLogger("bench")
-_MOST_NEW_AUDITS = 6
+from bench.results import Result
+from bench.store import Workdir
 
 
 @for_programs
@@ -74,10 +64,32 @@ def report(
         'report.html'
     """
     added = AddedMetrics(prevalence, specificity, control)
-    page, folder = _destinations(out, figures)
-    outline = _outline(results, study, audit, data, Workdir.locate(workdir), jobs, scheduler, added)
+    page = Path(out).expanduser()
+    folder = None if figures is None else Path(figures).expanduser()
+    if page.suffix.lower() not in (".html", ".htm") or page.is_dir():
+        raise BenchError(f"--out {out}: name a file that ends in .html")
+    _check_can_be_folder("--out", page.parent, page)
+    if folder:
+        _check_can_be_folder("--figures", folder, page)
+    outline = gather_outline(
+        results,
+        study=study,
+        data=data,
+        workdir=Workdir.locate(workdir),
+        jobs=jobs,
+        added=added,
+        scheduler=scheduler,
+        with_new_audits=audit,
+    )
     write_page(outline, page, folder, titles)
     return page
+
+
+def _check_can_be_folder(flag: str, folder: Path, page: Path) -> None:
+    """Refuse a folder whose path leads through a file, or through the page to be written."""
+    for path in (folder, *folder.parents):
+        if path.is_file() or path.resolve() == page.resolve():
+            raise BenchError(f"{flag}: {path} is a file, not a folder")
 
 
 @for_programs
@@ -108,103 +120,19 @@ def figures(
         >>> results = bench.run(dataset="simulated", features="bandpower", clf="lda")
         >>> bench.figures(results, titles=False)["roc"].savefig("roc.pdf")
     """
-    outline = _outline(
-        results, study, False, data, Workdir.locate(workdir), jobs, None, AddedMetrics()
+    outline = gather_outline(
+        results,
+        study=study,
+        data=data,
+        workdir=Workdir.locate(workdir),
+        jobs=jobs,
+        added=AddedMetrics(),
     )
-    drawn, seen = {}, Counter[str]()
-    for stem, picture in named_pictures(outline).items():
-        seen[kind := stem.partition("-")[2]] += 1
-        drawn[kind if seen[kind] == 1 else f"{kind}-{seen[kind]}"] = as_figure(
-            picture, titled=titles
-        )
+    drawn = {}
+    n_of_kind = Counter[str]()
+    for file_stem, picture in named_pictures(outline).items():
+        _, _, kind = file_stem.partition("-")  # the stem starts with the figure's number
+        n_of_kind[kind] += 1
+        name = kind if n_of_kind[kind] == 1 else f"{kind}-{n_of_kind[kind]}"
+        drawn[name] = as_figure(picture, titled=titles)
     return drawn
-
-
-def _outline(
-    results: Result | str | Iterable[Result | str] | None,
-    study: str | None,
-    audit: bool,
-    data: Any,
-    stored: Workdir,
-    jobs: int | None,
-    scheduler: str | None,
-    added: AddedMetrics,
-) -> Outline:
-    if study is not None and results is not None:
-        raise BenchError("give either ids or --study, not both")
-    record = None if study is None else load_study(stored, study)
-    chosen, gaps = (
-        _of_study(stored, record) if record else (StoredResults(stored).open(results), [])
-    )
-    if not chosen:
-        raise BenchError(
-            f"there are no results to report in {stored.path}. `bench run` makes some; --workdir "
-            "names another folder."
-        )
-    moved = Experiment(data=data).data
-    for name in moved.keys() - {"", *(s.name for r in chosen for s in r.experiment.dataset)}:
-        raise BenchError(f"--data names the dataset '{name}', which none of the results used")
-    if audit:
-        gaps += _audit_missing(chosen, moved, stored, jobs, scheduler)
-    for gap in gaps:
-        log.warning("%s", gap)
-    chosen = [replace(r, audit=stored.load_audit(r.id) or r.audit) for r in chosen]
-    audits = [result.audit for result in chosen if result.audit]
-    with Runner(stored.path, jobs, scheduler) as runner:
-        return make_outline(chosen, record, audits, gaps, runner, moved, added)
-
-
-def _destinations(out: str | Path, figures: str | Path | None) -> tuple[Path, Path | None]:
-    page = Path(out).expanduser()
-    folder = None if figures is None else Path(figures).expanduser()
-    if page.suffix.lower() not in (".html", ".htm") or page.is_dir():
-        raise BenchError(f"--out {out}: name a file that ends in .html")
-    for flag, place in (("--out", page.parent), ("--figures", folder)):
-        for part in (place, *place.parents) if place else ():
-            if part.is_file() or part.resolve() == page.resolve():
-                raise BenchError(f"{flag}: {part} is a file, not a folder")
-    return page, folder
-
-
-def _of_study(stored: Workdir, study: StudyRecord) -> tuple[list[Result], list[str]]:
-    """Return the study's results that still open, and a word on any that do not."""
-    results, lost = [], []
-    for result_id in study.result_ids:
-        try:
-            results.append(StoredResults(stored).load(result_id))
-        except BenchError:
-            lost.append(result_id)
-    if not lost:
-        return results, []
-    return results, [
-        f"Missing or damaged, and so in no figure: {abridge(lost)}. Run the study again to "
-        "restore them."
-    ]
-
-
-def _audit_missing(
-    results: Sequence[Result],
-    moved: Mapping[str, Path],
-    stored: Workdir,
-    jobs: int | None,
-    scheduler: str | None,
-) -> list[str]:
-    """Audit each method once, since an audit tries both kinds of split. Return what fell short."""
-    methods = ranked_methods([result for result in results if not result.is_external])
-    gaps = []
-    if len(methods) > _MOST_NEW_AUDITS:
-        gaps.append(
-            f"--audit covers the best {_MOST_NEW_AUDITS} of {len(methods):,} methods; "
-            "`bench audit ID` adds any other."
-        )
-    for own in methods[:_MOST_NEW_AUDITS]:
-        if not any(stored.load_audit(result.id) for result in own):
-            best = own[0]
-            try:
-                run_audit(
-                    best, workdir=stored.path, jobs=jobs, scheduler=scheduler, track=False,
-                    data=folders_now(best, moved),
-                )  # fmt: skip
-            except BenchError as error:
-                gaps.append(f"Result {best.id} could not be audited: {error}")
-    return gaps

@@ -1,6 +1,7 @@
 """Running experiments and opening their results from Python."""
 
 import logging
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from bench.api.keywords import for_programs
 from bench.experiment import Experiment, as_experiment
 from bench.results import Result, Results, StoredResults
 from bench.runner import Runner
+from bench.store import Workdir
 from bench.tracking import log_results, try_tracking
 
 log = logging.getLogger("bench")
@@ -52,17 +54,25 @@ def run(
         (results,) = runner.run([asked])
     if title is not None:
         results = Results([runner.stored.set_title(result, title) for result in results])
-    report_changes(
-        (exclusion for result in results for exclusion in result.exclusions),
-        (note for result in results for note in result.record.notes),
-    )
-    for name in dict.fromkeys(
-        r.classifier for r in results if asked.tune and not r.experiment.tune
-    ):
-        log.warning("--tune: %s has no parameter left to tune, so it ran as it is.", name)
+    exclusions = [exclusion for result in results for exclusion in result.exclusions]
+    notes = [note for result in results for note in result.record.notes]
+    report_changes(exclusions, notes)
+    if asked.tune:
+        _warn_of_untuned(results)
     if track:
-        try_tracking(runner.workdir, lambda mlflow: log_results(mlflow, runner.workdir, results))
+        track_results(runner.workdir, results)
     return results
+
+
+def _warn_of_untuned(results: Results) -> None:
+    untuned = [result.classifier for result in results if not result.experiment.tune]
+    for classifier in dict.fromkeys(untuned):
+        log.warning("--tune: %s has no parameter left to tune, so it ran as it is.", classifier)
+
+
+def track_results(workdir: Workdir, results: Sequence[Result]) -> None:
+    """Log results to MLflow. If that fails, warn and go on."""
+    try_tracking(workdir, lambda mlflow: log_results(mlflow, workdir, results))
 
 
 @for_programs
@@ -156,4 +166,5 @@ def set_title(result: Result | str, title: str, workdir: str | Path | None = Non
         'Baseline'
     """
     stored = StoredResults.locate(workdir)
-    return stored.set_title(stored.load(result if isinstance(result, str) else result.id), title)
+    result_id = result if isinstance(result, str) else result.id
+    return stored.set_title(stored.load(result_id), title)

@@ -1,6 +1,6 @@
 """Group differences in features, from Python."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -10,14 +10,14 @@ from bench.analysis import adjusted_differences, group_differences, table_differ
 from bench.api.changes import report_changes
 from bench.api.inputs.people import person_key
 from bench.api.keywords import for_programs
-from bench.data import covariate_names
+from bench.data import DEPRESSION, covariate_names
 from bench.errors import BenchError
 from bench.experiment import Experiment, as_experiment
 from bench.files import checked_features, read_feature_file
 from bench.plugin import Role
 from bench.runner import Runner, table_marks
 
-_YAML = (".yaml", ".yml")
+_YAML_SUFFIXES = (".yaml", ".yml")
 
 
 @for_programs
@@ -52,56 +52,87 @@ def stats(
     """
     if level not in ("subject", "epoch"):
         raise BenchError(f"--level {level}: choose `subject` or `epoch`")
-    is_file = isinstance(source, str | Path) and Path(source).suffix.lower() not in _YAML
-    by = covariate_names(control)
-    if by and level == "epoch":
+    covariates = covariate_names(control)
+    if covariates and level == "epoch":
         raise BenchError("--control compares people, so it does not go with --level epoch")
-    frame = None
-    if is_file or isinstance(source, pd.DataFrame):
-        if settings and not by:
-            flag = next(iter(settings)).replace("_", "-")
-            raise BenchError(f"--{flag} does not apply to a finished feature table")
-        frame = None if by else _plain_table(source)  # only `table` tells covariates from features
-        settings |= (
-            {"dataset": Role.TABLE_READER.spec(), "data": source}
-            if is_file
-            else {"dataset": source}
-        )
+    if _is_ready_table(source):
+        # Only the dataset `table` can tell covariates from features, so `control` always needs it.
+        if not covariates:
+            _check_no_settings(settings)
+            frame = _read_plain_table(source)
+            if frame is not None:
+                return _ranked(_frame_differences(frame, level), level, marks=[], cautions=[])
+        settings |= _as_dataset(source)
         source = None
-    marks, cautions = [], []
-    if frame is not None:
-        features = frame.drop(columns=["subject", "label"])
-        people = pd.factorize(frame["subject"])[0]
-        differences = group_differences(
-            features.to_numpy(), list(features), frame["label"].to_numpy(), people, level
-        )
-    else:
-        experiment = as_experiment(source, settings)
-        with Runner(workdir, jobs, scheduler) as runner:
-            table = runner.table(experiment)
-            report_changes(table.exclusions, table.notes)
-            differences = adjusted_differences(table, by) if by else table_differences(table, level)
-        marks, cautions = table_marks(experiment), [caution.text for caution in table.cautions]
-    if by:
-        differences = differences.assign(control="+".join(by))
-        if unknown := differences.pop("n_unknown").iloc[0]:
-            cautions.append(
-                f"{unknown} of {table.rows['person'].nunique()} people lack a value for "
-                f"{' or '.join(by)}, and were left out."
+    experiment = as_experiment(source, settings)
+    with Runner(workdir, jobs, scheduler) as runner:
+        table = runner.table(experiment)
+        report_changes(table.exclusions, table.notes)
+        if covariates:
+            differences = adjusted_differences(table, covariates)
+        else:
+            differences = table_differences(table, level)
+    cautions = [caution.text for caution in table.cautions]
+    if covariates:
+        differences = differences.assign(control="+".join(covariates))
+        n_unknown = differences.pop("n_unknown").iloc[0]
+        if n_unknown:
+            caution = (
+                f"{n_unknown} of {table.rows['person'].nunique()} people lack a value for "
+                f"{' or '.join(covariates)}, and were left out."
             )
-            report_changes((), cautions[-1:])
-    ranked = differences.sort_values("p", kind="stable", ignore_index=True)
-    return ranked.assign(level=level, marks=" ".join(marks), cautions=" ".join(cautions))
+            cautions.append(caution)
+            report_changes((), [caution])
+    return _ranked(differences, level, table_marks(experiment), cautions)
 
 
-def _plain_table(source: Any) -> pd.DataFrame | None:
-    """Return a table that needs no guess, with all its columns. Others are read as `run` does."""
+def _is_ready_table(source: Any) -> bool:
+    if isinstance(source, str | Path):
+        return Path(source).suffix.lower() not in _YAML_SUFFIXES
+    return isinstance(source, pd.DataFrame)
+
+
+def _check_no_settings(settings: Mapping[str, Any]) -> None:
+    if settings:
+        flag = next(iter(settings)).replace("_", "-")
+        raise BenchError(f"--{flag} does not apply to a finished feature table")
+
+
+def _as_dataset(ready_table: Any) -> dict[str, Any]:
+    """Return the settings with which `run` would read a frame or a file of features."""
+    if isinstance(ready_table, pd.DataFrame):
+        return {"dataset": ready_table}
+    return {"dataset": Role.TABLE_READER.spec(), "data": ready_table}
+
+
+def _read_plain_table(source: Any) -> pd.DataFrame | None:
+    """Return a ready table with all its columns, or `None` if reading it would need a guess."""
     try:
-        is_frame = isinstance(source, pd.DataFrame)
-        frame = (
-            checked_features(source) if is_frame else read_feature_file(Path(source).expanduser())
-        )
+        if isinstance(source, pd.DataFrame):
+            frame = checked_features(source)
+        else:
+            frame = read_feature_file(Path(source).expanduser())
     except BenchError:
         return None
-    ids = frame["subject"].unique()
-    return frame if len(set(map(person_key, ids))) == len(ids) else None
+    subjects = frame["subject"].unique()
+    people = {person_key(subject) for subject in subjects}
+    if len(people) < len(subjects):  # one person's id is spelt in several ways
+        return None
+    return frame
+
+
+def _frame_differences(frame: pd.DataFrame, level: str) -> pd.DataFrame:
+    features = frame.drop(columns=["subject", "label"])
+    labels = frame["label"].to_numpy()
+    people, _ = pd.factorize(frame["subject"])
+    # A plain frame comes with no listing, which would say what its labels stand for.
+    return group_differences(
+        features.to_numpy(), list(features), labels, people, level, target=DEPRESSION
+    )
+
+
+def _ranked(
+    differences: pd.DataFrame, level: str, marks: Sequence[str], cautions: Sequence[str]
+) -> pd.DataFrame:
+    ranked = differences.sort_values("p", kind="stable", ignore_index=True)
+    return ranked.assign(level=level, marks=" ".join(marks), cautions=" ".join(cautions))

@@ -7,7 +7,7 @@ from typing import Any
 
 from bench.api.keywords import for_programs
 from bench.api.model import Model, check_destination
-from bench.api.sources import results_of
+from bench.api.sources import load_or_run
 from bench.experiment import Experiment
 from bench.models import check_trainable, fit_bundle
 from bench.results import Result
@@ -52,19 +52,18 @@ def train(
     """
     if out is not None:
         check_destination(out)
-    running = {"workdir": workdir, "jobs": jobs, "scheduler": scheduler, "track": track}
-    ((result, experiment, fresh),) = results_of(source, settings, running, _check)
-    if not result.subject_wise:
+    run_options = {"workdir": workdir, "jobs": jobs, "scheduler": scheduler, "track": track}
+    (opened,) = load_or_run(source, settings, run_options, _check_trainable)
+    if not opened.result.subject_wise:
         log.warning(
             "Result %s does not apply to new people, so the model is selected, tuned and scored "
-            "on folds of people.", result.id,
-        )  # fmt: skip
-        plan = make_plan(experiment)
-        protocol = "subject-kfold" if plan.protocols[0].traits.mixes_people else experiment.protocol
-        honest = experiment.replace(protocol=protocol, select_on="fold", tune_on="fold")
-        ((result, experiment, fresh),) = results_of(honest, {}, running)
+            "on folds of people.",
+            opened.result.id,
+        )
+        (opened,) = load_or_run(_without_leaks(opened.experiment), {}, run_options)
+    result, experiment, is_fresh = opened
     with Runner(workdir, jobs, scheduler) as runner:
-        design, case = reopen_design(runner, result, experiment, fresh=fresh)
+        design, case = reopen_design(runner, result, experiment, fresh=is_fresh)
         model = Model(fit_bundle(runner, result, design, case, fold))
     if out is not None:
         model.save(out)
@@ -74,5 +73,12 @@ def train(
     return model
 
 
-def _check(experiment: Experiment) -> None:
+def _check_trainable(experiment: Experiment) -> None:
     check_trainable(make_plan(experiment))
+
+
+def _without_leaks(experiment: Experiment) -> Experiment:
+    """Return the experiment with folds of people, and with selection and tuning inside them."""
+    mixes_people = make_plan(experiment).protocols[0].traits.mixes_people
+    protocol = "subject-kfold" if mixes_people else experiment.protocol
+    return experiment.replace(protocol=protocol, select_on="fold", tune_on="fold")

@@ -5,17 +5,15 @@ from typing import Annotated
 import typer
 
 import bench
-from bench.cli.flags import FeatureFlags, Format, FormatFlag, ModelFlags, RunningFlags, TrackFlag
+from bench.cli.flag_groups import FeatureFlags, ModelFlags, RunningFlags
+from bench.cli.flags import Format, FormatFlag, ResultOrExperiment, TrackFlag
 
 
 def audit(
     feature_flags: FeatureFlags,
     model_flags: ModelFlags,
     running: RunningFlags,
-    subject: Annotated[
-        str | None,
-        typer.Argument(metavar="ID|FILE", help="A stored result's id, or an experiment in YAML."),
-    ] = None,
+    id_or_file: ResultOrExperiment = None,
     permutations: Annotated[
         int, typer.Option(metavar="N", help="Refits with shuffled diagnoses; 0 for none.")
     ] = 99,
@@ -33,6 +31,11 @@ def audit(
 
     settings = feature_flags.settings() | model_flags.settings()
     audits = bench.audit(
-        subject, permutations=permutations, curve=curve, track=track, **running.start(), **settings
+        id_or_file,
+        permutations=permutations,
+        curve=curve,
+        track=track,
+        **running.start(),
+        **settings,
     )
     print(render_audits(audits, format))

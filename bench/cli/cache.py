@@ -19,14 +19,16 @@ def cache(
     from bench.execution import SECTIONS, Cache
     from bench.store import Workdir
 
-    stored = Cache(Workdir.locate(workdir).cache)
-    sizes = {section: stored.size(section) for section in SECTIONS}
+    disk_cache = Cache(Workdir.locate(workdir).cache)
+    sizes = {section: disk_cache.size(section) for section in SECTIONS}
+    total = sum(sizes.values())
     if clear:
-        stored.clear()
-        freed = max(0, sum(sizes.values()) - sum(map(stored.size, SECTIONS)))
-        print(f"Cleared {decimal(freed)} from {stored.folder}. Results are kept.")
+        disk_cache.clear()
+        remaining = sum(disk_cache.size(section) for section in SECTIONS)
+        freed = max(0, total - remaining)
+        print(f"Cleared {decimal(freed)} from {disk_cache.folder}. Results are kept.")
         return
-    print(f"{decimal(sum(sizes.values()))} in {stored.folder}")
+    print(f"{decimal(total)} in {disk_cache.folder}")
     for section, size in sizes.items():
         if size:
             print(f"{decimal(size):>12}  {SECTIONS[section]}")

@@ -5,14 +5,19 @@ from typing import Annotated
 import typer
 
 import bench
-from bench.cli.flags import AddedFlags, Format, FormatFlag, WorkdirFlag, option
+from bench.cli.flag_groups import AddedFlags
+from bench.cli.flags import Format, FormatFlag, WorkdirFlag, option
 
-_FILTERS, _TABLE = "Filters", "Table"
+# Headings in `--help`.
+_FILTERS = "Filters"
+_TABLE = "Table"
 _Words = list[str] | None
 
 
-def _split(given: _Words) -> list[str]:
-    return [word.strip() for text in given or () for word in text.split(",") if word.strip()]
+def _split(values: _Words) -> list[str]:
+    """Return the words of a flag that may be repeated, and may hold lists with commas."""
+    words = [word.strip() for word in ",".join(values or ()).split(",")]
+    return [word for word in words if word]
 
 
 def compare(
@@ -69,9 +74,21 @@ def compare(
 ) -> None:
     """Compare stored results with each other, and with the literature."""
     comparison = bench.compare(
-        _split(ids) or None, workdir=workdir, study=study, dataset=_split(dataset),
-        features=_split(features), clf=_split(clf), protocol=_split(protocol),
-        subject_wise=subject_wise, metrics=_split(metrics), sort=sort, top=top,
-        published=published, paper=paper, paired=paired, baseline=baseline, **vars(added_flags),
-    )  # fmt: skip
+        _split(ids) or None,
+        workdir=workdir,
+        study=study,
+        dataset=_split(dataset),
+        features=_split(features),
+        clf=_split(clf),
+        protocol=_split(protocol),
+        subject_wise=subject_wise,
+        metrics=_split(metrics),
+        sort=sort,
+        top=top,
+        published=published,
+        paper=paper,
+        paired=paired,
+        baseline=baseline,
+        **vars(added_flags),
+    )
     print(comparison.render(format))

@@ -9,9 +9,13 @@ def plugin_names(kind: str) -> Callable[[str], list[str]]:
     def complete(incomplete: str) -> list[str]:
         from importlib.metadata import entry_points
 
-        before, comma, _ = incomplete.rpartition(",")
-        announced = (entry.name.partition(".") for entry in entry_points(group="bench"))
-        offers = (before + comma + name for its_kind, _, name in announced if its_kind == kind)
-        return sorted(offer for offer in offers if offer.startswith(incomplete))
+        earlier_names, comma, _ = incomplete.rpartition(",")
+        offers = []
+        for entry_point in entry_points(group="bench"):
+            entry_kind, _, name = entry_point.name.partition(".")
+            offer = earlier_names + comma + name
+            if entry_kind == kind and offer.startswith(incomplete):
+                offers.append(offer)
+        return sorted(offers)
 
     return complete

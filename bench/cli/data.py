@@ -5,15 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bench.cli.flags import (
-    DataFlag,
-    Format,
-    FormatFlag,
-    PluginFlag,
-    RunningFlags,
-    expand_flags,
-    load_plugin_files,
-)
+from bench.cli.flag_groups import RunningFlags, expand_flags
+from bench.cli.flags import DataFlag, Format, FormatFlag, PluginFlag, load_plugin_files
 from bench.errors import BenchError
 
 if TYPE_CHECKING:
@@ -53,12 +46,15 @@ def fetch(
             folders = {step.spec.name: folders[""] / step.spec.name} | folders
         root = find_root(step, folders)
         fetched = fetch_files(step, root, mirror)
-        gone = f", {len(fetched.gone)} gone from the server" * bool(fetched.gone)
-        unpacked = f", {fetched.unpacked} unpacked" * bool(fetched.unpacked)
-        print(
-            f"{step.spec}: {len(fetched.downloaded)} files downloaded, "
-            f"{len(fetched.present)} already here{gone}{unpacked}, in {root}"
-        )
+        counts = [
+            f"{len(fetched.downloaded)} files downloaded",
+            f"{len(fetched.present)} already here",
+        ]
+        if fetched.gone:
+            counts.append(f"{len(fetched.gone)} gone from the server")
+        if fetched.unpacked:
+            counts.append(f"{fetched.unpacked} unpacked")
+        print(f"{step.spec}: {', '.join(counts)}, in {root}")
 
 
 def check(
@@ -84,33 +80,37 @@ def check(
         listings = runner.listings(_plan(name, dataset, data))
         inspections = [inspect_cohort(listing, runner.executor) for listing in listings]
         if preprocess:
-            inspections = [_cleaned(runner, each, data, preprocess) for each in inspections]
+            inspections = [
+                _with_preprocessing(runner, inspection, data, preprocess)
+                for inspection in inspections
+            ]
     print(render_inspections(inspections, format))
     if plot:
         from bench.reporting import save_spectra
 
-        recordings = [each for inspection in inspections for each in inspection.distinct]
+        recordings = [pair for inspection in inspections for pair in inspection.distinct]
         save_spectra(", ".join(listing.name for listing in listings), recordings, plot)
 
 
-def _cleaned(
+def _with_preprocessing(
     runner: "Runner", inspection: "Inspection", data: list[str] | None, preprocess: list[str]
 ) -> "Inspection":
-    """Go the way of a run, with a feature that costs little and is never undefined."""
+    """Preprocess as a run would. That needs a feature; `peak` is cheap and never undefined."""
     from bench.experiment import Experiment
 
     dataset = [inspection.listing.step.spec]
-    asked = Experiment(
+    experiment = Experiment(
         dataset=dataset, data=data, preprocess=",".join(preprocess), features="peak", skip_bad=True
     )
-    return inspection.with_cleaning(runner.table(asked))
+    return inspection.with_cleaning(runner.table(experiment))
 
 
 def _plan(name: str | None, dataset: list[str] | None, data: list[str] | None) -> "Plan":
     from bench.experiment import Experiment
     from bench.runner import make_plan
 
-    if not (specs := ",".join(filter(None, [name, *(dataset or ())]))):
+    specs = ",".join(spec for spec in [name, *(dataset or ())] if spec)
+    if not specs:
         raise BenchError("name a dataset. `bench list datasets` shows the choices.")
     return make_plan(Experiment(dataset=specs, data=data), needs=("dataset",))
 

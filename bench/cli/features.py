@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 import bench
-from bench.cli.flags import ExperimentFile, FeatureFlags, RunningFlags
+from bench.cli.flag_groups import FeatureFlags, RunningFlags
+from bench.cli.flags import ExperimentFile
 from bench.errors import BenchError
 
 
@@ -24,13 +25,14 @@ def features(
     from bench.files import replacing
     from bench.reporting import render_frame_csv
 
-    if out.suffix.lower() not in (".csv", ".parquet") or out.is_dir():
+    suffix = out.suffix.lower()
+    if suffix not in (".csv", ".parquet") or out.is_dir():
         raise BenchError(f"--out {out}: name a file that ends in .csv or .parquet")
     frame = bench.features(
         file, covariates=covariates, **running.start(), **feature_flags.settings()
     )
     with replacing(out) as draft:
-        if out.suffix.lower() == ".csv":
+        if suffix == ".csv":
             draft.write_text(render_frame_csv(frame) + "\n", encoding="utf-8")
         else:
             frame.to_parquet(draft, index=False)

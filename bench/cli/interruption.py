@@ -13,9 +13,13 @@ INTERRUPTED = 130
 
 @contextmanager
 def calm_interruption() -> Iterator[None]:
-    """Libraries turn an interruption into errors of their own, and callbacks from C drop it."""
+    """Turn whatever follows from Ctrl-C into one line and the exit status `INTERRUPTED`.
+
+    Catching `KeyboardInterrupt` is not enough. Libraries turn it into errors of their own, and
+    Python drops it inside a callback from C.
+    """
     pressed = False
-    report_unraisable = sys.unraisablehook
+    previous_hook = sys.unraisablehook
 
     def on_signal(*_: object) -> None:
         nonlocal pressed
@@ -24,30 +28,32 @@ def calm_interruption() -> Iterator[None]:
 
     def on_unraisable(unraisable: Any) -> None:
         if unraisable.exc_type is KeyboardInterrupt:
-            again = threading.Timer(0.01, _thread.interrupt_main)
-            again.daemon = True
-            again.start()
+            # It was dropped, so interrupt again once the callback has returned.
+            timer = threading.Timer(0.01, _thread.interrupt_main)
+            timer.daemon = True
+            timer.start()
         elif not pressed:
-            report_unraisable(unraisable)
+            previous_hook(unraisable)
 
-    ours = (
+    handles_signal = (
         threading.current_thread() is threading.main_thread()
         and signal.getsignal(signal.SIGINT) is signal.default_int_handler
     )
-    if ours:
+    if handles_signal:
         signal.signal(signal.SIGINT, on_signal)
         sys.unraisablehook = on_unraisable
     try:
         yield
     except BaseException as error:
         status = error.code if isinstance(error, SystemExit) else None
-        if status == 0 or not (pressed or status == INTERRUPTED):  # `bench ui` ends by Ctrl-C
+        was_interrupted = pressed or status == INTERRUPTED
+        if status == 0 or not was_interrupted:  # for `bench ui`, Ctrl-C is the normal end
             raise
         print("Interrupted. Finished work is kept: run the command again.", file=sys.stderr)
         sys.exit(INTERRUPTED)
     finally:
-        if ours and not pressed:
+        if handles_signal and not pressed:
             signal.signal(signal.SIGINT, signal.default_int_handler)
-            sys.unraisablehook = report_unraisable
-        elif ours:  # the process is ending, and a second press would show a traceback
+            sys.unraisablehook = previous_hook
+        elif handles_signal:  # the process is ending, and a second press would show a traceback
             signal.signal(signal.SIGINT, signal.SIG_DFL)

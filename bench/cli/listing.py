@@ -25,15 +25,24 @@ def list_plugins(
     from bench.plugin import KINDS, catalogue, find_kind
     from bench.reporting import kind_table, plugin_dict, problem_table, render, render_json
 
-    if kind and (command := _LISTED_ELSEWHERE.get(kind.lower())):
+    if kind and kind.lower() in _LISTED_ELSEWHERE:
+        command = _LISTED_ELSEWHERE[kind.lower()]
         raise BenchError(f"`bench list` shows plugins. For {kind}, use `bench {command}`.")
     kinds = [find_kind(kind)] if kind else list(KINDS.values())
     load_plugin_files(plugin)
-    plugins = [each for each in catalogue().all() if each.kind in kinds]
+    plugins = [entry for entry in catalogue().all() if entry.kind in kinds]
     problems = catalogue().problems
     if format == Format.JSON:
-        described = {"plugins": list(map(plugin_dict, plugins))}
-        print(render_json(described | {"problems": list(map(dataclasses.asdict, problems))}))
+        content = {
+            "plugins": [plugin_dict(entry) for entry in plugins],
+            "problems": [dataclasses.asdict(problem) for problem in problems],
+        }
+        print(render_json(content))
         return
-    tables = [kind_table(each, [p for p in plugins if p.kind == each]) for each in kinds]
-    print(render([*tables, *[problem_table(problems)] * bool(problems)], format))
+    tables = []
+    for plugin_kind in kinds:
+        of_kind = [entry for entry in plugins if entry.kind == plugin_kind]
+        tables.append(kind_table(plugin_kind, of_kind))
+    if problems:
+        tables.append(problem_table(problems))
+    print(render(tables, format))

@@ -5,7 +5,8 @@ import gc
 import io
 import logging
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -17,23 +18,26 @@ from bench.cli import (
     cache,
     compare,
     data,
+    explain,
     features,
     listing,
-    model,
     plugin,
+    predict,
     report,
     run,
     show,
     stats,
     study,
     track,
+    train,
     ui,
 )
-from bench.cli.flags import expand_flags
+from bench.cli.flag_groups import expand_flags
 from bench.cli.interruption import calm_interruption
 from bench.cli.usage import PlainCommand, PlainGroup, explain_usage, is_usage_error
 from bench.errors import BenchError, describe
 
+UNEXPECTED_ERROR = 1
 USER_ERROR = 2
 app = typer.Typer(
     name="bench",
@@ -49,9 +53,9 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "study": study.study,
     "compare": compare.compare,
     "report": report.report,
-    "train": model.train,
-    "predict": model.predict,
-    "explain": model.explain,
+    "train": train.train,
+    "predict": predict.predict,
+    "explain": explain.explain,
     "title": run.title,
     "stats": stats.stats,
     "features": features.features,
@@ -92,54 +96,79 @@ def _root(
     """
 
 
-class _StandardError(logging.Handler):
-    """Looks the stream up each time, because a progress bar swaps it."""
+class _StderrHandler(logging.Handler):
+    """Prints to `sys.stderr` as it is at that moment, because a progress bar swaps the stream."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        prefix = "warning: " * (record.levelno >= logging.WARNING)
-        _tell(prefix + record.getMessage())
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        _print_to_stderr(prefix + record.getMessage())
 
 
-def _tell(message: str) -> None:
-    # Messages quote names from files, which must not drive the terminal.
-    print("".join(c if c.isprintable() or c == "\n" else " " for c in message), file=sys.stderr)
+def _print_to_stderr(message: str) -> None:
+    # Messages quote names from files, whose control characters must not reach the terminal.
+    safe = [char if char.isprintable() or char == "\n" else " " for char in message]
+    print("".join(safe), file=sys.stderr)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line. A user's mistake gives one message and exit status 2."""
+    owns_process = arguments is None
     words = list(sys.argv[1:] if arguments is None else arguments)
-    if arguments is None:  # the process is ours: collect less while importing, and not at exit
-        gc.set_threshold(20_000)
-        atexit.register(gc.freeze)
-        reuse_memory()
     debug = "--debug" in words
+    words = [word for word in words if word != "--debug"]
+    if owns_process:
+        _tune_memory()
+    _set_output_encoding()
+    with _logging_to_stderr():
+        try:
+            with calm_interruption():
+                context = {"owns_process": owns_process}
+                status = app(words, prog_name="bench", standalone_mode=False, obj=context)
+                sys.exit(status or 0)
+        except Exception as error:
+            if debug and not is_usage_error(error):
+                raise
+            sys.exit(_report_error(error))
+
+
+def _tune_memory() -> None:
+    """Collect garbage less often while importing, and not at all on the way out."""
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
+    reuse_memory()
+
+
+def _set_output_encoding() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A terminal keeps its own encoding. A file or a pipe gets the same bytes everywhere.
             encoding = None if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+@contextmanager
+def _logging_to_stderr() -> Iterator[None]:
     log = logging.getLogger("bench")
-    handler = _StandardError()
+    handler = _StderrHandler()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     log.propagate = False
     try:
-        with calm_interruption():
-            line = [word for word in words if word != "--debug"]
-            about = {"owns_process": arguments is None}
-            sys.exit(app(line, prog_name="bench", standalone_mode=False, obj=about) or 0)
-    except Exception as error:
-        if is_usage_error(error):
-            if message := explain_usage(error):
-                _tell(f"error: {message}")
-            sys.exit(USER_ERROR)
-        if debug:
-            raise
-        if isinstance(error, BenchError | OSError):
-            _tell(f"error: {describe(error)}")
-            sys.exit(USER_ERROR)
-        _tell(f"error: unexpected {describe(error)}\n--debug shows where it arose.")
-        sys.exit(1)
+        yield
     finally:
         log.removeHandler(handler)
         log.propagate = True
+
+
+def _report_error(error: Exception) -> int:
+    """Print an error with no traceback, and return the exit status."""
+    if is_usage_error(error):
+        message = explain_usage(error)
+        if message:
+            _print_to_stderr(f"error: {message}")
+        return USER_ERROR
+    if isinstance(error, BenchError | OSError):
+        _print_to_stderr(f"error: {describe(error)}")
+        return USER_ERROR
+    _print_to_stderr(f"error: unexpected {describe(error)}\n--debug shows where it arose.")
+    return UNEXPECTED_ERROR

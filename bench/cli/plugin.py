@@ -28,19 +28,21 @@ def new(
     from bench.authoring import example_run, write_package
     from bench.plugin import find_kind, normal_name
 
-    name, its_kind = normal_name(name), find_kind(kind)
+    name = normal_name(name)
+    plugin_kind = find_kind(kind)
     folder = (folder or Path(name)).expanduser()
-    for file in write_package(name, its_kind, folder):
+    for file in write_package(name, plugin_kind, folder):
         print(f"Wrote {file}")
     print(f"\nNext:\n  {_pip()} install --editable {shlex.quote(str(folder.absolute()))}")
-    print(f"  bench plugin check {name}\n  {example_run(name, its_kind)}")
+    print(f"  bench plugin check {name}\n  {example_run(name, plugin_kind)}")
 
 
 def _pip() -> str:
-    """A bare `pip` may belong to another Python, where bench would never find the plugin."""
-    found = shutil.which("pip")
-    ours = found and Path(found).parent == Path(sys.executable).parent
-    return "pip" if ours else f"{shlex.quote(sys.executable)} -m pip"
+    """Return the command for this Python's pip. A bare `pip` may install into another Python."""
+    pip = shutil.which("pip")
+    if pip and Path(pip).parent == Path(sys.executable).parent:
+        return "pip"
+    return f"{shlex.quote(sys.executable)} -m pip"
 
 
 @app.command()
@@ -63,14 +65,15 @@ def check(
 
     load_plugin_files(plugin)
     step = find_step(name, kind)
-    findings = examine(step, data, features)
+    checks = examine(step, data, features)
     if format == Format.JSON:
-        print(render_json({"checks": list(map(dataclasses.asdict, findings))}))
+        print(render_json({"checks": [dataclasses.asdict(check) for check in checks]}))
     else:
         title = f"The {step.plugin.kind.name} {step.spec}, from {step.plugin.origin}"
-        rows = [dataclasses.astuple(finding) for finding in findings]
-        width = 3 if any(finding.reason for finding in findings) else 2
-        headers = ["Check", "Status", "Reason"][:width]
-        print(render([Table(title, headers, [row[:width] for row in rows])], format))
-    if any(finding.status == "failed" for finding in findings):
+        headers = ["Check", "Status"]
+        if any(check.reason for check in checks):
+            headers.append("Reason")
+        rows = [dataclasses.astuple(check)[: len(headers)] for check in checks]
+        print(render([Table(title, headers, rows)], format))
+    if any(check.status == "failed" for check in checks):
         raise typer.Exit(1)

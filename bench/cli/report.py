@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import bench
-from bench.cli.flags import AddedFlags, RunningFlags
+from bench.cli.flag_groups import AddedFlags, RunningFlags
 
 
 def report(

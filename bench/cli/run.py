@@ -1,21 +1,12 @@
-"""`bench run`."""
+"""`bench run` and `bench title`."""
 
 from typing import Annotated
 
 import typer
 
 import bench
-from bench.cli.flags import (
-    AddedFlags,
-    ExperimentFile,
-    FeatureFlags,
-    Format,
-    FormatFlag,
-    ModelFlags,
-    RunningFlags,
-    TrackFlag,
-    WorkdirFlag,
-)
+from bench.cli.flag_groups import AddedFlags, FeatureFlags, ModelFlags, RunningFlags
+from bench.cli.flags import ExperimentFile, Format, FormatFlag, TrackFlag, WorkdirFlag
 
 
 def run(
@@ -39,8 +30,9 @@ def run(
     from bench.execution import dismiss_idle_pool
     from bench.tracking import result_logger
 
-    ours = bool(context.obj and context.obj["owns_process"])
-    with result_logger(ahead=track and ours and running.jobs is None) as log_results:
+    owns_process = bool(context.obj and context.obj["owns_process"])
+    start_logger_early = track and owns_process and running.jobs is None
+    with result_logger(ahead=start_logger_early) as log_results:
         from bench.reporting import AddedMetrics, render_results
         from bench.store import Workdir
 
@@ -50,7 +42,7 @@ def run(
         try:
             print(render_results(results, format, added), flush=True)
         finally:  # after the table, since MLflow takes seconds
-            if ours:  # no run follows, and MLflow needs their memory
+            if owns_process:  # no run follows, and MLflow needs the workers' memory
                 dismiss_idle_pool("run")
             if track:
                 log_results(Workdir.locate(running.workdir), results)
@@ -62,5 +54,5 @@ def title(
     workdir: WorkdirFlag = None,
 ) -> None:
     """Give a stored result your own name, for figures, reports and MLflow."""
-    named = bench.set_title(result, text, workdir)
-    print(f"{named.id}: {named.title or 'no title'}")
+    titled = bench.set_title(result, text, workdir)
+    print(f"{titled.id}: {titled.title or 'no title'}")

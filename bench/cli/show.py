@@ -1,18 +1,13 @@
 """`bench show`."""
 
 import re
+from collections.abc import Iterable
 from typing import Annotated
 
 import typer
 
-from bench.cli.flags import (
-    AddedFlags,
-    Format,
-    FormatFlag,
-    PluginFlag,
-    WorkdirFlag,
-    load_plugin_files,
-)
+from bench.cli.flag_groups import AddedFlags
+from bench.cli.flags import Format, FormatFlag, PluginFlag, WorkdirFlag, load_plugin_files
 from bench.errors import BenchError
 
 
@@ -41,16 +36,20 @@ def show(
     stored = Workdir.locate(workdir)
     if name.lower() in built_in_studies():
         raise BenchError(f"'{name}' is a study. `bench study {name} --dry-run` shows its work.")
-    is_stored = len(name) >= 4 and any(known.startswith(name.lower()) for known in stored.ids())
-    if is_stored or re.fullmatch("[0-9a-f]{8,}", name):
-        print(
-            render_results(
-                Results([StoredResults(stored).load(name)]),
-                format,
-                AddedMetrics(**vars(added_flags)),
-            )
-        )
-    elif format == Format.JSON:
-        print(render_json({"plugins": list(map(plugin_dict, catalogue().named(name)))}))
+    if _is_result_id(name, stored.ids()):
+        result = StoredResults(stored).load(name)
+        added = AddedMetrics(**vars(added_flags))
+        print(render_results(Results([result]), format, added))
+        return
+    plugins = catalogue().named(name)
+    if format == Format.JSON:
+        print(render_json({"plugins": [plugin_dict(entry) for entry in plugins]}))
     else:
-        print(render(list(map(parameter_table, catalogue().named(name))), format))
+        print(render([parameter_table(entry) for entry in plugins], format))
+
+
+def _is_result_id(name: str, stored_ids: Iterable[str]) -> bool:
+    """Whether a name is the start of a stored id, or else looks like an id."""
+    if len(name) >= 4 and any(result_id.startswith(name.lower()) for result_id in stored_ids):
+        return True
+    return bool(re.fullmatch("[0-9a-f]{8,}", name))

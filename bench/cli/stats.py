@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 import bench
-from bench.cli.flags import FeatureFlags, Format, FormatFlag, RunningFlags, refuse_stray_word
+from bench.cli.flag_groups import FeatureFlags, RunningFlags
+from bench.cli.flags import Format, FormatFlag, refuse_stray_word
 
 
 class Level(enum.StrEnum):

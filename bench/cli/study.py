@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 import bench
-from bench.cli.flags import DataFlag, Format, FormatFlag, RunningFlags, TrackFlag
+from bench.cli.flag_groups import RunningFlags
+from bench.cli.flags import DataFlag, Format, FormatFlag, TrackFlag
 from bench.errors import BenchError
 
 
@@ -56,18 +57,37 @@ def study(
     if name is None:
         print(render([study_list()], format))
         return
-    pairs = [assignment.partition("=") for assignment in assignments or ()]
-    for text in (text for text, equals, _ in pairs if not equals):
-        raise BenchError(f"--set {text}: write NAME=VALUE")
+    variables = _parse_variables(assignments or [])
     outcome = bench.study(
-        name, dataset=dataset, data=data, table=table or (), quick=quick, dry_run=dry_run,
-        variables={key: value for key, _, value in pairs}, seed=seed, skip_bad=skip_bad,
-        remove_hum=remove_hum, track=False, **running.start(),
-    )  # fmt: skip
+        name,
+        dataset=dataset,
+        data=data,
+        table=table or (),
+        quick=quick,
+        dry_run=dry_run,
+        variables=variables,
+        seed=seed,
+        skip_bad=skip_bad,
+        remove_hum=remove_hum,
+        track=False,
+        **running.start(),
+    )
     print(outcome.render(format), flush=True)
     if track and not dry_run:  # after the tables, since it can take minutes
         from bench.store import Workdir
         from bench.tracking import log_study, try_tracking
 
-        workdir, record = Workdir.locate(running.workdir), outcome.record
-        try_tracking(workdir, lambda mlflow: log_study(mlflow, workdir, record, outcome.results))
+        workdir = Workdir.locate(running.workdir)
+        try_tracking(
+            workdir, lambda mlflow: log_study(mlflow, workdir, outcome.record, outcome.results)
+        )
+
+
+def _parse_variables(assignments: list[str]) -> dict[str, str]:
+    variables = {}
+    for assignment in assignments:
+        name, equals_sign, value = assignment.partition("=")
+        if not equals_sign:
+            raise BenchError(f"--set {assignment}: write NAME=VALUE")
+        variables[name] = value
+    return variables

@@ -11,15 +11,18 @@ def track(workdir: WorkdirFlag = None) -> None:
     from bench.tracking import log_results, log_study, tracking
 
     stored = Workdir.locate(workdir)
-    if not (results := StoredResults(stored).load_all()):
+    results = StoredResults(stored).load_all()
+    if not results:
         raise BenchError(
             f"there are no results in {stored.path}. Name their folder with --workdir."
         )
+    by_id = {result.id: result for result in results}
+    n_logged = 0
     with tracking(stored) as connection:
-        by_id = {result.id: result for result in results}
-        logged = sum(
-            log_study(connection, stored, study, [by_id[i] for i in study.result_ids if i in by_id])
-            for study in load_studies(stored)
-        )
-        logged += log_results(connection, stored, results)
-    print(f"Logged {logged} new runs. MLflow now has all {len(results)} stored results.")
+        for study in load_studies(stored):
+            study_results = [
+                by_id[result_id] for result_id in study.result_ids if result_id in by_id
+            ]
+            n_logged += log_study(connection, stored, study, study_results)
+        n_logged += log_results(connection, stored, results)
+    print(f"Logged {n_logged} new runs. MLflow now has all {len(results)} stored results.")

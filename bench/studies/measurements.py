@@ -1,12 +1,14 @@
 """Running a study's points through the one runner, sharing all the work that they can."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 
 from bench.analysis import table_differences
+from bench.data import Target
 from bench.experiment import Experiment
 from bench.plugin import Spec
 from bench.results import Result
@@ -17,23 +19,31 @@ from bench.studies.recipe import Where
 
 def merge(experiments: Mapping[Point, Experiment]) -> dict[Experiment, list[Point]]:
     """Join experiments that differ only in classifier or protocol, to share their folds."""
-    by_classifier: dict[Experiment, list[Point]] = defaultdict(list)
+    # Each key is what its points have in common.
+    but_for_classifier: dict[Experiment, list[Point]] = defaultdict(list)
     for point, experiment in experiments.items():
         if experiment.clf:
-            by_classifier[experiment.replace(clf=())].append(point)
-    by_protocol: dict[Experiment, list[Point]] = defaultdict(list)
-    for rest, points in by_classifier.items():
-        by_protocol[rest.replace(protocol=(), clf=_distinct(experiments, points, "clf"))] += points
-    return {
-        rest.replace(protocol=_distinct(experiments, points, "protocol")): points
-        for rest, points in by_protocol.items()
-    }
+            but_for_classifier[experiment.replace(clf=())].append(point)
+    but_for_protocol: dict[Experiment, list[Point]] = defaultdict(list)
+    for common, points in but_for_classifier.items():
+        classifiers = _distinct(experiments[point].clf[0] for point in points)
+        but_for_protocol[common.replace(protocol=(), clf=classifiers)] += points
+    merged = {}
+    for common, points in but_for_protocol.items():
+        protocols = _distinct(experiments[point].protocol[0] for point in points)
+        merged[common.replace(protocol=protocols)] = points
+    return merged
 
 
-def _distinct(
-    experiments: Mapping[Point, Experiment], points: list[Point], name: str
-) -> list[Spec]:
-    return list(dict.fromkeys(getattr(experiments[point], name)[0] for point in points))
+def _distinct(specs: Iterable[Spec]) -> list[Spec]:
+    return list(dict.fromkeys(specs))
+
+
+class Differences(NamedTuple):
+    """The frame of `table_differences` with each feature's `measure`, and the table's target."""
+
+    frame: pd.DataFrame
+    target: Target
 
 
 @dataclass
@@ -43,29 +53,29 @@ class Measurements:
     runner: Runner
     experiments: Mapping[Point, Experiment]
     results: dict[Point, Result] = field(default_factory=dict)
-    _differences: dict[tuple[Point, str], pd.DataFrame] = field(default_factory=dict)
+    _differences: dict[tuple[Point, str], Differences] = field(default_factory=dict)
 
     def run(self) -> None:
         merged = merge(self.experiments)
-        features_only = [e for e in self.experiments.values() if not e.clf]
+        features_only = [
+            experiment for experiment in self.experiments.values() if not experiment.clf
+        ]
         outcomes = self.runner.run(list(merged), also_extract=features_only)
         for points, results in zip(merged.values(), outcomes, strict=True):
             by_plugins = {(result.classifier, result.protocol): result for result in results}
             for point in points:
                 experiment = self.experiments[point]
-                self.results[point] = by_plugins[
-                    str(experiment.clf[0]), str(experiment.protocol[0])
-                ]
+                plugins = str(experiment.clf[0]), str(experiment.protocol[0])
+                self.results[point] = by_plugins[plugins]
 
     def points(self, grid: str, where: Where) -> list[Point]:
         return [point for point in self.experiments if point.grid == grid and point.is_in(where)]
 
-    def differences(self, point: Point, level: str) -> pd.DataFrame:
-        """Return the group differences of a point's features, with each one's `measure`."""
+    def differences(self, point: Point, level: str) -> Differences:
+        """Return how the classes differ in each of a point's features."""
         if (point, level) not in self._differences:
             table = self.runner.table(self.experiments[point])
             measures = [column.measure for column in table.columns]
-            self._differences[point, level] = table_differences(table, level).assign(
-                measure=measures
-            )
+            frame = table_differences(table, level).assign(measure=measures)
+            self._differences[point, level] = Differences(frame, table.target)
         return self._differences[point, level]

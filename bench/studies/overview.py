@@ -5,13 +5,10 @@ from bench.studies.recipe import built_in_studies, load_recipe
 
 
 def study_list() -> Table:
-    rows = [
-        [
-            recipe.name,
-            recipe.title,
-            ", ".join(dict.fromkeys(number for table in recipe.tables for number in table.number)),
-            " ".join(f"{name}={value}" for name, value in recipe.variables.items()),
-        ]
-        for recipe in map(load_recipe, built_in_studies())
-    ]
+    rows = []
+    for name in built_in_studies():
+        recipe = load_recipe(name)
+        numbers = dict.fromkeys(number for table in recipe.tables for number in table.number)
+        variables = [f"{variable}={value}" for variable, value in recipe.variables.items()]
+        rows.append([recipe.name, recipe.title, ", ".join(numbers), " ".join(variables)])
     return Table("Studies", ["Name", "Title", "Tables (--table)", "Variables (--set)"], rows)

@@ -9,14 +9,14 @@ from typing import Any
 
 from bench.errors import BenchError, blame, suggest
 from bench.experiment import Experiment, field_names
-from bench.studies.recipe import GridAxis, Recipe, TableRecipe, Where
+from bench.studies.recipe import Grid, Recipe, TableRecipe, Where
 
-MOST_POINTS = 20_000
+_MAX_POINTS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """One cell of a grid. `eyes` is the state that it asks of the cohort."""
+    """One cell of a grid. `labels` has its label on each axis, and `eyes` its eye state."""
 
     grid: str
     labels: Mapping[str, str]
@@ -28,17 +28,21 @@ class Point:
         return ", ".join(self.labels.values()) or self.grid
 
     def is_in(self, where: Where) -> bool:
-        return all(self.labels[axis] in labels for axis, labels in where.items())
+        return _is_in(self.labels, where)
 
 
-def settle_variables(recipe: Recipe, quick: bool, given: Mapping[str, Any]) -> dict[str, str]:
-    """Return the recipe's variables, under those of `--quick`, under those of `--set`."""
-    for name in given.keys() - recipe.variables.keys():
-        raise BenchError(
-            f"--set: {recipe.name} has no variable '{name}'. {suggest(name, recipe.variables)}"
-        )
-    cut = recipe.quick.variables if quick and recipe.quick else {}
-    return recipe.variables | cut | {name: str(value) for name, value in given.items()}
+def resolve_variables(recipe: Recipe, quick: bool, given: Mapping[str, Any]) -> dict[str, str]:
+    """Return each variable's value: from `--set`, else from `--quick`, else from the recipe."""
+    variables = dict(recipe.variables)
+    if quick and recipe.quick:
+        variables |= recipe.quick.variables
+    for name, value in given.items():
+        if name not in recipe.variables:
+            raise BenchError(
+                f"--set: {recipe.name} has no variable '{name}'. {suggest(name, recipe.variables)}"
+            )
+        variables[name] = str(value)
+    return variables
 
 
 def expand(
@@ -46,63 +50,75 @@ def expand(
 ) -> list[Point]:
     """Return the points that the tables need."""
     size = sum(math.prod(map(len, grid.axes.values())) for grid in recipe.grids.values())
-    if size > MOST_POINTS:
-        raise BenchError(f"{recipe.name} has {size:,} experiments; the limit is {MOST_POINTS:,}")
+    if size > _MAX_POINTS:
+        raise BenchError(f"{recipe.name} has {size:,} experiments; the limit is {_MAX_POINTS:,}")
     keep = recipe.quick.keep if quick and recipe.quick else {}
     points = []
     for name, grid in recipe.grids.items():
-        needs = [where for table in tables if table.grid == name for where in _needs(table)]
-        choices = [
-            [label for label in axis if label in keep.get(key, axis)]
-            for key, axis in grid.axes.items()
+        needed = [
+            where for table in tables if table.grid == name for where in table.measured_parts()
         ]
-        for combination in itertools.product(*choices):
-            labels = dict(zip(grid.axes, combination, strict=True))
-            if any(all(labels[a] in wanted for a, wanted in where.items()) for where in needs):
-                with blame(
-                    f"{recipe.name}, grid {name} ({', '.join(combination)})".removesuffix(" ()")
-                ):
-                    points.append(_point(recipe, name, labels, variables))
+        for labels in _combinations(grid, keep):
+            if any(_is_in(labels, where) for where in needed):
+                with blame(_describe_place(recipe, name, labels)):
+                    points.append(_make_point(recipe, name, labels, variables))
     return points
 
 
-def _needs(table: TableRecipe) -> Iterator[Where]:
-    measured = [column.where for column in table.columns if not column.published]
-    return ({**table.where, **where} for where in measured or [{}])
+def _combinations(grid: Grid, keep: Where) -> Iterator[dict[str, str]]:
+    """Yield each choice of one label for every axis. `keep` limits the labels of some axes."""
+    choices = []
+    for name, axis in grid.axes.items():
+        choices.append([label for label in axis if name not in keep or label in keep[name]])
+    for combination in itertools.product(*choices):
+        yield dict(zip(grid.axes, combination, strict=True))
 
 
-def _point(
-    recipe: Recipe, grid: str, labels: dict[str, str], variables: Mapping[str, str]
+def _is_in(labels: Mapping[str, str], where: Where) -> bool:
+    return all(labels[axis] in allowed for axis, allowed in where.items())
+
+
+def _describe_place(recipe: Recipe, grid_name: str, labels: Mapping[str, str]) -> str:
+    place = f"{recipe.name}, grid {grid_name}"
+    label_list = ", ".join(labels.values())
+    return f"{place} ({label_list})" if label_list else place
+
+
+def _make_point(
+    recipe: Recipe, grid_name: str, labels: dict[str, str], variables: Mapping[str, str]
 ) -> Point:
-    axes: dict[str, GridAxis] = recipe.grids[grid].axes
-    settings = field_names(recipe.settings) | field_names(recipe.grids[grid].settings)
-    values = dict(variables)
+    grid = recipe.grids[grid_name]
+    settings = field_names(recipe.settings) | field_names(grid.settings)
+    values = dict(variables)  # each axis is a variable too
     for axis, label in labels.items():
-        meaning = axes[axis][label]
+        meaning = grid.axes[axis][label]
         values[axis] = fill(meaning, variables) if isinstance(meaning, str) else label
         if isinstance(meaning, dict):
             settings |= field_names(meaning)
         elif axis in Experiment.model_fields or axis == "eyes":
-            settings[axis] = f"${{{axis}}}"
+            settings[axis] = "${" + axis + "}"  # an axis with the name of a setting sets it
     settings = fill(settings, values)
-    if (eyes := settings.pop("eyes", None)) not in (None, "closed", "open"):
+    eyes = settings.pop("eyes", None)
+    if eyes not in (None, "closed", "open"):
         raise BenchError(f"`eyes` is closed or open, not '{eyes}'")
     experiment = Experiment(**settings)
     for field in ("dataset", "clf", "protocol"):
         if len(getattr(experiment, field)) > 1:
             raise BenchError(f"`{field}` names several plugins; make them an axis of the grid")
-    return Point(grid, labels, experiment, eyes)
+    return Point(grid_name, labels, experiment, eyes)
 
 
 def fill(content: Any, values: Mapping[str, str]) -> Any:
-    """Put values in place of each `$name`, however deep. Items that come out empty go."""
+    """Put values in place of each `$name`, however deep. A list drops entries that become empty."""
     if isinstance(content, dict):
-        return {key: fill(item, values) for key, item in content.items()}
+        return {key: fill(entry, values) for key, entry in content.items()}
     if isinstance(content, list):
-        return [filled for item in content if (filled := fill(item, values)) != ""]
+        filled = [fill(entry, values) for entry in content]
+        return [entry for entry in filled if entry != ""]
     if not isinstance(content, str):
         return content
     template = Template(content)
-    for name in set(template.get_identifiers()) - values.keys():
-        raise BenchError(f"${name} is neither a variable nor an axis. {suggest(name, values)}")
+    for name in template.get_identifiers():
+        if name not in values:
+            raise BenchError(f"${name} is neither a variable nor an axis. {suggest(name, values)}")
     return template.safe_substitute(values)

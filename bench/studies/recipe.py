@@ -13,24 +13,24 @@ from bench.files import read_yaml
 from bench.results import published, registry_folder
 
 
-def _listed(value: Any) -> Any:
+def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
-def _labelled(value: Any) -> Any:
-    """A plain list of labels stands for each label as its own value."""
+def _as_axis(value: Any) -> Any:
+    """Let an axis be one label, or a list of labels. Each is then its own value."""
     if isinstance(value, list) and all(isinstance(label, str) for label in value):
         return dict.fromkeys(value)
     return {value: None} if isinstance(value, str) else value
 
 
-Words = Annotated[list[str], BeforeValidator(_listed)]
-Where = dict[str, Words]
+Words = Annotated[list[str], BeforeValidator(_as_list)]
+Where = dict[str, Words]  # a part of a grid: for some axes, the labels to keep
 Settings = dict[str, Any]
 Variables = dict[str, Annotated[str, BeforeValidator(lambda value: value or "")]]
 # For each label: settings to lay over the grid's, a value for the axis's variable, or nothing.
 GridAxis = Annotated[
-    dict[str, Settings | str | None], BeforeValidator(_labelled), Field(min_length=1)
+    dict[str, Settings | str | None], BeforeValidator(_as_axis), Field(min_length=1)
 ]
 
 
@@ -39,12 +39,13 @@ class _Part(pydantic.BaseModel):
 
     @pydantic.model_validator(mode="before")
     @classmethod
-    def _spell_keys(cls, content: Any) -> Any:
+    def _normalise_keys(cls, content: Any) -> Any:
         if not isinstance(content, dict):
             return content
         fields = field_names(content)
-        for key in fields.keys() - cls.model_fields.keys():
-            raise ValueError(f"there is no key '{key}'. {suggest(key, cls.model_fields)}")
+        for key in fields:
+            if key not in cls.model_fields:
+                raise ValueError(f"there is no key '{key}'. {suggest(key, cls.model_fields)}")
         return {key: value for key, value in fields.items() if value is not None}
 
 
@@ -55,7 +56,7 @@ class Grid(_Part):
     axes: dict[str, GridAxis] = {}
 
 
-class Printed(_Part):
+class PublishedFigure(_Part):
     """A published figure. `row` and `table` may hold `$axis`."""
 
     table: str
@@ -72,14 +73,15 @@ class ColumnRecipe(_Part):
     part: Literal["test", "validation", "overall"] = "test"
     show: Literal["mean", "mean_sd", "ci", "mean_ci"] = "mean_sd"
     best: bool = True
-    published: Printed | None = None
+    published: PublishedFigure | None = None
     measure: str | None = None
     statistic: Literal["p", "q", "g", "shapiro"] = "p"
     level: Literal["subject", "epoch"] = "subject"
 
     @pydantic.model_validator(mode="after")
-    def _has_one_source(self) -> Self:
-        if sum(source is not None for source in (self.metric, self.published, self.measure)) != 1:
+    def _check_one_content(self) -> Self:
+        given = [key for key in (self.metric, self.published, self.measure) if key is not None]
+        if len(given) != 1:
             raise ValueError("give exactly one of `metric`, `published` and `measure`")
         if self.metric:
             Metric.parse(self.metric)
@@ -106,6 +108,11 @@ class TableRecipe(_Part):
     paired: bool = False
     control: Words = []
     notes: Words = []
+
+    def measured_parts(self) -> list[Where]:
+        """Return the part of the grid that each measured column takes its figures from."""
+        parts = [self.where | column.where for column in self.columns if not column.published]
+        return parts or [self.where]
 
 
 class Quick(_Part):
@@ -148,52 +155,88 @@ def load_recipe(name: str | Path) -> Recipe:
         )
     content = read_yaml(path)
     with blame(str(path)):
-        if "features" in content and "grids" not in content:
-            raise BenchError("it is a single experiment; run it with `bench run`")
-        try:
-            recipe = Recipe.model_validate(
-                {"name": "-".join(path.stem.split()), **field_names(content)}
-            )
-        except pydantic.ValidationError as error:
-            problem = error.errors()[0]
-            place = ".".join(map(str, problem["loc"]))
-            reason = problem["msg"].removeprefix("Value error, ")
-            raise BenchError(f"{place}: {reason}" if place else reason) from None
+        recipe = _parse_recipe(content, default_name="-".join(path.stem.split()))
         if recipe.paper:
-            published(recipe.paper)
-        tables = recipe.tables or [
-            TableRecipe(number=[str(number)], title=grid, kind="ranking", grid=grid)
-            for number, grid in enumerate(recipe.grids, 1)
-        ]
+            published(recipe.paper)  # refuses an unknown paper
+        tables = recipe.tables or _default_tables(recipe)
         for table in tables:
             with blame(f"table {table.number[0]}"):
                 _check_table(recipe, table)
     return recipe.model_copy(update={"tables": tables})
 
 
+def _parse_recipe(content: dict[str, Any], default_name: str) -> Recipe:
+    if "features" in content and "grids" not in content:
+        raise BenchError("it is a single experiment; run it with `bench run`")
+    try:
+        return Recipe.model_validate({"name": default_name, **field_names(content)})
+    except pydantic.ValidationError as error:
+        problem = error.errors()[0]
+        place = ".".join(map(str, problem["loc"]))
+        reason = problem["msg"].removeprefix("Value error, ")
+        raise BenchError(f"{place}: {reason}" if place else reason) from None
+
+
+def _default_tables(recipe: Recipe) -> list[TableRecipe]:
+    """Return a ranking of each grid, for a recipe that lists no tables."""
+    return [
+        TableRecipe(number=[str(number)], title=grid, kind="ranking", grid=grid)
+        for number, grid in enumerate(recipe.grids, 1)
+    ]
+
+
 def _check_table(recipe: Recipe, table: TableRecipe) -> None:
     if table.grid not in recipe.grids:
         raise BenchError(f"there is no grid '{table.grid}'. {suggest(table.grid, recipe.grids)}")
-    axes = recipe.grids[table.grid].axes
-    wheres = [table.where, *(column.where for column in table.columns)]
-    spread = [*table.each, *table.rows, *filter(None, [table.across])]
-    for axis in {*spread, *(axis for where in wheres for axis in where)} - axes.keys():
-        raise BenchError(f"grid '{table.grid}' has no axis '{axis}'. {suggest(axis, axes)}")
-    for axis, labels in (pair for where in wheres for pair in where.items()):
-        for label in set(labels) - axes[axis].keys():
-            raise BenchError(f"axis '{axis}' has no label '{label}'. {suggest(label, axes[axis])}")
-    if not recipe.paper and (table.published or any(c.published for c in table.columns)):
+    grid = recipe.grids[table.grid]
+    _check_axes_and_labels(table, grid)
+    shows_published = table.published or any(column.published for column in table.columns)
+    if shows_published and not recipe.paper:
         raise BenchError("published figures need the recipe's `paper`")
     if table.kind == "pivot" and not table.columns:
         raise BenchError("a pivot needs `columns`")
-    for header in set(table.gap or ()) - {column.header for column in table.columns}:
-        raise BenchError(f"`gap` names no column '{header}'")
-    if table.kind == "ranking":
-        return
-    for where in [c.where for c in table.columns if not c.published] or [{}]:
-        chosen = {**table.where, **where}
-        if loose := [a for a in axes if a not in spread and len(chosen.get(a, axes[a])) > 1]:
+    headers = [column.header for column in table.columns]
+    for header in table.gap or ():
+        if header not in headers:
+            raise BenchError(f"`gap` names no column '{header}'")
+    if table.kind != "ranking":
+        _check_one_result_per_cell(table, grid)
+
+
+def _layout_axes(table: TableRecipe) -> list[str]:
+    """Return the axes whose labels get separate tables, rows or columns."""
+    axes = [*table.each, *table.rows]
+    if table.across:
+        axes.append(table.across)
+    return axes
+
+
+def _check_axes_and_labels(table: TableRecipe, grid: Grid) -> None:
+    conditions = list(table.where.items())
+    for column in table.columns:
+        conditions += column.where.items()
+    for axis in _layout_axes(table) + [axis for axis, _ in conditions]:
+        if axis not in grid.axes:
             raise BenchError(
-                f"a cell would hold several results. Put {abridge(loose)} in `rows`, `across` or "
-                "`each`, or choose one label with `where`."
+                f"grid '{table.grid}' has no axis '{axis}'. {suggest(axis, grid.axes)}"
+            )
+    for axis, labels in conditions:
+        known = grid.axes[axis]
+        for label in labels:
+            if label not in known:
+                raise BenchError(f"axis '{axis}' has no label '{label}'. {suggest(label, known)}")
+
+
+def _check_one_result_per_cell(table: TableRecipe, grid: Grid) -> None:
+    layout_axes = _layout_axes(table)
+    for where in table.measured_parts():
+        undecided = [
+            axis
+            for axis, labels in grid.axes.items()
+            if axis not in layout_axes and len(where.get(axis, labels)) > 1
+        ]
+        if undecided:
+            raise BenchError(
+                f"a cell would hold several results. Put {abridge(undecided)} in `rows`, `across` "
+                "or `each`, or choose one label with `where`."
             )

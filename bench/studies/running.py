@@ -3,29 +3,25 @@
 import dataclasses
 import datetime
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from bench.api import for_programs, report_changes
 from bench.digests import digest
 from bench.errors import BenchError, suggest
-from bench.execution import duration, progress_bar
-from bench.experiment import Experiment
-from bench.extraction import EmptyCohortError
 from bench.reporting import Table, describe_people, render, render_json
-from bench.results import Results
+from bench.results import Result, Results
 from bench.runner import Runner
-from bench.store import GridResult, ShownAsTables, StudyRecord, save_study
+from bench.store import GridResult, ShownAsTables, StudyRecord, Workdir, save_study
 from bench.studies.adaptation import Adapter
-from bench.studies.estimate import estimate
+from bench.studies.dry_run import count_work
 from bench.studies.measurements import Measurements
-from bench.studies.pivot import published_accuracies
-from bench.studies.points import Point, expand, settle_variables
+from bench.studies.points import Point, expand, resolve_variables
+from bench.studies.published_figures import published_accuracies
 from bench.studies.recipe import Recipe, TableRecipe, load_recipe
 from bench.studies.tables import draw
-from bench.studies.workload import workload
 from bench.tracking import log_study, try_tracking
 
 
@@ -53,9 +49,8 @@ class Study(ShownAsTables):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""
-        return (
-            self.record.model_dump(exclude={"format_version", "created"}) | self.results.to_dict()
-        )
+        record = self.record.model_dump(exclude={"format_version", "created"})
+        return record | self.results.to_dict()
 
     def render(self, format: str = "table") -> str:
         """Return the study as `bench study` prints it."""
@@ -111,125 +106,158 @@ def study(
         'zhu2022'
     """
     recipe = load_recipe(name)
-    tables = _choose_tables(recipe, table)
-    settled = settle_variables(recipe, quick, variables or {})
-    given = {"dataset": dataset, "data": data, "seed": seed, "skip_bad": skip_bad or None}
-    given["remove_hum"] = remove_hum
-    overrides = {key: value for key, value in given.items() if value is not None}
-    points = [
-        _on_cohort(point, recipe, overrides) for point in expand(recipe, tables, settled, quick)
-    ]
-    notes = _cuts(recipe, quick, variables or {})
+    table_recipes = _choose_tables(recipe, table)
+    all_variables = resolve_variables(recipe, quick, variables or {})
+    overrides = _given_settings(
+        dataset=dataset, data=data, seed=seed, skip_bad=skip_bad or None, remove_hum=remove_hum
+    )
+    points = expand(recipe, table_recipes, all_variables, quick)
+    points = [_on_cohort(point, recipe, overrides) for point in points]
     with Runner(workdir, jobs, scheduler) as runner:
-        adapter = Adapter(recipe, runner, reads=not dry_run)
         if dry_run:
-            experiments, remark = _for_counting(adapter, runner, points)
-            drawn, results = [workload("Work to do", experiments)], {}
-            notes += [*remark, *adapter.notes]
+            work_table, notes = count_work(recipe, points, runner)
+            outcome = _Outcome([work_table], {}, notes)
         else:
-            measured = Measurements(runner, adapter.adapt(points))
-            measured.run()
-            drawn = [each for wanted in tables for each in draw(wanted, measured, recipe.paper)]
-            results = measured.results
-            first_of_each = {r.dataset: r for r in reversed(results.values())}.values()
-            notes += [*(f"{describe_people(r)}." for r in first_of_each), *adapter.notes]
+            outcome = _measure(recipe, table_recipes, points, runner)
+
+    tables = outcome.tables
     if quick and recipe.quick:
-        drawn = [dataclasses.replace(each, title=f"{each.title} (quick)") for each in drawn]
-    grids = defaultdict(list)
-    for point in (point for point in points if point in results):
-        printed = published_accuracies(tables, point, recipe.paper) if recipe.paper else []
-        own = GridResult(id=results[point].id, labels=dict(point.labels), published=printed)
-        grids[point.grid].append(own)
-    cohort = ", ".join(dict.fromkeys(str(point.experiment.dataset[0]) for point in points))
+        tables = [dataclasses.replace(drawn, title=f"{drawn.title} (quick)") for drawn in tables]
+    stored_tables = [drawn.to_dict() for drawn in tables]
+    grids = _grid_results(recipe, table_recipes, points, outcome.results)
+    cohort = _cohort_name(points)
     record = StudyRecord(
-        id=digest(recipe.name, dict(grids), [each.to_dict() for each in drawn])[:12],
+        id=digest(recipe.name, grids, stored_tables)[:12],
         created=datetime.datetime.now(datetime.UTC).isoformat(timespec="microseconds"),
         name=recipe.name,
-        title=_title(recipe.title or recipe.name, cohort),
+        title=_title(recipe, cohort),
         dataset=cohort,
         quick=quick,
-        variables=settled,
-        notes=notes,
+        variables=all_variables,
+        notes=[*_option_notes(recipe, quick, variables), *outcome.notes],
         grids=grids,
-        tables=[each.to_dict() for each in drawn],
+        tables=stored_tables,
     )
-    distinct = Results(list({result.id: result for result in results.values()}.values()))
+    results = _distinct(outcome.results.values())
     if not dry_run:
-        save_study(runner.workdir, record)
-        report_changes(
-            (e for r in distinct for e in r.exclusions if e.kind != "epochs"),
-            (note for r in distinct for note in r.record.notes),
-        )
-        if track:
-            try_tracking(
-                runner.workdir, lambda mlflow: log_study(mlflow, runner.workdir, record, distinct)
-            )
-    return Study(record, drawn, distinct)
+        _store(runner.workdir, record, results, track)
+    return Study(record, tables, results)
 
 
-def _title(title: str, cohort: str) -> str:
-    return f"{title} On {cohort}" if title.endswith(("?", "!", ".")) else f"{title}, on {cohort}"
+class _Outcome(NamedTuple):
+    """What the work of a study gave. A dry run has no results."""
+
+    tables: list[Table]
+    results: dict[Point, Result]
+    notes: list[str]
 
 
 def _choose_tables(recipe: Recipe, wanted: str | int | Sequence[str | int]) -> list[TableRecipe]:
-    items = [wanted] if isinstance(wanted, str | int) else wanted
-    numbers = {word.strip().lower() for item in items for word in str(item).split(",")}
-    known = dict.fromkeys(number.lower() for table in recipe.tables for number in table.number)
-    for number in numbers - known.keys():
-        raise BenchError(f"--table {number}: {recipe.name} has no such table. {suggest('', known)}")
-    return [t for t in recipe.tables if not numbers or numbers & set(map(str.lower, t.number))]
+    """Return the tables with the wanted numbers; all of them if no number is given."""
+    values = [wanted] if isinstance(wanted, str | int) else wanted
+    numbers = [word.strip().lower() for value in values for word in str(value).split(",")]
+    known = [number.lower() for table in recipe.tables for number in table.number]
+    for number in numbers:
+        if number not in known:
+            choices = suggest("", known)
+            raise BenchError(f"--table {number}: {recipe.name} has no such table. {choices}")
+    if not numbers:
+        return list(recipe.tables)
+    return [
+        table
+        for table in recipe.tables
+        if any(number.lower() in numbers for number in table.number)
+    ]
+
+
+def _given_settings(**settings: Any) -> dict[str, Any]:
+    return {name: value for name, value in settings.items() if value is not None}
 
 
 def _on_cohort(point: Point, recipe: Recipe, overrides: Mapping[str, Any]) -> Point:
-    default = {} if point.experiment.dataset else {"dataset": recipe.dataset}
-    unswept = {name: value for name, value in overrides.items() if name not in point.labels}
-    experiment = point.experiment.replace(**{**default, **unswept})
+    """Return the point with its dataset, and with the user's settings that are not its axes."""
+    settings = {} if point.experiment.dataset else {"dataset": recipe.dataset}
+    for name, value in overrides.items():
+        if name not in point.labels:
+            settings[name] = value
+    experiment = point.experiment.replace(**settings)
     if len(experiment.dataset) != 1:
         raise BenchError(f"{recipe.name} runs on one cohort at a time. Name it with --dataset.")
     return dataclasses.replace(point, experiment=experiment)
 
 
-def _cuts(recipe: Recipe, quick: bool, variables: Mapping[str, Any]) -> list[str]:
+def _measure(
+    recipe: Recipe, table_recipes: Sequence[TableRecipe], points: Sequence[Point], runner: Runner
+) -> _Outcome:
+    adapter = Adapter(recipe, runner)
+    measured = Measurements(runner, adapter.adapt(points))
+    measured.run()
+    tables: list[Table] = []
+    for table_recipe in table_recipes:
+        tables.extend(draw(table_recipe, measured, recipe.paper))
+    # In reverse, so that each dataset keeps its first result.
+    by_dataset = {result.dataset: result for result in reversed(measured.results.values())}
+    people_notes = [f"{describe_people(result)}." for result in by_dataset.values()]
+    return _Outcome(tables, measured.results, [*people_notes, *adapter.notes])
+
+
+def _grid_results(
+    recipe: Recipe,
+    table_recipes: Sequence[TableRecipe],
+    points: Sequence[Point],
+    results: Mapping[Point, Result],
+) -> dict[str, list[GridResult]]:
+    """Return each grid's results as they are stored, with the published accuracies beside them."""
+    grids = defaultdict(list)
+    for point in points:
+        if point not in results:
+            continue
+        published = published_accuracies(table_recipes, point, recipe.paper) if recipe.paper else []
+        entry = GridResult(id=results[point].id, labels=dict(point.labels), published=published)
+        grids[point.grid].append(entry)
+    return dict(grids)
+
+
+def _cohort_name(points: Sequence[Point]) -> str:
+    datasets = [str(point.experiment.dataset[0]) for point in points]
+    return ", ".join(dict.fromkeys(datasets))
+
+
+def _title(recipe: Recipe, cohort: str) -> str:
+    title = recipe.title or recipe.name
+    if title.endswith(("?", "!", ".")):
+        return f"{title} On {cohort}"
+    return f"{title}, on {cohort}"
+
+
+def _option_notes(recipe: Recipe, quick: bool, variables: Mapping[str, Any] | None) -> list[str]:
+    """Say what `--quick` and `--set` changed."""
     notes = []
-    if quick:
-        notes.append(
-            f"Quick run: {recipe.quick.says}" if recipe.quick else "This study has no quick form."
-        )
+    if quick and recipe.quick:
+        notes.append(f"Quick run: {recipe.quick.says}")
+    elif quick:
+        notes.append("This study has no quick form.")
     if variables:
-        notes.append(
-            f"Set by hand: {', '.join(f'{name}={value}' for name, value in variables.items())}."
-        )
+        assignments = ", ".join(f"{name}={value}" for name, value in variables.items())
+        notes.append(f"Set by hand: {assignments}.")
     return notes
 
 
-def _for_counting(
-    adapter: Adapter, runner: Runner, points: Sequence[Point]
-) -> tuple[dict[Point, Experiment], list[str]]:
-    try:
-        experiments = adapter.adapt(points)
-    except EmptyCohortError:
-        adapter.notes.clear()
-        experiments = {point: point.experiment for point in adapter.installed(points)}
-        return experiments, [
-            "Dry run: the data was not found, so nothing is adapted to it and no time is estimated."
-        ]
-    remark = "Dry run: channels and rate are not adapted to the cohort yet."
-    return experiments, [remark, _time_note(runner, experiments)]
+def _distinct(results: Iterable[Result]) -> Results:
+    by_id = {result.id: result for result in results}
+    return Results(list(by_id.values()))
 
 
-def _time_note(runner: Runner, experiments: Mapping[Point, Experiment]) -> str:
-    grids = defaultdict(list)
-    for point, experiment in experiments.items():
-        grids[point.grid].append(experiment)
-    try:
-        with progress_bar("Timing a sample of the work", 1):
-            seconds = estimate(runner, grids)
-    except BenchError as error:
-        return f"The time could not be estimated: {error}"
-    parts = ", ".join(f"{name} {duration(own)}" for name, own in seconds.items())
-    return (
-        f"Estimated time on one core: {duration(sum(seconds.values()))}"
-        + f" ({parts})" * (len(seconds) > 1)
-        + ". Divide by --jobs. It is a rough guess from one recording and a few short fits, and "
-        "leaves out networks and cohort features."
-    )
+def _store(workdir: Workdir, record: StudyRecord, results: Results, track: bool) -> None:
+    """Save the study, tell the user what was left out or changed, and log it to MLflow."""
+    save_study(workdir, record)
+    exclusions = [
+        exclusion
+        for result in results
+        for exclusion in result.exclusions
+        if exclusion.kind != "epochs"
+    ]
+    notes = [note for result in results for note in result.record.notes]
+    report_changes(exclusions, notes)
+    if track:
+        try_tracking(workdir, lambda mlflow: log_study(mlflow, workdir, record, results))

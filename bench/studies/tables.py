@@ -12,7 +12,7 @@ from bench.studies.measurements import Measurements
 from bench.studies.pivot import pivot
 from bench.studies.points import Point, fill
 from bench.studies.recipe import TableRecipe
-from bench.studies.selection_tables import SELECTION_TABLES, Choices
+from bench.studies.selection_tables import SELECTION_TABLES, Selections
 
 
 def draw(recipe: TableRecipe, measured: Measurements, paper: str | None) -> Iterator[Table]:
@@ -20,44 +20,71 @@ def draw(recipe: TableRecipe, measured: Measurements, paper: str | None) -> Iter
     groups = defaultdict(list)
     for point in measured.points(recipe.grid, recipe.where):
         groups[tuple(point.labels[axis] for axis in recipe.each)].append(point)
-    numbers = ", ".join(number for number in recipe.number if number.isdigit())
-    lead = f"Table{'s' * (',' in numbers)} {numbers}. " if numbers else ""
     for labels, points in groups.items():
-        title = lead + fill(recipe.title, dict(zip(recipe.each, labels, strict=True)))
+        title = _title(recipe, labels)
         if recipe.kind == "pivot":
             yield pivot(recipe, title, points, measured, paper or "")
             continue
         if any(point not in measured.results for point in points):
             raise BenchError(f"table {recipe.number[0]} needs a `clf` in grid {recipe.grid}")
-        printed = (
-            [row for row in published(paper) if row.table == recipe.published] if paper else []
-        )
+        published_rows = _published_rows(recipe, paper)
         if recipe.kind == "ranking":
-            yield from _ranking(recipe, title, points, measured, printed)
+            yield from _ranking_tables(recipe, title, points, measured, published_rows)
         else:
-            table = SELECTION_TABLES[recipe.kind](
-                Choices(title, _named(recipe, points), measured, printed)
-            )
-            marks = footnotes(measured.results[point] for point in points)
-            yield dataclasses.replace(table, notes=[*recipe.notes, *table.notes, *marks])
+            yield _selection_table(recipe, title, points, measured, published_rows)
 
 
-def _named(recipe: TableRecipe, points: Sequence[Point]) -> dict[str, Point]:
-    axes = recipe.rows or list(points[0].labels)
-    return {", ".join(point.labels[axis] for axis in axes) or point.grid: point for point in points}
+def _title(recipe: TableRecipe, labels: Sequence[str]) -> str:
+    """Return the title for one label of each axis in `each`, after the paper's table numbers."""
+    title: str = fill(recipe.title, dict(zip(recipe.each, labels, strict=True)))
+    numbers = [number for number in recipe.number if number.isdigit()]
+    if not numbers:
+        return title
+    noun = "Table" if len(numbers) == 1 else "Tables"
+    return f"{noun} {', '.join(numbers)}. {title}"
 
 
-def _ranking(
+def _published_rows(recipe: TableRecipe, paper: str | None) -> list[PublishedRow]:
+    if not paper:
+        return []
+    return [row for row in published(paper) if row.table == recipe.published]
+
+
+def _point_name(recipe: TableRecipe, point: Point) -> str:
+    axes = recipe.rows or list(point.labels)
+    return ", ".join(point.labels[axis] for axis in axes) or point.grid
+
+
+def _selection_table(
     recipe: TableRecipe,
     title: str,
     points: Sequence[Point],
     measured: Measurements,
-    printed: Sequence[PublishedRow],
+    published_rows: Sequence[PublishedRow],
+) -> Table:
+    by_name = {_point_name(recipe, point): point for point in points}
+    make_table = SELECTION_TABLES[recipe.kind]
+    table = make_table(Selections(title, by_name, measured, published_rows))
+    result_notes = footnotes(measured.results[point] for point in points)
+    return dataclasses.replace(table, notes=[*recipe.notes, *table.notes, *result_notes])
+
+
+def _ranking_tables(
+    recipe: TableRecipe,
+    title: str,
+    points: Sequence[Point],
+    measured: Measurements,
+    published_rows: Sequence[PublishedRow],
 ) -> Iterator[Table]:
-    results = {measured.results[point].id: measured.results[point] for point in points}
-    names = {measured.results[point].id: next(iter(_named(recipe, [point]))) for point in points}
+    """Yield the ranking, and then the controlled scores and paired tests if the recipe asks."""
+    results = {}
+    names = {}
+    for point in points:
+        result = measured.results[point]
+        results[result.id] = result
+        names[result.id] = _point_name(recipe, point)
     ranked = best_first_in_groups(results.values(), HEADLINE)
-    table = comparison_table(ranked, published=printed, names=names, title=title)
+    table = comparison_table(ranked, published=published_rows, names=names, title=title)
     yield dataclasses.replace(table, notes=[*recipe.notes, *table.notes])
     if recipe.control:
         added = AddedMetrics(control=recipe.control)

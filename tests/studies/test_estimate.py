@@ -3,7 +3,7 @@
 import pytest
 
 import bench
-from bench.studies import estimate
+from bench.studies import fit_timing
 
 RECIPE = """
 dataset: simulated:subjects=20:duration=100:sfreq=100
@@ -14,10 +14,10 @@ grids:
 
 
 def test_one_slow_model_counts_in_full_and_by_the_rows_of_each_table(tmp_path, monkeypatch):
-    def fit(plan, blocks, rows):
-        return 1e-9, 1e-4 * rows**2 * (plan.experiment.clf[0].name == "lda")
+    def fit(plan, blocks, rows, target):
+        return fit_timing.FitSeconds(1e-9, 1e-4 * rows**2 * (plan.experiment.clf[0].name == "lda"))
 
-    monkeypatch.setattr(estimate, "_fit", fit)
+    monkeypatch.setattr(fit_timing, "_time_fit", fit)
     (recipe := tmp_path / "recipe.yaml").write_text(RECIPE)
     (note,) = (n for n in bench.study(recipe, dry_run=True).record.notes if "Estimated" in n)
     minutes = sum(4 * 1e-4 * (0.8 * 20 * 100 / epoch) ** 2 for epoch in (1, 2, 4, 5, 10)) / 60

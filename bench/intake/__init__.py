@@ -2,7 +2,8 @@
 
 `fetching` asks a dataset plugin for its files, `download` brings each one, and `answers` says why
 one did not come. `unpacking` opens archives. Both write by the rules of `destination`. `inspection`
-reads every recording and lists what looks wrong, for `bench data check`.
+reads every recording and lists what looks wrong, for `bench data check`. The checks themselves are
+in `checks`.
 """
 
 import lazy_loader

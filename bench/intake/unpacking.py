@@ -10,18 +10,22 @@ from bench.errors import BenchError, counted
 from bench.execution import progress_bar
 from bench.intake.destination import check_names, check_room, put_in_place, set_aside
 
-MOST_MEMBERS = 100_000
+MAX_MEMBERS = 100_000
 _CHUNK_BYTES = 1 << 20
-_ENCRYPTED = 0x1
+_ENCRYPTED = 0x1  # a bit in a member's flags
 
 
-def unpack(path: Path, most_bytes: int) -> int:
+def unpack(path: Path, max_bytes: int) -> int:
     """Write the archive's files that its folder lacks, and return how many those were."""
     try:
         with zipfile.ZipFile(path) as archive:
-            members = _checked_members(archive, path, most_bytes)
-            wanted = {n: m for n, m in members.items() if not _is_here(path.parent / n, m)}
-            _extract(archive, path, wanted)
+            members = _checked_members(archive, path, max_bytes)
+            missing = {
+                name: member
+                for name, member in members.items()
+                if not _is_unpacked(path.parent / name, member)
+            }
+            _extract(archive, path, missing)
     except (zipfile.BadZipFile, zlib.error, EOFError) as error:
         raise BenchError(
             f"{path.name} is damaged ({error}), and is kept as {set_aside(path).name}. "
@@ -32,34 +36,43 @@ def unpack(path: Path, most_bytes: int) -> int:
             f"{path.name} is packed in a way that bench cannot read ({error}). "
             f"Unpack it by hand into {path.parent}."
         ) from error
-    return len(wanted)
+    return len(missing)
 
 
 def _checked_members(
-    archive: zipfile.ZipFile, path: Path, most_bytes: int
+    archive: zipfile.ZipFile, path: Path, max_bytes: int
 ) -> dict[str, zipfile.ZipInfo]:
-    named = [(m.filename.replace("\\", "/").removeprefix("./"), m) for m in archive.infolist()]
-    named = [(n, member) for n, member in named if n.rpartition("/")[2] and not _is_litter(n)]
+    """Return the archive's files by name, unless they are too many, too large or unsafe."""
+    files = []
+    for member in archive.infolist():
+        name = member.filename.replace("\\", "/").removeprefix("./")
+        is_folder = name == "" or name.endswith("/")
+        if not is_folder and not _is_hidden(name):
+            files.append((name, member))
     # zipfile reads no more of a member than its stated size, so a false one gains nothing.
-    size = sum(member.file_size for _, member in named)
-    if size > most_bytes or len(named) > MOST_MEMBERS:
+    size = sum(member.file_size for _, member in files)
+    if size > max_bytes or len(files) > MAX_MEMBERS:
         raise BenchError(
-            f"{path.name} holds {size:,} bytes in {counted(len(named), 'file')}, and the limit is "
-            f"{most_bytes:,} bytes in {MOST_MEMBERS:,} files. It was not unpacked."
+            f"{path.name} holds {size:,} bytes in {counted(len(files), 'file')}, and the limit is "
+            f"{max_bytes:,} bytes in {MAX_MEMBERS:,} files. It was not unpacked."
         )
-    check_names([path.name, *(name for name, _ in named)], path.parent, path.name)
-    for name, member in named:
-        if stat.S_ISLNK(member.external_attr >> 16):
+    check_names([path.name, *(name for name, _ in files)], path.parent, path.name)
+    for name, member in files:
+        unix_mode = member.external_attr >> 16
+        if stat.S_ISLNK(unix_mode):
             raise BenchError(f"{path.name} holds a link, {name!r}. It was not unpacked.")
-    return dict(named)
+    return dict(files)
 
 
-def _is_litter(name: str) -> bool:
+def _is_hidden(name: str) -> bool:
+    """Whether a member is a hidden file or folder, such as those that macOS adds."""
     parts = name.split("/")
-    return ".." not in parts and any(p != "." and p.startswith((".", "__MACOSX")) for p in parts)
+    if ".." in parts:  # it must reach `check_names`, which refuses the whole archive
+        return False
+    return any(part != "." and part.startswith((".", "__MACOSX")) for part in parts)
 
 
-def _is_here(path: Path, member: zipfile.ZipInfo) -> bool:
+def _is_unpacked(path: Path, member: zipfile.ZipInfo) -> bool:
     if not path.is_file() or path.stat().st_size != member.file_size:
         return False
     checksum = 0

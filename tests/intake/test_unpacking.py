@@ -73,7 +73,7 @@ def link():
     ],
 )
 def test_a_bad_archive_is_not_unpacked(site, cli, root, monkeypatch, extra, cause):
-    monkeypatch.setattr(unpacking, "MOST_MEMBERS", 3)
+    monkeypatch.setattr(unpacking, "MAX_MEMBERS", 3)
     site.files["/x.zip"] = zipped(FILES | extra, zipfile.ZIP_DEFLATED)
     assert cause in cli.refused("data fetch packed")
     assert list(visible(root)) == ["x.zip"]

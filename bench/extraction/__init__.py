@@ -1,10 +1,10 @@
 """From a dataset's files to a feature table. No plugin here sees a label.
 
-`datasets` lists the recordings. A `Pipeline` says how to get one feature from one recording; in a
-worker, `reading` loads the file and `measure` follows each pipeline to a `Block`. `cached_blocks`
-orders the blocks that the cache lacks. `assembly` joins them into a table, after `inclusion` has
-decided which recordings and channels enter and `people` has decided who is who. `mains`
-adds a notch where hum would survive.
+`datasets` lists the sources, and a `TableRequest` says which table is wanted of them. For signals,
+a caller takes three steps. `equipment.mains` adds a notch to the request if the cohort needs one.
+The `Extractor` fills the cache: in a worker, `recording` reads each source, takes its `Survey`, and
+follows each `Pipeline` to a `Block`. Then the request joins the blocks into a table, in `table`.
+A ready table needs only the last step.
 """
 
 import lazy_loader

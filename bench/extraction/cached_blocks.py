@@ -1,52 +1,30 @@
-"""Filling the cache: each recording is read once, for all the pipelines that want it."""
+"""Filling the cache: each recording is read once, for all the pipelines that need it."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Self
 
 from bench.data import Source
 from bench.errors import RecordingError
 from bench.execution import Cache, Executor, progress_bar
 from bench.extraction.block_store import BlockStore
 from bench.extraction.datasets import Listing
-from bench.extraction.recording.measure import Extraction, extract
-from bench.extraction.recording.pipeline import Block, BlockFacts, Pipeline, Survey
-from bench.plugin import Step
-
-NOTICEABLE_HUM = 0.04  # a share that moves a Hjorth parameter by 2%
+from bench.extraction.recording.measure import ALL_PIPELINES, Extraction, extract
+from bench.extraction.recording.pipeline import Block, BlockInfo, Pipeline, Survey
 
 
 @dataclass(frozen=True, eq=False)
-class TableRequest:
-    """The recordings and pipelines behind one feature table. With no pipelines, just a survey.
+class Demand:
+    """What the cache must hold: for each listed source, its survey and each pipeline's block."""
 
-    With `remove_hum`, a block that hums is of no use, unless that frequency is already `notched`.
-    Of ready tables, `measures` and `channels` choose the columns.
-    """
-
-    listings: tuple[Listing, ...]
-    pipelines: tuple[Pipeline, ...]
-    skip_bad: bool
-    remove_hum: bool = False
-    notched: tuple[float, ...] = ()
-    measures: tuple[str, ...] = ()
-    channels: tuple[str, ...] = ()
-
-    def with_first_step(self, step: Step) -> Self:
-        """Return the request with one more preprocessor, ahead of the others."""
-        pipelines = tuple(pipeline.with_first_step(step) for pipeline in self.pipelines)
-        return replace(self, pipelines=pipelines)
-
-    @property
-    def is_of_table(self) -> bool:
-        """Whether its datasets are tables of features, with no signals to read."""
-        return all(listing.features for listing in self.listings)
+    listings: Sequence[Listing] = ()
+    pipelines: Sequence[Pipeline] = ()
+    skip_bad: bool = False
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
-    """One recording of a request: its survey, or why it could not be used."""
+class SurveyedSource:
+    """A listed source with its survey, or else with the reason why it failed."""
 
     listing: Listing
     source: Source
@@ -54,16 +32,14 @@ class Entry:
     failure: str = ""
 
     @property
-    def key(self) -> str:
-        return self.listing.keys[self.source.name]
-
-    @property
     def person(self) -> str:
         return self.listing.person(self.source)
 
 
 @dataclass
-class _Order:
+class _PendingSource:
+    """A source that must be read. `position` is its place in its dataset."""
+
     source: Source
     position: int
     pipelines: dict[str, Pipeline] = field(default_factory=dict)
@@ -71,101 +47,105 @@ class _Order:
 
 
 class Extractor:
-    """Gives surveys and blocks, from the cache where it can."""
+    """Gives surveys and blocks, from the cache where it can. A source is known by its key."""
 
     def __init__(self, cache: Cache, executor: Executor) -> None:
         self.store = BlockStore(cache)
         self.executor = executor
         self._surveys: dict[str, Survey | None] = {}
-        self._hum: dict[tuple[str, str], set[float]] = {}
+        self._infos: dict[tuple[str, str], BlockInfo | None] = {}
         self._failures: dict[str, dict[str, str]] = {}
 
-    def ensure(self, requests: Collection[TableRequest]) -> bool:
-        """Compute whatever the requests need and the cache lacks.
+    def fill(
+        self, demands: Iterable[Demand], stop_after: Callable[[str], bool] = lambda key: False
+    ) -> None:
+        """Compute whatever is demanded and is not yet in the cache.
 
-        Return `False` if it stopped early, because a request has met hum that it wants removed.
+        `stop_after` gets the key of each source that is done. Once it returns true, no further
+        source is begun; those that workers have begun are still finished and kept.
         """
-        watched = [request for request in requests if request.remove_hum]
-        humming = False
-        orders: dict[str, _Order] = {}
-        for request in requests:
-            for listing in () if request.is_of_table else request.listings:
-                for position, source in enumerate(listing.cohort.sources):
-                    key = listing.keys[source.name]
-                    if self._failure(key, request.pipelines):
-                        continue
-                    missing = {
-                        r.key: r for r in request.pipelines if not self.store.has_block(key, r.key)
-                    }
-                    if missing or self._survey(key) is None:
-                        order = orders.setdefault(key, _Order(source, position))
-                        order.pipelines |= missing
-                        order.skip_bad &= request.skip_bad
+        pending = self._pending_sources(demands)
         # Each dataset's first recording goes first, so that a wrong setting shows at once.
+        keys = sorted(pending, key=lambda key: pending[key].position)
+        is_stopped = False
         tasks = (
-            (key, partial(extract, order.source, list(order.pipelines.values())))
-            for key, order in sorted(orders.items(), key=lambda item: item[1].position)
-            if not humming
+            (key, partial(extract, pending[key].source, list(pending[key].pipelines.values())))
+            for key in keys
+            if not is_stopped  # the executor draws tasks one by one, as it needs them
         )
-        doing = "Reading" if any(order.pipelines for order in orders.values()) else "Surveying"
-        with progress_bar(f"{doing} {len(orders)} recordings", len(orders)) as advance:
-            for key, extraction in self.executor.completed_soon(tasks, len(orders)):
+        needs_blocks = any(source.pipelines for source in pending.values())
+        doing = "Reading" if needs_blocks else "Surveying"
+        with progress_bar(f"{doing} {len(keys)} recordings", len(keys)) as advance:
+            for key, extraction in self.executor.completed_soon(tasks, len(keys)):
                 self._keep(key, extraction)
-                if extraction.failures and not orders[key].skip_bad:
-                    raise stop_for(next(iter(extraction.failures.values())))
-                humming |= any(self._hum_in(key, request) for request in watched)
+                if not pending[key].skip_bad:
+                    _check_no_failure(extraction)
+                if stop_after(key):
+                    is_stopped = True
                 advance(1)
-        return not humming
 
-    def unwanted_hum(self, request: TableRequest) -> set[float]:
-        """Return the frequencies that a request wants removed, from the blocks that exist."""
-        keys = (key for listing in request.listings for key in listing.keys.values())
-        found = (self._hum_in(key, request) for key in keys if request.remove_hum)
-        return set().union(*found)
-
-    def _hum_in(self, key: str, request: TableRequest) -> set[float]:
-        if not any(key in listing.keys.values() for listing in request.listings):
-            return set()
-        for pipeline in request.pipelines:  # they share one signal
-            if (key, pipeline.key) not in self._hum and (
-                facts := self.store.read_facts(key, pipeline.key)
-            ):
-                self._hum[key, pipeline.key] = _noticeable(facts)
-        own = (self._hum.get((key, pipeline.key), set()) for pipeline in request.pipelines)
-        survey = self._survey(key)
-        return set(survey.strong_hum if survey else ()).union(*own) - set(request.notched)
-
-    def entries(self, request: TableRequest) -> list[Entry]:
-        """Return the recordings of a request that `ensure` has seen."""
-        entries = []
-        for listing in request.listings:
+    def surveyed_sources(self, demand: Demand) -> list[SurveyedSource]:
+        """Return the sources of a demand that has been filled."""
+        surveyed = []
+        for listing in demand.listings:
             for source in listing.cohort.sources:
                 key = listing.keys[source.name]
-                if (failure := self._failure(key, request.pipelines)) and not request.skip_bad:
-                    raise stop_for(failure)
-                entries.append(
-                    Entry(listing, source, None if failure else self._survey(key), failure)
-                )
-        return entries
+                failure = self._failure(key, demand.pipelines)
+                if failure and not demand.skip_bad:
+                    raise bad_recording_error(failure)
+                survey = None if failure else self.cached_survey(key)
+                surveyed.append(SurveyedSource(listing, source, survey, failure))
+        return surveyed
 
-    def block(self, entry: Entry, pipeline: Pipeline) -> Block:
+    def block(self, key: str, source: Source, pipeline: Pipeline) -> Block:
         """Return a block, computing it here if its cache entry is gone or damaged."""
-        if block := self.store.read_block(entry.key, pipeline.key):
+        block = self.store.read_block(key, pipeline.key)
+        if block is not None:
             return block
-        extraction: Extraction = self.executor.here(partial(extract, entry.source, [pipeline]))
-        self._keep(entry.key, extraction)
-        if extraction.failures:
-            raise stop_for(next(iter(extraction.failures.values())))
+        extraction: Extraction = self.executor.here(partial(extract, source, [pipeline]))
+        self._keep(key, extraction)
+        _check_no_failure(extraction)
         return extraction.blocks[pipeline.key]
 
-    def _survey(self, key: str) -> Survey | None:
+    def cached_survey(self, key: str) -> Survey | None:
+        """Return a source's survey, or `None` if it has not been taken."""
         if key not in self._surveys:
             self._surveys[key] = self.store.read_survey(key)
         return self._surveys[key]
 
+    def cached_info(self, key: str, pipeline: Pipeline) -> BlockInfo | None:
+        """Return the info of a source's block, or `None` if the block has not been computed."""
+        if self._infos.get((key, pipeline.key)) is None:
+            self._infos[key, pipeline.key] = self.store.read_info(key, pipeline.key)
+        return self._infos[key, pipeline.key]
+
+    def _pending_sources(self, demands: Iterable[Demand]) -> dict[str, _PendingSource]:
+        """Return the sources to read, by key, each with the pipelines that any demand lacks."""
+        pending: dict[str, _PendingSource] = {}
+        for demand in demands:
+            for listing in demand.listings:
+                for position, source in enumerate(listing.cohort.sources):
+                    key = listing.keys[source.name]
+                    if self._failure(key, demand.pipelines):
+                        continue
+                    missing = {
+                        pipeline.key: pipeline
+                        for pipeline in demand.pipelines
+                        if not self.store.has_block(key, pipeline.key)
+                    }
+                    if missing or self.cached_survey(key) is None:
+                        pending.setdefault(key, _PendingSource(source, position))
+                        pending[key].pipelines |= missing
+                        pending[key].skip_bad &= demand.skip_bad
+        return pending
+
     def _failure(self, key: str, pipelines: Sequence[Pipeline]) -> str:
+        """Return why a source failed for any of the pipelines; empty if it did not."""
         failures = self._failures.get(key, {})
-        return next((failures[k] for k in ("", *(r.key for r in pipelines)) if k in failures), "")
+        for pipeline_key in (ALL_PIPELINES, *(pipeline.key for pipeline in pipelines)):
+            if pipeline_key in failures:
+                return failures[pipeline_key]
+        return ""
 
     def _keep(self, key: str, extraction: Extraction) -> None:
         self._failures.setdefault(key, {}).update(extraction.failures)
@@ -174,14 +154,15 @@ class Extractor:
             self.store.write_survey(key, extraction.survey)
         for pipeline_key, block in extraction.blocks.items():
             self.store.write_block(key, pipeline_key, block)
-            self._hum[key, pipeline_key] = _noticeable(block.facts)
+            self._infos[key, pipeline_key] = block.info
 
 
-def _noticeable(facts: BlockFacts) -> set[float]:
-    return {frequency for frequency, share in facts.hum if share >= NOTICEABLE_HUM}
+def _check_no_failure(extraction: Extraction) -> None:
+    if extraction.failures:
+        raise bad_recording_error(next(iter(extraction.failures.values())))
 
 
-def stop_for(failure: str) -> RecordingError:
+def bad_recording_error(failure: str) -> RecordingError:
     """Return the error that ends a run for one bad recording."""
     return RecordingError(
         f"{failure.rstrip('.')}. To go on without this recording, add --skip-bad."

@@ -12,7 +12,6 @@ from typing import Any
 import platformdirs
 
 from bench.data import (
-    CLASS_NAMES,
     DEPRESSION,
     Cohort,
     FeatureCohort,
@@ -51,20 +50,26 @@ class Listing:
 
     def person(self, source: Source) -> str:
         """Return an id that is the same for one human in any dataset of a population."""
-        own = "@".join(filter(None, (self.step.spec.name, self.step.shared("data"))))
-        return f"{self.cohort.population or own}/{source.subject}"
+        dataset = self.step.spec.name
+        folder = self.step.shared("data")
+        if folder:
+            dataset += f"@{folder}"
+        return f"{self.cohort.population or dataset}/{source.subject}"
 
     @cached_property
     def keys(self) -> dict[str, str]:
         """For each recording, a digest that changes when its files or their reader do."""
         reader = digest(framework_digest(), self.step.key())
         sources = self.cohort.sources
-        # A plugin that names no files could be reading any in its folder.
-        unsure = self.root is not None and not all(source.files for source in sources)
-        folder = _stamps(sorted(self.root.rglob("*"))) if self.root and unsure else ""
-        return {
-            s.name: digest(reader, s.name, _stamps(s.files) if s.files else folder) for s in sources
-        }
+        folder_stamps = ""
+        if self.root is not None and not all(source.files for source in sources):
+            # A plugin that names no files could be reading any in its folder.
+            folder_stamps = _stamps(sorted(self.root.rglob("*")))
+        keys = {}
+        for source in sources:
+            stamps = _stamps(source.files) if source.files else folder_stamps
+            keys[source.name] = digest(reader, source.name, stamps)
+        return keys
 
 
 def _stamps(files: Iterable[Path]) -> str:
@@ -88,9 +93,10 @@ def find_root(step: Step, folders: Mapping[str, Path]) -> Path | None:
     if not step.takes("root"):
         return None
     name = step.spec.name
-    if own := step.shared("data") or folders.get(name):
-        return Path(own).expanduser().absolute()
-    if "" not in folders:
+    named_folder = step.shared("data") or folders.get(name)
+    if named_folder:
+        return Path(named_folder).expanduser().absolute()
+    if "" not in folders:  # the key of a folder that --data gives for all datasets
         return default_root(name).absolute()
     inside = folders[""] / name
     return (inside if inside.is_dir() else folders[""]).absolute()
@@ -98,23 +104,37 @@ def find_root(step: Step, folders: Mapping[str, Path]) -> Path | None:
 
 def list_cohort(step: Step, root: Path | None) -> Listing:
     """Call the dataset plugin, and refuse a cohort that is missing or contradicts itself."""
-    if root is not None and not (root.exists() if step.traits.table else root.is_dir()):
-        state = "is a file, not a folder" if root.exists() else "does not exist"
-        raise _missing(step, root, f"{root} {state}")
+    target = DEPRESSION
+    if root is not None:
+        _check_root(step, root)
     listed = step.call(root=root)
     with blame(str(step)):
         features = listed if isinstance(listed, FeatureCohort) else None
-        if bool(features) != step.traits.table:
+        if (features is not None) != step.traits.table:
             raise BenchError("a dataset with table=True, and no other, returns a FeatureCohort")
-        listed = as_cohort(features) if features else listed
-        cohort = listed if isinstance(listed, Cohort) else Cohort(list(listed))
-        _check_sources(cohort.sources)
+        cohort = _cohort_of(listed)
+        _check_sources(cohort.sources, target)
     if not cohort.sources:
-        first = f" (left out: {cohort.exclusions[0]})" if cohort.exclusions else ""
-        raise _missing(step, root, f"{root or 'it'} holds none of its recordings{first}")
-    guesses = covariate_notes({source.subject: source.attributes for source in cohort.sources})
-    notes = [*cohort.facts, *cohort.notes, *guesses]
-    return Listing(step, root, replace(cohort, notes=notes), DEPRESSION, features)
+        example = f" (left out: {cohort.exclusions[0]})" if cohort.exclusions else ""
+        raise _missing_error(step, root, f"{root or 'it'} holds none of its recordings{example}")
+    attributes = {source.subject: source.attributes for source in cohort.sources}
+    notes = [*cohort.facts, *cohort.notes, *covariate_notes(attributes)]
+    return Listing(step, root, replace(cohort, notes=notes), target, features)
+
+
+def _check_root(step: Step, root: Path) -> None:
+    if not root.exists():
+        raise _missing_error(step, root, f"{root} does not exist")
+    if not root.is_dir() and not step.traits.table:
+        raise _missing_error(step, root, f"{root} is a file, not a folder")
+
+
+def _cohort_of(listed: Cohort | FeatureCohort | Iterable[Source]) -> Cohort:
+    if isinstance(listed, FeatureCohort):
+        return as_cohort(listed)
+    if isinstance(listed, Cohort):
+        return listed
+    return Cohort(list(listed))
 
 
 def unlabelled_cohort(items: Sequence[Any], **parameters: Any) -> Cohort:
@@ -136,7 +156,8 @@ def _unlabelled(reader: Role, items: Sequence[Any], parameters: Mapping[str, Any
     step = configure("dataset", reader.spec().updated(**parameters))
     assert step.traits.unlabelled is not None
     names = list(inspect.signature(step.traits.unlabelled).parameters)[1:]
-    if unused := step.fixed.difference(names):
+    unused = step.fixed.difference(names)
+    if unused:
         raise BenchError(f"{min(unused)}= does not apply to data without labels")
     return step.traits.unlabelled(items, **{name: step.values[name] for name in names})
 
@@ -163,23 +184,28 @@ def _no_signal() -> Recording:
     raise BenchError("its dataset is a table of features, and holds no signals")
 
 
-def _missing(step: Step, root: Path | None, cause: str) -> BenchError:
-    place = f"Put the files in {default_root(step.spec.name)}, or name their folder with --data."
-    if step.traits.table:
-        place = "Name the file with --data."
-    advice = (step.traits.obtain, place if root else "")
-    return EmptyCohortError(" ".join(filter(None, (f"{step}: {cause}.", *advice))))
+def _missing_error(step: Step, root: Path | None, cause: str) -> BenchError:
+    sentences = [f"{step}: {cause}."]
+    if step.traits.obtain:
+        sentences.append(step.traits.obtain)
+    if root and step.traits.table:
+        sentences.append("Name the file with --data.")
+    elif root:
+        folder = default_root(step.spec.name)
+        sentences.append(f"Put the files in {folder}, or name their folder with --data.")
+    return EmptyCohortError(" ".join(sentences))
 
 
-def _check_sources(sources: Sequence[Source]) -> None:
-    labels: dict[str, Source] = {}
+def _check_sources(sources: Sequence[Source], target: Target) -> None:
+    first_of_subject: dict[str, Source] = {}
     for source in sources:
         if not isinstance(source, Source):
             raise BenchError(f"it must list bench.Source values, not {type(source).__name__}")
-        if (first := labels.setdefault(source.subject, source)).label != source.label:
+        first = first_of_subject.setdefault(source.subject, source)
+        if first.label != source.label:
             raise BenchError(
-                f"subject {source.subject} is {CLASS_NAMES[first.label]} in {first.name} but "
-                f"{CLASS_NAMES[source.label]} in {source.name}. A person has one label."
+                f"subject {source.subject} is {target.classes[first.label]} in {first.name} but "
+                f"{target.classes[source.label]} in {source.name}. A person has one label."
             )
     for name, count in Counter(source.name for source in sources).items():
         if count > 1:

@@ -1,9 +1,13 @@
 """Saved models: one fit that outlives its run.
 
 `training` fits a result's method by the code of a fold, and makes a `Bundle`: the card, the fitted
-steps, and a `reference` of what the training people were like. `archive` writes and opens its file,
-with `trust` deciding which classes may be built, and `probes` notices a library that has changed.
-`scoring` takes new recordings or rows through it, and `validation` makes a result of their scores.
+steps, and arrays that describe the training people. `archive` writes and opens its file, `trust`
+decides which classes that may build, and `probes` notices a library that has changed.
+
+`scoring` takes new people through a model, and `validation` makes a result of their scores. A model
+takes one kind of input, `signal_input` or `table_input`, and `inputs` chooses between them. New
+people are compared with the training people: `recognition` tells whether they are the same, and
+`signal_shift` and `feature_shift` whether they are too different.
 """
 
 import lazy_loader

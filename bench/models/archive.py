@@ -22,55 +22,68 @@ from bench.errors import BenchError, blame, describe
 from bench.files import replacing, write_whole
 from bench.learning import Branch, Filler, FittedModel, FittedTransformer, KeptColumns, Scaler
 from bench.models.bundle import Bundle
-from bench.models.trust import check_trees, refusal, untrusted
+from bench.models.trust import check_trees, untrusted, untrusted_error
 from bench.store import DamagedError, ModelCard, parse_record
 
-_STEPS: dict[str, Any] = {
-    "scale": Scaler, "fill": Filler, "keep": KeptColumns, "transform": FittedTransformer,
-}  # fmt: skip
+# The names are part of the file's format.
+_STEP_TYPES: dict[str, Any] = {
+    "scale": Scaler,
+    "fill": Filler,
+    "keep": KeptColumns,
+    "transform": FittedTransformer,
+}
+_STEP_NAMES = {step_type: name for name, step_type in _STEP_TYPES.items()}
 _COLUMNS = pydantic.TypeAdapter(tuple[Column, ...])
-_MOST_BYTES = 2**32
+_MAX_UNPACKED_BYTES = 2**32
+
+
+@dataclasses.dataclass
+class _Attachments:
+    """The values that JSON cannot hold. `steps.json` has a reference in place of each."""
+
+    arrays: dict[str, Array]
+    objects: list[Any]
+
+    def encode(self, value: Any) -> Any:
+        """Return text or `None` as it is. Keep any other value, and return a reference to it."""
+        if isinstance(value, str | None):
+            return value
+        if isinstance(value, np.ndarray):
+            name = f"step{len(self.arrays)}"
+            self.arrays[name] = value
+            return {"array": name}
+        self.objects.append(value)
+        return {"object": len(self.objects) - 1}
+
+    def decode(self, encoded: Any) -> Any:
+        """Undo `encode`. An array is taken out, so that only the bundle's own arrays are left."""
+        if not isinstance(encoded, dict):
+            return encoded
+        if "array" in encoded:
+            return self.arrays.pop(encoded["array"])
+        return self.objects[encoded["object"]]
 
 
 def write_bundle(bundle: Bundle, path: Path) -> list[str]:
     """Write the file whole, and return the classes that whoever opens it must trust."""
     import skops.io
 
-    arrays, objects, fitted = dict(bundle.arrays), [], bundle.fitted
-
-    def stored(value: Any) -> Any:
-        if isinstance(value, str | None):
-            return value
-        if isinstance(value, np.ndarray):
-            arrays[name := f"step{len(arrays)}"] = value
-            return {"array": name}
-        objects.append(value)
-        return {"object": len(objects) - 1}
-
-    kinds = {kind: name for name, kind in _STEPS.items()}
-    branches = [
-        {
-            "steps": [
-                [kinds[type(step)], {name: stored(v) for name, v in vars(step).items()}]
-                for step in branch.transforms
-            ],
-            "columns": list(map(dataclasses.asdict, branch.columns)),
-            "estimators": list(map(stored, branch.estimators)),
-            "channel": branch.channel,
-        }
-        for branch in fitted.branches
-    ]
+    fitted = bundle.fitted
+    attachments = _Attachments(arrays=dict(bundle.arrays), objects=[])
+    branches = [_encode_branch(branch, attachments) for branch in fitted.branches]
+    steps = {"classifier": fitted.classifier, "seed": fitted.seed, "branches": branches}
     with blame(f"{fitted.classifier} cannot be saved without pickle"):
-        packed = skops.io.dumps(objects, compression=zipfile.ZIP_DEFLATED)
-        classes = skops.io.get_untrusted_types(data=packed)
-    numbers, content = io.BytesIO(), io.BytesIO()
-    np.savez(numbers, allow_pickle=False, **arrays)
+        packed_objects = skops.io.dumps(attachments.objects, compression=zipfile.ZIP_DEFLATED)
+        classes = skops.io.get_untrusted_types(data=packed_objects)
+    packed_arrays = io.BytesIO()
+    np.savez(packed_arrays, allow_pickle=False, **attachments.arrays)
+
+    content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("card.json", bundle.card.model_dump_json(indent=1))
-        steps = {"classifier": fitted.classifier, "seed": fitted.seed, "branches": branches}
         archive.writestr("steps.json", json.dumps(steps))
-        archive.writestr("arrays.npz", numbers.getvalue())
-        archive.writestr("objects.skops", packed)
+        archive.writestr("arrays.npz", packed_arrays.getvalue())
+        archive.writestr("objects.skops", packed_objects)
     with replacing(path) as draft:
         write_whole(draft, content.getvalue())
     return untrusted(classes)
@@ -82,43 +95,54 @@ def read_bundle(path: Path, trust: Sequence[str] = ()) -> Bundle:
 
     if not path.is_file():
         raise BenchError(f"there is no file {path}. `bench train --out FILE` saves a model.")
-    with _damage_named(path), zipfile.ZipFile(path) as archive:
+    with _reporting_damage(path), zipfile.ZipFile(path) as archive:
         card = parse_record(archive.read("card.json"), path, ModelCard)
-        if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
+        if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED_BYTES:
             raise ValueError("it would unpack to more than 4 GB")
         steps = json.loads(archive.read("steps.json"))
         arrays = dict(np.load(io.BytesIO(archive.read("arrays.npz")), allow_pickle=False))
-        packed = archive.read("objects.skops")
-        classes = skops.io.get_untrusted_types(data=packed)
+        packed_objects = archive.read("objects.skops")
+        classes = skops.io.get_untrusted_types(data=packed_objects)
     with blame(str(path)):
-        if names := untrusted(classes, trust):
-            raise refusal(names)
-    with _damage_named(path), warnings.catch_warnings():
+        refused = untrusted(classes, trust)
+        if refused:
+            raise untrusted_error(refused)
+    with _reporting_damage(path), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of other versions; the probes say whether that matters
-        objects = skops.io.loads(packed, trusted=classes)
+        objects = skops.io.loads(packed_objects, trusted=classes)
         check_trees(objects)
-        branches = tuple(_branch(each, arrays, objects) for each in steps["branches"])
-        return Bundle(
-            card, FittedModel(steps["classifier"], branches, steps["seed"], card.target), arrays
-        )
+        attachments = _Attachments(arrays, objects)
+        branches = tuple(_decode_branch(branch, attachments) for branch in steps["branches"])
+        fitted = FittedModel(steps["classifier"], branches, steps["seed"], card.target)
+        return Bundle(card, fitted, attachments.arrays)
 
 
-def _branch(content: dict[str, Any], arrays: dict[str, Array], objects: list[Any]) -> Branch:
-    def opened(value: Any) -> Any:
-        if not isinstance(value, dict):
-            return value
-        return arrays.pop(value["array"]) if "array" in value else objects[value["object"]]
+def _encode_branch(branch: Branch, attachments: _Attachments) -> dict[str, Any]:
+    steps = []
+    for step in branch.transforms:
+        fields = {name: attachments.encode(value) for name, value in vars(step).items()}
+        steps.append([_STEP_NAMES[type(step)], fields])
+    return {
+        "steps": steps,
+        "columns": [dataclasses.asdict(column) for column in branch.columns],
+        "estimators": [attachments.encode(estimator) for estimator in branch.estimators],
+        "channel": branch.channel,
+    }
 
-    return Branch(
-        tuple(_STEPS[kind](**{n: opened(v) for n, v in f.items()}) for kind, f in content["steps"]),
-        _COLUMNS.validate_python(content["columns"]),
-        tuple(map(opened, content["estimators"])),
-        content["channel"],
-    )
+
+def _decode_branch(encoded: dict[str, Any], attachments: _Attachments) -> Branch:
+    steps = []
+    for step_name, encoded_fields in encoded["steps"]:
+        step_type = _STEP_TYPES[step_name]
+        fields = {name: attachments.decode(value) for name, value in encoded_fields.items()}
+        steps.append(step_type(**fields))
+    columns = _COLUMNS.validate_python(encoded["columns"])
+    estimators = tuple(attachments.decode(estimator) for estimator in encoded["estimators"])
+    return Branch(tuple(steps), columns, estimators, encoded["channel"])
 
 
 @contextmanager
-def _damage_named(path: Path) -> Iterator[None]:
+def _reporting_damage(path: Path) -> Iterator[None]:
     try:
         yield
     except BenchError:

@@ -1,6 +1,6 @@
 """All that a saved model is, and the pipelines that its card describes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from bench.data import Array
@@ -9,36 +9,48 @@ from bench.experiment import Experiment
 from bench.extraction import Pipeline
 from bench.learning import FittedModel
 from bench.plugin import Spec, Step, configure
-from bench.store import ModelCard
+from bench.store import ModelCard, PluginRecord, ResultRecord
 
 
 @dataclass(frozen=True, eq=False)
 class Bundle:
-    """`arrays` holds the reference to the training people, and the probes."""
+    """`arrays` holds the summary of the training people, and the probes."""
 
     card: ModelCard
     fitted: FittedModel
     arrays: Mapping[str, Array]
 
 
-def pipelines_of(card: ModelCard) -> list[Pipeline]:
-    """Return the way from a recording to each of the model's features."""
-    experiment = Experiment(**card.experiment)
+def pipelines_of(record: ModelCard | ResultRecord) -> list[Pipeline]:
+    """Return the way from a recording to each feature of a model, or of the result behind it."""
+    experiment = Experiment(**record.experiment)
     with blame("the model needs a plugin"):
-        preprocessors = _steps(card, "preprocessor", experiment.preprocess)
-        features = _steps(card, "feature", experiment.features)
-    channels, epoch, overlap = experiment.channels, experiment.epoch, experiment.overlap
+        preprocessors = _steps_as_trained(record.plugins, "preprocessor", experiment.preprocess)
+        features = _steps_as_trained(record.plugins, "feature", experiment.features)
     return [
-        Pipeline(None, preprocessors, channels, epoch, overlap, feature, experiment.seed)
+        Pipeline(
+            alignment=None,
+            preprocessors=preprocessors,
+            channels=experiment.channels,
+            epoch=experiment.epoch,
+            overlap=experiment.overlap,
+            feature=feature,
+            seed=experiment.seed,
+        )
         for feature in features
     ]
 
 
-def _steps(card: ModelCard, kind: str, specs: tuple[Spec, ...]) -> tuple[Step, ...]:
-    """A default that has changed since training is set back."""
+def _steps_as_trained(
+    plugins: Sequence[PluginRecord], kind: str, specs: Sequence[Spec]
+) -> tuple[Step, ...]:
+    """Return the steps of one kind. A default that has changed since training is set back."""
+    records = [plugin for plugin in plugins if plugin.kind == kind]
     steps = []
-    for spec, then in zip(specs, (p for p in card.plugins if p.kind == kind), strict=True):
-        now = configure(kind, spec).settings()
-        changed = {name: text for name, text in then.parameters.items() if now.get(name) != text}
+    for spec, record in zip(specs, records, strict=True):
+        current = configure(kind, spec).settings()
+        changed = {
+            name: value for name, value in record.parameters.items() if current.get(name) != value
+        }
         steps.append(configure(kind, spec.updated(**changed)))
     return tuple(steps)

@@ -1,159 +1,140 @@
 """A new recording's features, measured as the training recordings' were. This runs in a worker."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
-from bench.data import Array, Caution, Column, Exclusion, Source, site
+from bench.data import Array, Column, Exclusion, Source, site
 from bench.errors import RecordingError, abridge, blame
 from bench.extraction import (
-    NOTICEABLE_HUM,
-    TOO_MUCH_HUM,
     Block,
-    BlockFacts,
     Pipeline,
-    Survey,
     SurveyedRecording,
     follow,
     notch_for,
+    noticeable_hum,
     read,
 )
-from bench.models.reference import judge_signal, reference_kind
-from bench.plugin import Role
-from bench.signal import Landmarks, landmarks, resample
+from bench.models.measurement import Measurement, match_columns
+from bench.models.signal_shift import (
+    compare_equipment,
+    flat_channel_cautions,
+    hum_cautions,
+    reference_cautions,
+)
+from bench.signal import landmarks, resample
 from bench.store import ModelCard, ModelInput
 
 
-@dataclass(frozen=True, eq=False)
-class Measurement:
-    """The rows of one recording, in the model's columns. `setup` is the training one it is like."""
-
-    source: Source
-    fingerprint: str
-    values: Array
-    epochs: Array
-    starts: Array
-    survey: Survey | None = None
-    marks: Landmarks | None = None
-    setup: str = ""
-    cautions: Sequence[Caution] = ()
-    notes: Sequence[str] = ()
-    lost: Sequence[Exclusion] = ()
-
-
-def measure_source(card: ModelCard, pipelines: Sequence[Pipeline], source: Source) -> Measurement:
-    """Raise a `RecordingError` if the recording cannot give the model's columns."""
-    known = card.input
-    assert known is not None
+def measure_source(
+    card: ModelCard, trained: ModelInput, pipelines: Sequence[Pipeline], source: Source
+) -> Measurement:
+    """Return a source's rows. Raise a `RecordingError` if it cannot give the model's columns."""
     with blame(source.name, RecordingError):
         as_read = read(source)
-        reading = as_trained(as_read, known, known.channels)
-    blocks = _blocks(reading, source.name, pipelines)
-    hum = {f for f, share in blocks[0].facts.hum if share >= NOTICEABLE_HUM}
-    notes = []
+        reading = as_trained(as_read, trained, trained.channels)
+    blocks = _measure_blocks(reading, source.name, pipelines)
+    hum_notes = []
+    hum = noticeable_hum(blocks[0].info)
     if hum and card.experiment["remove_hum"]:
-        steps = (notch_for(sorted(hum)), *pipelines[0].preprocessors)
-        notched = [dataclasses.replace(each, preprocessors=steps) for each in pipelines]
-        blocks = _blocks(reading, source.name, notched)
-        notes.append(f"mains hum was removed with {steps[0].spec}")
-    facts = blocks[0].facts
+        notch = notch_for(hum)
+        notched = [pipeline.with_first_step(notch) for pipeline in pipelines]
+        blocks = _measure_blocks(reading, source.name, notched)
+        hum_notes.append(f"mains hum was removed with {notch.spec}")
+    info = blocks[0].info
+
     with blame(source.name, RecordingError):
-        values = in_columns(blocks, card.columns, known.montage)
-        if not (kept := np.isfinite(values).reshape(len(values), -1).all(axis=1)).any():
+        values = values_in_columns(blocks, card.columns, trained.montage)
+        is_finite = np.isfinite(values).reshape(len(values), -1).all(axis=1)
+        if not is_finite.any():
             raise RecordingError("a feature is not finite in every epoch")
-    dropped = facts.dropped | {"a feature is not finite": int((~kept).sum())}
-    setup, cautions = judge_signal(known, as_read.survey, facts.unit)
-    if any(share >= TOO_MUCH_HUM for _, share in facts.hum):
-        text = "Mains hum survives the model's preprocessing, so the score may measure it."
-        cautions.append(Caution("mains", f"{text} Remove the hum first."))
-    samples, sfreq, sites = as_read.live()
-    cautions += _judge_channels(card, reading, facts, reference_kind(samples))
-    has_marks = set(known.landmark_sites) <= set(sites)
+    dropped = dict(info.dropped)
+    if not is_finite.all():
+        dropped["a feature is not finite"] = int((~is_finite).sum())
+
+    live = as_read.live()
+    setup, cautions = compare_equipment(trained, as_read.survey, info.unit)
+    cautions += hum_cautions(info)
+    cautions += reference_cautions(card, trained, live.samples)
+    cautions += flat_channel_cautions(trained, reading.survey, info)
+    source_landmarks = None
+    if set(trained.landmark_sites) <= set(live.sites):
+        source_landmarks = landmarks(trained.landmark_sites, *live)
     return Measurement(
-        source, as_read.survey.fingerprint, values[kept], blocks[0].epochs[kept],
-        blocks[0].starts[kept], as_read.survey,
-        landmarks(known.landmark_sites, samples, sfreq, sites) if has_marks else None,
-        setup, cautions, [*facts.notes, *notes],
-        [Exclusion("epochs", source.name, why, n) for why, n in dropped.items() if n],
-    )  # fmt: skip
-
-
-def _judge_channels(
-    card: ModelCard, reading: SurveyedRecording, facts: BlockFacts, kind: str
-) -> Iterator[Caution]:
-    known = card.input
-    assert known is not None
-    is_rereferenced = any(plugin.name == Role.REREFERENCER.spec().name for plugin in card.plugins)
-    if kind not in known.references and not is_rereferenced:
-        has = "has" if kind == "average" else "does not have"
-        yield Caution(
-            "reference",
-            f"It {has} the average reference, unlike the training recordings, and that changes "
-            "the features. Train the model with `reref` in --preprocess.",
-        )
-    flat = [name for name in reading.survey.flat_channels if name in known.needed]
-    if flat and not facts.cleaning.get("channels_rebuilt"):
-        yield Caution(
-            "flat_channels",
-            f"It is flat on {abridge(flat)}, which the model's preprocessing mixes into other "
-            "channels. Train the model with `interpolate` in --preprocess.",
-        )
+        source=source,
+        fingerprint=as_read.survey.fingerprint,
+        values=values[is_finite],
+        epochs=blocks[0].epochs[is_finite],
+        starts=blocks[0].starts[is_finite],
+        survey=as_read.survey,
+        landmarks=source_landmarks,
+        setup=setup,
+        cautions=cautions,
+        notes=[*info.notes, *hum_notes],
+        exclusions=[
+            Exclusion("epochs", source.name, reason, count) for reason, count in dropped.items()
+        ],
+    )
 
 
 def as_trained(
-    reading: SurveyedRecording, known: ModelInput, channels: Sequence[str]
+    reading: SurveyedRecording, trained: ModelInput, channels: Sequence[str]
 ) -> SurveyedRecording:
     """Keep just these channels, in the training set's order, spelling and rate."""
-    recording, survey = reading.recording, reading.survey
-    rows = {site(name, recording.montage): row for row, name in enumerate(recording.channels)}
-    if missing := [name for name in known.needed if site(name, known.montage) not in rows]:
+    recording = reading.recording
+    row_of_site = {
+        site(name, recording.montage): row for row, name in enumerate(recording.channels)
+    }
+    missing = [name for name in trained.needed if site(name, trained.montage) not in row_of_site]
+    if missing:
         raise RecordingError(
             f"the model needs {abridge(missing)}, which it lacks. It has "
             f"{abridge(recording.channels, 10)}"
         )
-    kept = {name: rows[s] for name in channels if (s := site(name, known.montage)) in rows}
-    renamed = {recording.channels[row]: name for name, row in kept.items()}
-    reference = renamed.get(recording.reference or "")
-    recording = recording.pick(list(kept.values())).replace(
-        channels=tuple(kept), montage=known.montage, reference=reference
+    kept_rows = {
+        name: row_of_site[site(name, trained.montage)]
+        for name in channels
+        if site(name, trained.montage) in row_of_site
+    }
+    new_names = {recording.channels[row]: name for name, row in kept_rows.items()}
+    reference = new_names.get(recording.reference or "")
+    recording = recording.pick(list(kept_rows.values()))
+    recording = recording.replace(
+        channels=tuple(kept_rows), montage=trained.montage, reference=reference
     )
-    if recording.sfreq not in known.rates:
-        note = f"resampled from {recording.sfreq:g} Hz to the model's {known.rates[0]:g} Hz"
-        recording = resample(recording, known.rates[0]).noting(note)
+    if recording.sfreq not in trained.rates:
+        note = f"resampled from {recording.sfreq:g} Hz to the model's {trained.rates[0]:g} Hz"
+        recording = resample(recording, trained.rates[0]).noting(note)
+    flat_channels = [new_names[name] for name in reading.survey.flat_channels if name in new_names]
     survey = dataclasses.replace(
-        survey,
-        channels=list(kept),
-        flat_channels=[renamed[name] for name in survey.flat_channels if name in renamed],
-        montage=known.montage,
+        reading.survey,
+        channels=list(kept_rows),
+        flat_channels=flat_channels,
+        montage=trained.montage,
         reference=reference,
     )
     return dataclasses.replace(reading, recording=recording, survey=survey)
 
 
-def _blocks(reading: SurveyedRecording, name: str, pipelines: Sequence[Pipeline]) -> list[Block]:
+def _measure_blocks(
+    reading: SurveyedRecording, name: str, pipelines: Sequence[Pipeline]
+) -> list[Block]:
     extraction = follow(reading, name, pipelines)
-    for failure in extraction.failures.values():
-        raise RecordingError(failure)
+    if extraction.failures:
+        raise RecordingError(next(iter(extraction.failures.values())))
     blocks = [extraction.blocks[pipeline.key] for pipeline in pipelines]
-    if unusable := blocks[0].facts.unusable:
-        raise RecordingError(f"{name}: {unusable}")
+    if blocks[0].info.unusable:
+        raise RecordingError(f"{name}: {blocks[0].info.unusable}")
     return blocks
 
 
-def in_columns(blocks: Sequence[Block], columns: Sequence[Column], montage: str) -> Array:
+def values_in_columns(blocks: Sequence[Block], columns: Sequence[Column], montage: str) -> Array:
     """Return the blocks' values in the order of `columns`."""
-    offered = [column_key(column, montage) for block in blocks for column in block.columns]
-    places = {key: place for place, key in enumerate(offered)}
-    if lacking := [column for column in columns if column_key(column, montage) not in places]:
-        flat = blocks[0].facts.flat_channels
-        cause = f"it is flat on {abridge(flat)}, so " * bool(flat)
-        raise RecordingError(f"{cause}it cannot give {abridge((c.name for c in lacking), 3)}")
-    wanted = [places[column_key(column, montage)] for column in columns]
-    return np.concatenate([block.values for block in blocks], axis=1)[:, wanted]
-
-
-def column_key(column: Column, montage: str) -> tuple[str, str | None, tuple[str, ...]]:
-    """Equal for one measure, however its channels are spelt."""
-    return column.measure, column.band, tuple(site(name, montage) for name in column.channels)
+    offered = [column for block in blocks for column in block.columns]
+    positions, missing = match_columns(columns, offered, montage)
+    if missing:
+        flat_channels = blocks[0].info.flat_channels
+        cause = f"it is flat on {abridge(flat_channels)}, so " if flat_channels else ""
+        raise RecordingError(f"{cause}it cannot give {abridge(missing, 3)}")
+    return np.concatenate([block.values for block in blocks], axis=1)[:, positions]

@@ -7,46 +7,51 @@ import numpy as np
 
 from bench.data import Array, Floats, Rows
 from bench.errors import BenchError, abridge
-from bench.extraction import measure_epochs
-from bench.models.bundle import Bundle, pipelines_of
+from bench.models.bundle import Bundle
+from bench.models.inputs import input_of
 from bench.runner import library_versions
 
-_ROWS = 8
-_MOST_CHANNELS = 3
+_N_ROWS = 8
 _TOLERANCE = 1e-4
 
 
 def make_probes(bundle: Bundle, values: Any, labels: Array) -> dict[str, Array]:
-    """Each row is a blend of all the training rows, so it is plausible and is no one's own."""
-    rng, card = np.random.default_rng(0), bundle.card
-    if values.ndim == 3:
+    """Return made-up input like the training rows, and what the model gives for it."""
+    rng = np.random.default_rng(0)
+    is_raw = values.ndim == 3
+    if is_raw:
         rows = 10 * rng.standard_normal((2, *values.shape[1:]), dtype=np.float32)
     else:
-        lean = np.linspace(0.1, 0.9, _ROWS)[:, None]
-        weights = rng.exponential(size=(_ROWS, len(values))) * np.where(labels, lean, 1 - lean)
-        rows = weights @ np.nan_to_num(values) / (weights @ ~np.isnan(values)).clip(1e-300)
-    probes: dict[str, Array] = {"probe_rows": rows, "probe_scores": _scores(bundle, rows)}
-    if card.input and values.ndim == 2:
-        samples = round(card.experiment["epoch"] * card.input.sfreq)
-        channels = min(_MOST_CHANNELS, len(card.input.needed))
-        probes["probe_epoch"] = rng.normal(0, 10, (1, channels, samples)).astype(np.float32)
-        probes |= _features(bundle, probes["probe_epoch"])
+        rows = _blend_rows(values, labels, rng)
+    probes: dict[str, Array] = {"probe_rows": rows, "probe_scores": _score_rows(bundle, rows)}
+    if not is_raw:
+        probes |= input_of(bundle.card).make_feature_probes(rng)
     return probes
+
+
+def _blend_rows(values: Floats, labels: Array, rng: np.random.Generator) -> Array:
+    """Return weighted means of all the training rows: plausible, and no one's own data.
+
+    From the first to the last, they lean more and more to the positive class.
+    """
+    positive_share = np.linspace(0.1, 0.9, _N_ROWS)[:, None]
+    class_weights = np.where(labels, positive_share, 1 - positive_share)
+    weights = rng.exponential(size=(_N_ROWS, len(values))) * class_weights
+    sums = weights @ np.nan_to_num(values)
+    total_weights = weights @ ~np.isnan(values)
+    return np.asarray(sums / total_weights.clip(1e-300))
 
 
 def behaviour_change(bundle: Bundle) -> str:
     """Say how the model no longer does what it did when it was saved; empty if it still does."""
-    arrays = bundle.arrays
-    now: dict[str, Array] = {}
-    if "probe_epoch" in arrays:
-        now = _features(bundle, arrays["probe_epoch"])
+    today = input_of(bundle.card).rerun_feature_probes(bundle.arrays)
     try:
-        now["probe_scores"] = _scores(bundle, arrays["probe_rows"])
+        today["probe_scores"] = _score_rows(bundle, bundle.arrays["probe_rows"])
     except BenchError as error:
         return f"it no longer runs ({error}). {_advice(bundle.card.versions)}"
-    for name in (name for name in arrays if name.startswith(("probe_feature", "probe_scores"))):
-        then, own = arrays[name], now.get(name, np.empty(0))
-        if own.shape != then.shape or not np.allclose(own, then, _TOLERANCE, _TOLERANCE, True):
+    for name, saved in bundle.arrays.items():
+        is_output = name.startswith(("probe_feature", "probe_scores"))
+        if is_output and not _is_close(today.get(name, np.empty(0)), saved):
             what = "scores" if name == "probe_scores" else "features"
             return (
                 f"it gives other {what} for its made-up input than when it was saved. "
@@ -55,31 +60,27 @@ def behaviour_change(bundle: Bundle) -> str:
     return ""
 
 
-def _scores(bundle: Bundle, rows: Array) -> Floats:
-    unknown = {
+def _is_close(today: Array, saved: Array) -> bool:
+    if today.shape != saved.shape:
+        return False
+    return np.allclose(today, saved, rtol=_TOLERANCE, atol=_TOLERANCE, equal_nan=True)
+
+
+def _score_rows(bundle: Bundle, rows: Array) -> Floats:
+    """Score each row as a person of its own, whose covariates are unknown."""
+    covariates = {
         name: np.full(len(rows), np.nan if is_number else "")
         for name, is_number in bundle.card.covariates.items()
     }
-    return bundle.fitted.scores(rows, Rows(np.arange(len(rows)), unknown))
+    return bundle.fitted.scores(rows, Rows(np.arange(len(rows)), covariates))
 
 
-def _features(bundle: Bundle, epoch: Array) -> dict[str, Array]:
-    card, found = bundle.card, {}
-    assert card.input is not None
-    for number, pipeline in enumerate(pipelines_of(card)):
-        channels = card.input.needed[: epoch.shape[1]]
-        try:
-            with np.errstate(all="ignore"):
-                found[f"probe_feature{number}"], _ = measure_epochs(
-                    epoch, card.input.sfreq, channels, pipeline.feature, pipeline.seed
-                )
-        except BenchError:  # it needs certain channels, as an asymmetry does
-            continue
-    return found
-
-
-def _advice(then: Mapping[str, str]) -> str:
-    now = library_versions()
-    changed = [f"{name}=={own}" for name, own in then.items() if now.get(name, own) != own]
-    saved_with = f", or install what it was saved with: {abridge(changed)}" if changed else ""
-    return f"A library or a plugin has changed. Train the model again{saved_with}."
+def _advice(saved_versions: Mapping[str, str]) -> str:
+    installed = library_versions()
+    changed = [
+        f"{name}=={version}"
+        for name, version in saved_versions.items()
+        if name in installed and installed[name] != version
+    ]
+    alternative = f", or install what it was saved with: {abridge(changed)}" if changed else ""
+    return f"A library or a plugin has changed. Train the model again{alternative}."

@@ -2,24 +2,33 @@
 
 import dataclasses
 import datetime
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bench.data import CLASS_NAMES, Caution, Exclusion, plain_attributes
+from bench.data import Caution, Exclusion, plain_attributes
 from bench.digests import digest, framework_digest
 from bench.errors import BenchError
-from bench.extraction import Listing, find_equipment, join_people
-from bench.models.measuring import Measurement
+from bench.extraction import (
+    Listing,
+    count_by_class,
+    describe_recording,
+    find_equipment,
+    merge_subject_ids,
+    row_frame,
+)
+from bench.models.inputs import input_of
+from bench.models.measurement import Measurement
 from bench.models.scoring import TRAINED_ON, Prediction, Scoring
 from bench.plugin import Spec
 from bench.results import SIMULATED, Result
 from bench.runner import column_frame, library_versions, plugin_record
 from bench.store import FoldRecord, ModelCard, PluginRecord, ResultRecord
 
-_UNLIKE = {
+# How each caution about a person is said of a cohort.
+_COHORT_PHRASES = {
     "setup": "were recorded with a set-up unlike those of training",
     "unit": "have another unit or amplitude than the training recordings",
     "features": "have features far from those of the training people",
@@ -28,126 +37,176 @@ _UNLIKE = {
     "reference": "have another reference than the training recordings",
     "flat_channels": "are flat on channels that preprocessing uses",
 }
-_BY_CHANCE = 0.15  # of the people may have unusual features in any cohort
+# In any cohort, up to this share of the people may get these cautions by chance.
+_SHARE_BY_CHANCE = {"features": 0.15, "setup": 0.15}
+# The order in which an external validation stores what it says about a recording.
+_RECORDING_KEYS = (
+    "dataset", "recording", "person", "subject", "label", "fingerprint", "channels", "sfreq",
+    "duration", "file_channels", "unit", "date",
+)  # fmt: skip
 
 
 def external_result(card: ModelCard, listing: Listing, scoring: Scoring) -> tuple[Result, Scoring]:
-    """Return the result, and the scoring less the training people and any duplicate."""
-    scoring = _of_new_people(scoring)
-    measured = [each for each, _ in scoring.scored]
-    people = [listing.person(each.source) for each in measured]
-    recordings = [_describe(listing, *pair) for pair in zip(measured, people, strict=True)]
-    if surveys := [each.survey for each in measured if each.survey]:
-        for own, name in zip(recordings, find_equipment(surveys).names, strict=True):
-            own["setup"] = name
-    rows = pd.concat(
-        pd.DataFrame(
-            {name: own[name] for name in ("dataset", "person", "subject", "recording")}
-            | {"epoch": each.epochs, "start": each.starts, "label": own["label"]}
-        )
-        for each, own in zip(measured, recordings, strict=True)
-    ).reset_index(drop=True)
-    scores = np.concatenate([own for _, own in scoring.scored])
-    protocol = Spec("external").updated(model=card.id)
-    summary = f"A model that was trained on {card.dataset} and saved, tested with no change."
-    lost: Counter[str] = Counter()
-    for each in measured:
-        lost[CLASS_NAMES[each.source.label]] += sum(own.count for own in each.lost)
+    """Return the result, and the scoring without the training people and any duplicate."""
+    scoring = _keep_new_people(scoring)
+    measured = scoring.measurements
+    recordings = _describe_recordings(listing, measured)
+    attributes = _attributes_by_person(measured, recordings)
+    model_input = input_of(card)
     is_simulated = listing.step.traits.simulated or SIMULATED.name in card.marks
-    attributes = {
-        person: plain_attributes(each.source.attributes)
-        | ({"setup": str(own["setup"])} if "setup" in own else {})
-        for each, person, own in zip(measured, people, recordings, strict=True)
-    }
+    lost_by_label = [
+        (measurement.source.label, exclusion.count)
+        for measurement in measured
+        for exclusion in measurement.exclusions
+    ]
     record = ResultRecord(
         id=digest(framework_digest(), card.id, recordings, attributes, scoring.exclusions)[:12],
         created=datetime.datetime.now(datetime.UTC).isoformat(timespec="microseconds"),
         dataset=listing.name,
-        experiment=card.experiment
-        | {"dataset": [listing.name], "protocol": [str(protocol)]}
-        | {"data": {listing.step.spec.name: str(listing.root)} if listing.root else {}},
-        marks=[SIMULATED.name] * is_simulated,
-        plugins=[
-            plugin_record(listing.step),
-            *(each for each in card.plugins if each.kind not in ("dataset", "protocol")),
-            PluginRecord(
-                kind="protocol", name="external", parameters={"trained_on": card.dataset},
-                origin="bench", code="", summary=summary, references=[],
-            ),
-        ],
+        experiment=_external_experiment(card, listing),
+        marks=[SIMULATED.name] if is_simulated else [],
+        plugins=_external_plugins(card, listing),
         versions=library_versions(),
-        sfreq=card.input.sfreq if card.input else 0.0,
-        montage=card.input.montage if card.input else "10-20",
+        sfreq=model_input.sfreq,
+        montage=model_input.montage,
         recordings=recordings,
         attributes=attributes,
         exclusions=list(scoring.exclusions),
         notes=list(scoring.notes),
         folds=[FoldRecord(repeat=0, fold=0, **dict(card.fit))],
-        cautions=[*_of_training(card), *_of_cohort(scoring.predictions)],
-        epochs_lost={name: lost[name] for name in CLASS_NAMES},
+        cautions=[*_training_cautions(card), *_cohort_cautions(scoring.predictions)],
+        epochs_lost=count_by_class(card.target, lost_by_label),
         model=card.id,
         target=card.target,
-    )  # fmt: skip
-    frame = pd.DataFrame(
+    )
+    rows = _row_frame(listing, measured)
+    scores = np.concatenate([recording.scores for recording in scoring.recordings])
+    score_frame = pd.DataFrame(
         {"repeat": 0, "fold": 0, "part": "test", "row": rows.index, "score": scores}
     )
-    return Result(record, rows, frame, column_frame(card.columns)), scoring
+    return Result(record, rows, score_frame, column_frame(card.columns)), scoring
 
 
-def _of_new_people(scoring: Scoring) -> Scoring:
-    same_as = join_people((m.source.subject, m.fingerprint) for m, _ in scoring.scored if m.survey)
-    labels = {each.source.subject: each.source.label for each, _ in scoring.scored}
-    for one, other in same_as.items():
-        if labels[one] != labels[other]:
-            raise BenchError(
-                f"{one} and {other} hold identical signals under different labels. Remove or "
-                "relabel one."
-            )
-    reasons = {subject: f"duplicate of {first}" for subject, first in same_as.items()} | {
-        each.subject: "the model was trained on this person"
-        for each in scoring.predictions
-        if TRAINED_ON in each.cautions
+def _keep_new_people(scoring: Scoring) -> Scoring:
+    """Leave out the subjects whom the model was trained on, and the duplicates of others."""
+    reasons = {
+        subject: f"duplicate of {original}"
+        for subject, original in _find_duplicates(scoring.measurements).items()
     }
-    if reasons.keys() >= labels.keys():
+    for prediction in scoring.predictions:
+        if TRAINED_ON in prediction.cautions:
+            reasons[prediction.subject] = "the model was trained on this person"
+    predictions = [
+        prediction for prediction in scoring.predictions if prediction.subject not in reasons
+    ]
+    if not predictions:
         raise BenchError(
             "the model was trained on everyone in this dataset, so it cannot be tested on them. "
             "Its card has the cross-validated score."
         )
+    recordings = [
+        recording
+        for recording in scoring.recordings
+        if recording.measurement.source.subject not in reasons
+    ]
+    left_out = [Exclusion("subject", subject, reason) for subject, reason in reasons.items()]
     return dataclasses.replace(
         scoring,
-        scored=[pair for pair in scoring.scored if pair[0].source.subject not in reasons],
-        predictions=[each for each in scoring.predictions if each.subject not in reasons],
-        exclusions=[
-            *scoring.exclusions,
-            *(Exclusion("subject", *pair) for pair in reasons.items()),
-        ],
+        recordings=recordings,
+        predictions=predictions,
+        exclusions=[*scoring.exclusions, *left_out],
     )
 
 
-def _describe(listing: Listing, each: Measurement, person: str) -> dict[str, object]:
-    source, survey = each.source, each.survey
-    facts = ("sfreq", "duration", "file_channels", "unit", "date")
-    return {
-        "dataset": listing.name,
-        "recording": source.name,
-        "person": person,
-        "subject": source.subject,
-        "label": source.label,
-        "fingerprint": each.fingerprint,
-        "channels": len(survey.channels) if survey else None,
-        **{name: getattr(survey, name, None) for name in facts},
-    }
+def _find_duplicates(measured: Sequence[Measurement]) -> dict[str, str]:
+    """Map each subject who has an earlier subject's signal to that subject."""
+    originals = merge_subject_ids(
+        (measurement.source.subject, measurement.fingerprint)
+        for measurement in measured
+        if measurement.survey
+    )
+    labels = {measurement.source.subject: measurement.source.label for measurement in measured}
+    for subject, original in originals.items():
+        if labels[subject] != labels[original]:
+            raise BenchError(
+                f"{subject} and {original} hold identical signals under different labels. Remove "
+                "or relabel one."
+            )
+    return originals
 
 
-def _of_training(card: ModelCard) -> Iterator[Caution]:
+def _row_frame(listing: Listing, measured: Sequence[Measurement]) -> pd.DataFrame:
+    frames = []
+    for measurement in measured:
+        source = measurement.source
+        person = listing.person(source)
+        frames.append(row_frame(listing, source, person, measurement.epochs, measurement.starts))
+    return pd.concat(frames, ignore_index=True)
+
+
+def _describe_recordings(listing: Listing, measured: Sequence[Measurement]) -> list[dict[str, Any]]:
+    """Describe each recording. Its set-up is one of this cohort's, not one of training."""
+    recordings = []
+    for measurement in measured:
+        source = measurement.source
+        description = describe_recording(
+            listing, source, listing.person(source), measurement.fingerprint, measurement.survey
+        )
+        recordings.append({key: description[key] for key in _RECORDING_KEYS})
+    surveys = [measurement.survey for measurement in measured if measurement.survey]
+    if surveys:
+        for recording, setup in zip(recordings, find_equipment(surveys).names, strict=True):
+            recording["setup"] = setup
+    return recordings
+
+
+def _attributes_by_person(
+    measured: Sequence[Measurement], recordings: Sequence[dict[str, Any]]
+) -> dict[str, dict[str, Any]]:
+    by_person = {}
+    for measurement, recording in zip(measured, recordings, strict=True):
+        attributes = dict(plain_attributes(measurement.source.attributes))
+        if "setup" in recording:
+            attributes["setup"] = recording["setup"]
+        by_person[recording["person"]] = attributes
+    return by_person
+
+
+def _external_experiment(card: ModelCard, listing: Listing) -> dict[str, Any]:
+    """Return the model's settings, with the tested dataset and the protocol `external`."""
+    protocol = Spec("external").updated(model=card.id)
+    folders = {listing.step.spec.name: str(listing.root)} if listing.root else {}
+    changes = {"dataset": [listing.name], "protocol": [str(protocol)], "data": folders}
+    return card.experiment | changes
+
+
+def _external_plugins(card: ModelCard, listing: Listing) -> list[PluginRecord]:
+    method = [plugin for plugin in card.plugins if plugin.kind not in ("dataset", "protocol")]
+    protocol = PluginRecord(
+        kind="protocol",
+        name="external",
+        parameters={"trained_on": card.dataset},
+        origin="bench",
+        code="",
+        summary=f"A model that was trained on {card.dataset} and saved, tested with no change.",
+        references=[],
+    )
+    return [plugin_record(listing.step), *method, protocol]
+
+
+def _training_cautions(card: ModelCard) -> Iterator[Caution]:
     for caution in card.cautions:
         yield Caution(caution.name, f"About the training cohort, {card.dataset}: {caution.text}")
 
 
-def _of_cohort(predictions: Sequence[Prediction]) -> Iterator[Caution]:
-    for name, phrase in _UNLIKE.items():
-        count = sum(name in (c.name for c in each.cautions) for each in predictions)
-        if count > _BY_CHANCE * len(predictions) * (name in ("features", "setup")):
+def _cohort_cautions(predictions: Sequence[Prediction]) -> Iterator[Caution]:
+    """Yield a caution for each way in which more people differ from training than by chance."""
+    names_by_person = [
+        {caution.name for caution in prediction.cautions} for prediction in predictions
+    ]
+    for name, phrase in _COHORT_PHRASES.items():
+        count = sum(name in names for names in names_by_person)
+        if count > _SHARE_BY_CHANCE.get(name, 0) * len(predictions):
             yield Caution(
                 name,
                 f"{count} of the {len(predictions)} people {phrase}. The score may reflect that "

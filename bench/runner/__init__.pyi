@@ -1,13 +1,13 @@
 from .cases import Case as Case
-from .cases import column_frame as column_frame
-from .cases import library_versions as library_versions
-from .cases import plugin_record as plugin_record
 from .design import Design as Design
 from .engine import Runner as Runner
 from .evaluation import cross_validate as cross_validate
 from .plan import Plan as Plan
 from .plan import make_plan as make_plan
 from .plan import table_marks as table_marks
+from .records import column_frame as column_frame
+from .records import library_versions as library_versions
+from .records import plugin_record as plugin_record
 from .reopen import TABLE_FIELDS as TABLE_FIELDS
 from .reopen import folders_now as folders_now
 from .reopen import reopen_design as reopen_design

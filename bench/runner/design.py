@@ -26,29 +26,37 @@ class Design:
 
     def folds(self) -> list[Fold]:
         """Return the protocol's folds, which have passed the guard."""
-        table, seed = self.table, self.plan.experiment.seed
+        table = self.table
+        seed = self.plan.experiment.seed
         return make_folds(
             self.protocol, table.rows, self.dataset, seed, table.attributes, target=table.target
         )
 
     def job(self, classifiers: Sequence[Step]) -> Job:
         """Return the work of fitting some classifiers, with every row as a training row."""
-        table, experiment = self.table, self.plan.experiment
+        table = self.table
+        experiment = self.plan.experiment
         rows = describe_rows(table.rows["person"], table.attributes)
-        for name in experiment.balance[1:]:
+        for covariate in experiment.balance[1:]:
             with blame(f"--balance {'+'.join(experiment.balance)}"):
-                check_covariate(name, rows.covariates)
+                check_covariate(covariate, rows.covariates)
         training = Training(
-            table.labels, rows, table.sfreq, experiment.seed, experiment.inner_folds,
-            balance=experiment.balance, target=table.target,
-        )  # fmt: skip
+            table.labels,
+            rows,
+            table.sfreq,
+            experiment.seed,
+            experiment.inner_folds,
+            balance=experiment.balance,
+            target=table.target,
+        )
+        is_raw = table.values.ndim == 3
+        layouts = lay_out_columns(table.columns, experiment.fusion, is_raw, table.is_of_table)
+        learners = [Learner(classifier, self.plan.trials(classifier)) for classifier in classifiers]
         return Job(
             table.values,
-            lay_out_columns(
-                table.columns, experiment.fusion, table.values.ndim == 3, table.is_of_table
-            ),
+            layouts,
             training.weighted(),
             self.plan.selectors,
-            [Learner(classifier, self.plan.trials(classifier)) for classifier in classifiers],
+            learners,
             experiment.search,
         )

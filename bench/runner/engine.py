@@ -1,49 +1,51 @@
 """The runner. Single runs, studies and audits all go through it."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeAlias
 
 import pandas as pd
 
 from bench.authoring import first_use_cautions
-from bench.data import FeatureTable
+from bench.data import Caution, FeatureTable
 from bench.errors import BenchError, counted
 from bench.execution import Cache, ClusterExecutor, Scratch, local_executor, progress_bar
 from bench.experiment import Experiment
 from bench.extraction import (
-    Alignment,
-    Entry,
+    Demand,
     Equipment,
     Extractor,
     Listing,
     Pipeline,
+    ReadyTableRequest,
+    SignalRequest,
+    SurveyedSource,
     TableRequest,
-    assemble,
-    assemble_ready,
-    describe_alignment,
+    add_needed_notches,
     distinct_entries,
-    extract_without_hum,
     find_alignment,
     find_equipment,
     find_root,
     list_cohort,
-    ready_digest,
     with_cohort_values,
 )
 from bench.learning import make_folds
 from bench.plugin import Step
 from bench.results import Result, Results, StoredResults
-from bench.runner.cases import Case, build_result, digest_data
+from bench.runner.cases import Case
 from bench.runner.design import Design
-from bench.runner.evaluation import CrossValidation, Evaluation
+from bench.runner.evaluation import CrossValidation, Evaluation, PendingDesign
 from bench.runner.plan import Plan, make_plan
+from bench.runner.records import build_result
 from bench.store import Workdir
 
 log = logging.getLogger("bench")
-_USUAL_FOLDS = 5
+_USUAL_N_FOLDS = 5
+
+# The id of each result, by case and then by classifier.
+_ResultIds: TypeAlias = Mapping[Case, Mapping[Step, str]]
 
 
 class Runner:
@@ -74,21 +76,30 @@ class Runner:
 
     def listings(self, plan: Plan) -> list[Listing]:
         """List the plan's datasets, reading no signal."""
-        found = []
+        listings = []
         for step in plan.datasets:
-            key = str(step.spec), find_root(step, plan.experiment.data)
+            root = find_root(step, plan.experiment.data)
+            key = (str(step.spec), root)
             if key not in self._listings:
-                self._listings[key] = list_cohort(step, key[1])
-            found.append(self._listings[key])
-        return found
+                self._listings[key] = list_cohort(step, root)
+            listings.append(self._listings[key])
+        return listings
 
-    def survey(self, listings: Sequence[Listing], skip_bad: bool) -> list[Entry]:
+    def survey(self, listings: Sequence[Listing], skip_bad: bool) -> list[SurveyedSource]:
         """Return each recording's rate, channels, duration and fingerprint."""
-        request = TableRequest(tuple(listings), (), skip_bad)
-        if request.is_of_table:
+        if all(listing.is_of_table for listing in listings):
             raise BenchError(f"this needs signals, but {listings[0].step} is a ready table")
-        self._extractor.ensure([request])
-        return self._extractor.entries(request)
+        demand = Demand(listings, pipelines=(), skip_bad=skip_bad)
+        self._extractor.fill([demand])
+        return self._extractor.surveyed_sources(demand)
+
+    def equipment(self, listings: Sequence[Listing], skip_bad: bool) -> Equipment:
+        """Return the set-ups and lines of the distinct recordings."""
+        sources, _ = distinct_entries(self.survey(listings, skip_bad))
+        surveys = [source.survey for source in sources if source.survey]
+        if not surveys:
+            raise BenchError(f"{listings[0].step}: no recording can be used")
+        return find_equipment(surveys)
 
     def table(self, experiment: Experiment) -> FeatureTable:
         """Return the feature table of an experiment that has one dataset."""
@@ -98,47 +109,33 @@ class Runner:
         return self.assemble(self._request(plan, self.listings(plan)))
 
     def pooled_request(self, plan: Plan) -> TableRequest:
-        """Return the request for one table of all the plan's datasets, on common ground."""
-        listings = self.listings(plan)
-        if plan.is_of_table:
-            return self._request(plan, listings)
-        alignment = find_alignment(self.survey(listings, plan.experiment.skip_bad))
-        return self._request(plan, listings, alignment)
+        """Return the request for one table of all the plan's datasets, on shared channels."""
+        return self._request(plan, self.listings(plan), align=True)
 
     def assemble(self, request: TableRequest) -> FeatureTable:
         """Return a request's table, extracting what the cache lacks."""
-        if request.is_of_table:
-            return assemble_ready(request)
-        request = extract_without_hum(self._extractor, [request])[request]
-        table = assemble(request, self._extractor, self._scratch)
-        if alignment := request.pipelines[0].alignment:
-            return replace(table, notes=(describe_alignment(alignment), *table.notes))
-        return table
+        request = add_needed_notches(self._extractor, [request])[request]
+        self._extractor.fill([request.demand()])
+        return request.assemble(self._extractor, self._scratch)
 
     def cases(self, plan: Plan) -> list[Case]:
         """Return the plan's cases, having tried its person-wise protocols on the listed people."""
         listings = self.listings(plan)
         for protocol in plan.protocols:
             for listing in listings:
-                _try_protocol(
-                    protocol,
-                    listings if protocol.traits.pools_datasets else [listing],
-                    listing,
-                    plan,
-                )
-        pools = any(protocol.traits.pools_datasets for protocol in plan.protocols)
-        pooled = self.pooled_request(plan) if pools else None
-        alone = [self._request(plan, [listing]) for listing in listings]
-        return [
-            Case(
-                plan,
-                pooled if pooled and protocol.traits.pools_datasets else request,
-                listing,
-                protocol,
-            )
-            for listing, request in zip(listings, alone, strict=True)
-            for protocol in plan.protocols
-        ]
+                used = listings if protocol.traits.pools_datasets else [listing]
+                _try_protocol(protocol, used, listing, plan)
+
+        pooled = None
+        if any(protocol.traits.pools_datasets for protocol in plan.protocols):
+            pooled = self.pooled_request(plan)
+        cases = []
+        for listing in listings:
+            alone = self._request(plan, [listing])
+            for protocol in plan.protocols:
+                request = pooled if pooled and protocol.traits.pools_datasets else alone
+                cases.append(Case(plan, request, listing, protocol))
+        return cases
 
     def run(
         self, experiments: Sequence[Experiment], also_extract: Sequence[Experiment] = ()
@@ -148,117 +145,156 @@ class Runner:
         The features of `also_extract` go to the cache in the same pass over the recordings.
         """
         plans = [make_plan(experiment) for experiment in experiments]
-        extra = [make_plan(each, needs=("dataset", "features")) for each in also_extract]
-        cases = [self.cases(plan) for plan in plans]
-        doubts = {
+        extra_plans = [
+            make_plan(experiment, needs=("dataset", "features")) for experiment in also_extract
+        ]
+        cases = [case for plan in plans for case in self.cases(plan)]
+        plugin_cautions = self._plugin_cautions(plans)
+        requests = [case.request for case in cases]
+        requests += [self._request(plan, self.listings(plan)) for plan in extra_plans]
+
+        notched = add_needed_notches(self._extractor, requests)
+        self._extractor.fill([request.demand() for request in notched.values()])
+        cases = [replace(case, request=notched[case.request]) for case in cases]
+
+        ids = {case: case.result_ids(case.request.digest(self._extractor)) for case in cases}
+        results = self._stored_results(ids)
+        results |= self._evaluate(ids, set(results), plugin_cautions)
+        return [_results_of_plan(plan, ids, results) for plan in plans]
+
+    def _request(
+        self, plan: Plan, listings: Sequence[Listing], align: bool = False
+    ) -> TableRequest:
+        """Return the request for one table. `align` brings signals to shared sites and one rate."""
+        experiment = plan.experiment
+        if plan.is_of_table:
+            measures = tuple(spec.name for spec in experiment.features)
+            return ReadyTableRequest(
+                tuple(listings), measures=measures, channels=experiment.channels
+            )
+        alignment = find_alignment(self.survey(listings, experiment.skip_bad)) if align else None
+        preprocessors = self._preprocessors_for(plan, listings)
+        pipelines = tuple(
+            Pipeline(
+                alignment=alignment,
+                preprocessors=preprocessors,
+                channels=experiment.channels,
+                epoch=experiment.epoch,
+                overlap=experiment.overlap,
+                feature=feature,
+                seed=experiment.seed,
+            )
+            for feature in plan.features
+        )
+        return SignalRequest(tuple(listings), pipelines, experiment.skip_bad, experiment.remove_hum)
+
+    def _preprocessors_for(self, plan: Plan, listings: Sequence[Listing]) -> tuple[Step, ...]:
+        """Return the plan's preprocessors, with any values that they take from the cohort."""
+        steps = plan.preprocessors
+        if not any(step.values[switch] for step in steps for switch in step.traits.from_cohort):
+            return steps
+        shared_band = self.equipment(listings, plan.experiment.skip_bad).shared
+        return tuple(with_cohort_values(step, shared_band) for step in steps)
+
+    def _plugin_cautions(self, plans: Sequence[Plan]) -> dict[Step, Sequence[Caution]]:
+        """Return the cautions from the checks that a plugin gets when it is first used."""
+        return {
             step: first_use_cautions(step, plan.features, self.cache)
             for plan in plans
             for step in (*plan.preprocessors, *plan.features, *plan.selectors, *plan.classifiers)
         }
-        requests = [case.request for own in cases for case in own]
-        requests += [self._request(plan, self.listings(plan)) for plan in extra]
-        settled = extract_without_hum(self._extractor, requests)
-        cases = [[replace(case, request=settled[case.request]) for case in own] for own in cases]
-        ids = {case: self._result_ids(case) for own in cases for case in own}
-        known = {i: self.stored.reuse(i) for own in ids.values() for i in own.values()}
-        results = {result_id: result for result_id, result in known.items() if result}
-        if results:
-            log.info("Already stored: %d of %d results", len(results), len(known))
-        missing = len(known) - len(results)
 
-        case_of = {result_id: case for case, own in ids.items() for result_id in own.values()}
+    def _stored_results(self, ids: _ResultIds) -> dict[str, Result]:
+        """Return the results that are stored already, by id."""
+        case_by_id = _case_by_id(ids)
+        stored = {}
+        for result_id in case_by_id:
+            result = self.stored.reuse(result_id)
+            if result:
+                stored[result_id] = result
+        if stored:
+            log.info("Already stored: %d of %d results", len(stored), len(case_by_id))
+        return stored
 
-        def keep(finished: CrossValidation) -> None:
-            result = results[finished.id] = build_result(case_of[finished.id], finished, doubts)
+    def _evaluate(
+        self,
+        ids: _ResultIds,
+        stored_ids: set[str],
+        plugin_cautions: Mapping[Step, Sequence[Caution]],
+    ) -> dict[str, Result]:
+        """Compute and store the results that are not stored yet, and return them by id."""
+        case_by_id = _case_by_id(ids)
+        results = {}
+
+        def store(finished: CrossValidation) -> None:
+            result = build_result(case_by_id[finished.id], finished, plugin_cautions)
             self.stored.save(result)
+            results[finished.id] = result
 
-        with progress_bar(f"Evaluating {counted(missing, 'result')}", missing) as advance:
-            evaluation = Evaluation(self.executor, keep, self.cache, advance)
-            few = _USUAL_FOLDS * len(ids) * all(plan.is_light for plan in plans)
-            evaluation.run(self._pending(ids, set(results)), few)
-        return [_in_order(plan, own, ids, results) for plan, own in zip(plans, cases, strict=True)]
+        n_quick_fits = None
+        if ids and all(case.plan.is_light for case in ids):
+            n_quick_fits = _USUAL_N_FOLDS * len(ids)
+        n_missing = len(case_by_id) - len(stored_ids)
+        with progress_bar(f"Evaluating {counted(n_missing, 'result')}", n_missing) as advance:
+            evaluation = Evaluation(self.executor, store, self.cache, advance)
+            evaluation.run(self._pending_designs(ids, stored_ids), n_quick_fits)
+        return results
 
-    def equipment(self, listings: Sequence[Listing], skip_bad: bool) -> Equipment:
-        """Return the set-ups and lines of the distinct recordings."""
-        entries, _ = distinct_entries(self.survey(listings, skip_bad))
-        if not (surveys := [entry.survey for entry in entries if entry.survey]):
-            raise BenchError(f"{listings[0].step}: no recording can be used")
-        return find_equipment(surveys)
-
-    def _request(
-        self, plan: Plan, listings: Sequence[Listing], alignment: Alignment | None = None
-    ) -> TableRequest:
-        e, steps = plan.experiment, plan.preprocessors
-        if plan.is_of_table:
-            measures = tuple(spec.name for spec in e.features)
-            return TableRequest(
-                tuple(listings), (), e.skip_bad, measures=measures, channels=e.channels
-            )
-        if any(step.values[switch] for step in steps for switch in step.traits.from_cohort):
-            shared = self.equipment(listings, e.skip_bad).shared
-            steps = tuple(with_cohort_values(step, shared) for step in steps)
-        pipelines = tuple(
-            Pipeline(alignment, steps, e.channels, e.epoch, e.overlap, feature, e.seed)
-            for feature in plan.features
-        )
-        return TableRequest(tuple(listings), pipelines, e.skip_bad, e.remove_hum)
-
-    def _result_ids(self, case: Case) -> dict[Step, str]:
-        request = case.request
-        entries = self._extractor.entries
-        data = (
-            ready_digest(request) if request.is_of_table else digest_data(request, entries(request))
-        )
-        return {
-            classifier: case.result_id(classifier, data) for classifier in case.plan.classifiers
-        }
-
-    def _pending(
-        self, ids: dict[Case, dict[Step, str]], claimed: set[str]
-    ) -> Iterator[tuple[Design, dict[Step, str]]]:
-        """Assemble tables one at a time, as the folds reach them."""
-        tables: dict[TableRequest, FeatureTable] = {}
-        for case, own in ids.items():
-            if missing := {
-                step: result_id for step, result_id in own.items() if result_id not in claimed
-            }:
-                claimed.update(missing.values())
-                if case.request not in tables:
-                    tables = {case.request: self.assemble(case.request)}
-                yield (
-                    Design(tables[case.request], case.plan, case.protocol, case.tested.name),
-                    missing,
-                )
+    def _pending_designs(
+        self, ids: _ResultIds, stored_ids: Iterable[str]
+    ) -> Iterator[PendingDesign]:
+        """Yield what is left to compute. Tables are assembled one at a time, to save memory."""
+        handled = set(stored_ids)  # two cases may ask for the same result
+        latest_table: dict[TableRequest, FeatureTable] = {}
+        for case, by_classifier in ids.items():
+            missing = {
+                classifier: result_id
+                for classifier, result_id in by_classifier.items()
+                if result_id not in handled
+            }
+            if not missing:
+                continue
+            handled.update(missing.values())
+            if case.request not in latest_table:
+                latest_table = {case.request: self.assemble(case.request)}
+            design = Design(latest_table[case.request], case.plan, case.protocol, case.tested.name)
+            yield PendingDesign(design, missing)
 
 
 def _try_protocol(protocol: Step, listings: Sequence[Listing], tested: Listing, plan: Plan) -> None:
     """Split a row for each recording, so that too few people show before any signal is read."""
-    rows = pd.DataFrame(
-        {"dataset": listing.name, "person": listing.person(source), "label": source.label}
-        for listing in listings
-        for source in listing.cohort.sources
-    )
     if protocol.plugin.rows_arguments and not plan.is_of_table:
         return  # it may ask for `setup`, which only the signals tell
-    if not protocol.traits.mixes_people or rows["label"].nunique() < 2:
-        attributes = {
-            s.person(each): each.attributes for s in listings for each in s.cohort.sources
-        }
-        make_folds(
-            protocol, rows, tested.name, plan.experiment.seed, attributes, target=tested.target
-        )
+    records = []
+    attributes = {}
+    for listing in listings:
+        for source in listing.cohort.sources:
+            person = listing.person(source)
+            records.append({"dataset": listing.name, "person": person, "label": source.label})
+            attributes[person] = source.attributes
+    rows = pd.DataFrame(records)
+    if protocol.traits.mixes_people and rows["label"].nunique() > 1:
+        return  # it splits epochs, and their number is not known yet
+    make_folds(protocol, rows, tested.name, plan.experiment.seed, attributes, target=tested.target)
 
 
-def _in_order(
-    plan: Plan, cases: Sequence[Case], ids: dict[Case, dict[Step, str]], results: dict[str, Result]
-) -> Results:
-    ordered = [
-        ids[case][classifier]
-        for dataset in plan.datasets
-        for classifier in plan.classifiers
-        for case in cases
-        if case.tested.step.spec == dataset.spec
-    ]
-    if not (found := [results[result_id] for result_id in ordered if result_id in results]):
+def _case_by_id(ids: _ResultIds) -> dict[str, Case]:
+    return {
+        result_id: case
+        for case, by_classifier in ids.items()
+        for result_id in by_classifier.values()
+    }
+
+
+def _results_of_plan(plan: Plan, ids: _ResultIds, results: Mapping[str, Result]) -> Results:
+    """Return a plan's results, ordered by dataset, then by classifier, then by protocol."""
+    plan_cases = [case for case in ids if case.plan is plan]
+    ordered_ids = []
+    for dataset in plan.datasets:
+        cases = [case for case in plan_cases if case.tested.step.spec == dataset.spec]
+        for classifier in plan.classifiers:
+            ordered_ids += [ids[case][classifier] for case in cases]
+    ordered = [results[result_id] for result_id in ordered_ids if result_id in results]
+    if not ordered:
         raise BenchError(f"{plan.protocols[0]} gave no split for any dataset")
-    return Results(found)
+    return Results(ordered)

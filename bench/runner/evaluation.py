@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from bench.metrics import Scored
 from bench.plugin import Step
 from bench.results import scored_rows
 from bench.runner.design import Design
-from bench.runner.on_all_data import AllDataFits, Assignment, fit_on_all
+from bench.runner.on_all_data import AllDataCheckpoints, Assignment, fit_on_all
 from bench.store import FitRecord
 
 
@@ -29,7 +30,8 @@ class CrossValidation:
     outcomes: dict[int, Sequence[Outcome]] = field(default_factory=dict)
 
     @property
-    def done(self) -> list[tuple[Fold, Outcome]]:
+    def fold_outcomes(self) -> list[tuple[Fold, Outcome]]:
+        """Each fold with its outcome, once all are finished."""
         return [
             pair
             for number, folds in enumerate(self.chunks)
@@ -38,7 +40,7 @@ class CrossValidation:
 
     def score_frame(self) -> pd.DataFrame:
         """Return a row for each out-of-fold score."""
-        folds, outcomes = zip(*self.done, strict=True)
+        folds, outcomes = zip(*self.fold_outcomes, strict=True)
         sizes = [len(fold.test) for fold in folds]
         return pd.DataFrame(
             {
@@ -51,34 +53,55 @@ class CrossValidation:
         )
 
 
+class PendingDesign(NamedTuple):
+    """A design, and the classifiers to try on it, each with the id of its result."""
+
+    design: Design
+    result_ids: Mapping[Step, str]
+
+
+class _TaskTag(NamedTuple):
+    """What a task computes: one chunk of folds, for each of some cross-validations."""
+
+    validations: list[CrossValidation]
+    chunk: int
+
+
 @dataclass(frozen=True)
 class Evaluation:
-    """Runs folds, and keeps each chunk of them in the `cache` if there is one.
+    """Runs the folds of designs.
 
-    `keep` gets each finished cross-validation, and `advance` gets shares of one as folds finish.
+    Attributes:
+        executor: Where the folds run.
+        on_finished: Gets each finished cross-validation.
+        cache: Where each chunk of folds is kept, so that an interrupted run can resume.
+        advance: Gets the share of a cross-validation that each finished chunk stands for.
+        parts: The kinds of fold to run.
     """
 
     executor: Executor
-    keep: Callable[[CrossValidation], None]
+    on_finished: Callable[[CrossValidation], None]
     cache: Cache | None = None
     advance: Callable[[float], None] = lambda share: None
     parts: tuple[str, ...] = ("test", "validation", "nested")
 
-    def run(self, pending: Iterable[tuple[Design, Mapping[Step, str]]], few: int = 0) -> None:
-        """Each design comes with its classifiers, and the id under which each is kept.
+    def run(self, pending: Iterable[PendingDesign], n_quick_fits: int | None = None) -> None:
+        """Cross-validate the designs.
 
-        `few` is about how many folds there are, if each is a plain fit that may be short.
+        Give `n_quick_fits`, about the number of folds, if each is a plain fit. The executor then
+        starts workers only if the folds take long enough.
         """
         tasks = (task for design, ids in pending for task in self._tasks(design, ids))
-        done = self.executor.completed_soon(tasks, few) if few else self.executor.completed(tasks)
-        for (owners, chunk), by_learner in done:
-            for owner, outcomes in zip(owners, by_learner, strict=True):
-                self._checkpoint(owner, chunk, outcomes)
-                self._add(owner, chunk, outcomes)
+        if n_quick_fits is None:
+            completed = self.executor.completed(tasks)
+        else:
+            completed = self.executor.completed_soon(tasks, n_quick_fits)
+        for tag, outcomes_by_learner in completed:
+            for validation, outcomes in zip(tag.validations, outcomes_by_learner, strict=True):
+                self._checkpoint(validation, tag.chunk, outcomes)
+                self._add(validation, tag.chunk, outcomes)
 
-    def _tasks(
-        self, design: Design, ids: Mapping[Step, str]
-    ) -> Iterator[tuple[tuple[list[CrossValidation], int], Task]]:
+    def _tasks(self, design: Design, ids: Mapping[Step, str]) -> Iterator[tuple[_TaskTag, Task]]:
         folds = [fold for fold in design.folds() if fold.part in self.parts]
         if not folds:  # a pooling protocol was told to test another dataset
             self.advance(len(ids))
@@ -86,57 +109,74 @@ class Evaluation:
         chunks = in_chunks(folds)
         for assignment in self._assignments(design, ids):
             job = assignment.job
-            owners = [
+            validations = [
                 CrossValidation(ids[classifier], design, classifier, chunks, assignment.on_all)
                 for classifier in assignment.classifiers
             ]
             for number, chunk in enumerate(chunks):
-                if missing := [i for i, own in enumerate(owners) if not self._resume(own, number)]:
-                    rest = job.replace(learners=[job.learners[i] for i in missing])
-                    yield ([owners[i] for i in missing], number), partial(run_folds, rest, chunk)
+                unfinished = []
+                learners = []
+                for validation, learner in zip(validations, job.learners, strict=True):
+                    if not self._resume(validation, number):
+                        unfinished.append(validation)
+                        learners.append(learner)
+                if unfinished:
+                    task = partial(run_folds, job.replace(learners=learners), chunk)
+                    yield _TaskTag(unfinished, number), task
 
     def _assignments(self, design: Design, ids: Mapping[Step, str]) -> list[Assignment]:
         """Return one job for all the classifiers, or one each if they are fitted on all data."""
-        job, experiment = design.job(list(ids)), design.plan.experiment
+        job = design.job(list(ids))
+        experiment = design.plan.experiment
         if "all" not in (experiment.select_on, experiment.tune_on):
             return [Assignment(job, list(ids))]
-        kept = AllDataFits(self.cache, ids) if self.cache else None
-        mixes = design.protocol.traits.mixes_people
+        checkpoints = AllDataCheckpoints(self.cache, ids) if self.cache else None
+        mixes_people = design.protocol.traits.mixes_people
         parallel = partial(self.executor.map, doing="One step of fitting on all data")
-        task = partial(fit_on_all, job, experiment, mixes, parallel, kept)
+        task = partial(fit_on_all, job, experiment, mixes_people, parallel, checkpoints)
         return list(self.executor.here(task))
 
-    def _checkpoint(self, owner: CrossValidation, chunk: int, outcomes: Sequence[Outcome]) -> None:
-        if self.cache:
-            records = [outcome.record.model_dump(exclude_defaults=True) for outcome in outcomes]
-            scores = np.concatenate([outcome.scores for outcome in outcomes])
-            self.cache.write(self.cache.path("folds", owner.id, str(chunk)), records, scores=scores)
+    def _checkpoint(
+        self, validation: CrossValidation, chunk: int, outcomes: Sequence[Outcome]
+    ) -> None:
+        if self.cache is None:
+            return
+        records = [outcome.record.model_dump(exclude_defaults=True) for outcome in outcomes]
+        scores = np.concatenate([outcome.scores for outcome in outcomes])
+        path = self.cache.path("folds", validation.id, str(chunk))
+        self.cache.write(path, records, scores=scores)
 
-    def _resume(self, owner: CrossValidation, chunk: int) -> bool:
-        """Take up a chunk that an interrupted run finished."""
+    def _resume(self, validation: CrossValidation, chunk: int) -> bool:
+        """Add a chunk that an interrupted run finished, and return whether there was one."""
         if self.cache is None:
             return False
-        if (entry := self.cache.read(self.cache.path("folds", owner.id, str(chunk)))) is None:
+        entry = self.cache.read(self.cache.path("folds", validation.id, str(chunk)))
+        if entry is None:
             return False
         records, arrays = entry
-        edges = np.cumsum([len(fold.test) for fold in owner.chunks[chunk]])[:-1]
-        pairs = zip(np.split(arrays["scores"], edges), records, strict=True)
-        self._add(owner, chunk, [Outcome(scores, FitRecord(**record)) for scores, record in pairs])
+        fold_ends = np.cumsum([len(fold.test) for fold in validation.chunks[chunk]])
+        scores_by_fold = np.split(arrays["scores"], fold_ends[:-1])
+        outcomes = [
+            Outcome(scores, FitRecord(**record))
+            for scores, record in zip(scores_by_fold, records, strict=True)
+        ]
+        self._add(validation, chunk, outcomes)
         return True
 
-    def _add(self, owner: CrossValidation, chunk: int, outcomes: Sequence[Outcome]) -> None:
-        owner.outcomes[chunk] = outcomes
-        self.advance(1 / len(owner.chunks))
-        if len(owner.outcomes) == len(owner.chunks):
-            self.keep(owner)
+    def _add(self, validation: CrossValidation, chunk: int, outcomes: Sequence[Outcome]) -> None:
+        validation.outcomes[chunk] = outcomes
+        self.advance(1 / len(validation.chunks))
+        if len(validation.outcomes) == len(validation.chunks):
+            self.on_finished(validation)
             if self.cache:
-                self.cache.discard("folds", owner.id)
+                self.cache.discard("folds", validation.id)
 
 
 def cross_validate(design: Design, executor: Executor) -> Scored:
     """Return the test predictions of a design that has one classifier, and store nothing."""
     finished: list[CrossValidation] = []
     ids = dict.fromkeys(design.plan.classifiers, "")
-    Evaluation(executor, finished.append, parts=("test",)).run([(design, ids)])
-    (only,) = finished
-    return scored_rows(design.table.rows, only.score_frame(), design.table.target)
+    evaluation = Evaluation(executor, finished.append, parts=("test",))
+    evaluation.run([PendingDesign(design, ids)])
+    (validation,) = finished
+    return scored_rows(design.table.rows, validation.score_frame(), design.table.target)

@@ -26,86 +26,106 @@ class Assignment:
 
 
 @dataclass(frozen=True)
-class AllDataFits:
-    """Checkpoints, since this fit can take the longest. `ids` are the results', by classifier."""
+class AllDataCheckpoints:
+    """Keeps each fit on all data, which can be the longest step of a run, in the cache."""
 
     cache: Cache
-    ids: Mapping[Step, str]
+    result_ids: Mapping[Step, str]
 
     def write(self, classifier: Step, prepared: Prepared) -> None:
-        values = prepared.classifier.values
-        tuned = {name: v for name, v in values.items() if v is not classifier.values.get(name, ...)}
+        tuned = {
+            name: value
+            for name, value in prepared.classifier.values.items()
+            if name not in classifier.values or value is not classifier.values[name]
+        }
         if json.loads(json.dumps(tuned, default=lambda _: None)) != tuned:
             return  # JSON would change them, so a rerun must tune again
         views = [view for view in prepared.views if isinstance(view.values, np.ndarray)]
-        facts = {
+        content = {
             "tuned": tuned,
             "record": prepared.record.model_dump(),
-            "views": [(v.channel, list(map(dataclasses.astuple, v.columns))) for v in views],
+            "views": [
+                (view.channel, [dataclasses.astuple(column) for column in view.columns])
+                for view in views
+            ],
         }
         arrays = {f"view{number}": view.values for number, view in enumerate(views)}
-        self.cache.write(self._path(classifier), facts, **arrays)
+        self.cache.write(self._path(classifier), content, **arrays)
 
     def read(self, classifier: Step) -> Prepared | None:
         """Return what `write` kept. Raw epochs have no selectors, and so need no views."""
-        if (entry := self.cache.read(self._path(classifier))) is None:
+        entry = self.cache.read(self._path(classifier))
+        if entry is None:
             return None
-        facts, arrays = entry
-        views = [
-            View(
-                arrays[f"view{number}"],
-                tuple(Column(m, band, tuple(at), made) for m, band, at, made in columns),
-                channel,
+        content, arrays = entry
+        views = []
+        for number, (channel, stored_columns) in enumerate(content["views"]):
+            columns = tuple(
+                Column(measure, band, tuple(channels), feature)
+                for measure, band, channels, feature in stored_columns
             )
-            for number, (channel, columns) in enumerate(facts["views"])
-        ]
-        return Prepared(views, classifier.with_values(facts["tuned"]), FitRecord(**facts["record"]))
+            views.append(View(arrays[f"view{number}"], columns, channel))
+        tuned = classifier.with_values(content["tuned"])
+        return Prepared(views, tuned, FitRecord(**content["record"]))
 
     def _path(self, classifier: Step) -> Path:
-        return self.cache.path("folds", self.ids[classifier], "all-data")
+        return self.cache.path("folds", self.result_ids[classifier], "all-data")
 
 
 def fit_on_all(
-    job: Job, experiment: Experiment, mixes: bool, parallel: Parallel, kept: AllDataFits | None
+    job: Job,
+    experiment: Experiment,
+    mixes_people: bool,
+    parallel: Parallel,
+    checkpoints: AllDataCheckpoints | None,
 ) -> list[Assignment]:
-    """Do what the experiment wants done on all data, and return the rest for each learner."""
-    select_now, tune_now = experiment.select_on == "all", experiment.tune_on == "all"
+    """Select or tune on all data, and return for each learner the job that is left to the folds."""
+    selects_on_all = experiment.select_on == "all"
+    tunes_on_all = experiment.tune_on == "all"
+    learners = job.learners
+    if not tunes_on_all:
+        learners = [Learner(learner.classifier, 0) for learner in learners]
     # The papers that fit on all data also choose by their own kind of split.
-    whole = job.replace(
-        training=dataclasses.replace(job.training, may_mix=mixes),
-        learners=[Learner(each.classifier, each.trials * tune_now) for each in job.learners],
-    )
+    training = dataclasses.replace(job.training, may_mix=mixes_people)
+    fits = _prepare(job.replace(training=training, learners=learners), parallel, checkpoints)
+
     assignments = []
-    for learner, prepared in zip(job.learners, _prepare(whole, parallel, kept), strict=True):
-        trials, record = 0 if tune_now else learner.trials, prepared.record
-        rest = job.replace(learners=[Learner(prepared.classifier, trials)])
-        if select_now:
-            rest = _on_selected_columns(rest, prepared.views)
+    for learner, prepared in zip(job.learners, fits, strict=True):
+        trials_in_folds = 0 if tunes_on_all else learner.trials
+        fold_job = job.replace(learners=[Learner(prepared.classifier, trials_in_folds)])
+        record = prepared.record
+        if selects_on_all:
+            fold_job = _on_selected_columns(fold_job, prepared.views)
         else:
             record = record.model_copy(update={"selections": []})
-        assignments.append(Assignment(rest, [learner.classifier], record))
+        assignments.append(Assignment(fold_job, [learner.classifier], record))
     return assignments
 
 
-def _prepare(job: Job, parallel: Parallel, kept: AllDataFits | None) -> list[Prepared]:
+def _prepare(
+    job: Job, parallel: Parallel, checkpoints: AllDataCheckpoints | None
+) -> list[Prepared]:
     """Prepare each learner, unless an interrupted run did."""
-    known = {each: kept and kept.read(each.classifier) for each in job.learners}
-    fits = {learner: prepared for learner, prepared in known.items() if prepared}
+    fits = {}
+    for learner in job.learners:
+        resumed = checkpoints.read(learner.classifier) if checkpoints else None
+        if resumed:
+            fits[learner] = resumed
     missing = [learner for learner in job.learners if learner not in fits]
     computed = prepare(job.replace(learners=missing), parallel)
     for learner, prepared in zip(missing, computed, strict=False):
         fits[learner] = prepared
-        if kept:
-            kept.write(learner.classifier, prepared)
+        if checkpoints:
+            checkpoints.write(learner.classifier, prepared)
     return [fits[learner] for learner in job.learners]
 
 
 def _on_selected_columns(job: Job, views: Sequence[View]) -> Job:
-    """What was selected becomes the table that the folds split."""
+    """Return the job with just the selected columns as its table."""
     edges = np.cumsum([0, *(len(view.columns) for view in views)])
     layouts = [
-        Layout(view.columns, True, view.channel, np.arange(first, stop))
-        for view, first, stop in zip(views, edges, edges[1:], strict=False)
+        Layout(view.columns, True, view.channel, np.arange(start, stop))
+        for view, start, stop in zip(views, edges, edges[1:], strict=False)
     ]
     values = np.hstack([view.values for view in views])
     return job.replace(values=values, layouts=layouts, selectors=())

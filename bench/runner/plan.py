@@ -1,5 +1,6 @@
 """An experiment with its plugins found and its settings checked against each other."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bench.data import Column
@@ -31,32 +32,39 @@ class Plan:
     @property
     def is_light(self) -> bool:
         """Whether a fold is one fit on a table, with nothing to select or tune."""
-        slow = (
-            self.trials(each) or each.traits.network or each.traits.raw for each in self.classifiers
+        if self.selectors:
+            return False
+        return not any(
+            self.trials(classifier) or classifier.traits.network or classifier.traits.raw
+            for classifier in self.classifiers
         )
-        return not self.selectors and not any(slow)
 
     def trials(self, classifier: Step) -> int:
         """How many tuning trials a classifier gets; none if there is nothing left to tune."""
-        tunable = callable(classifier.traits.space) or classifier.free_axes()
-        return (self.experiment.tune or classifier.traits.trials) if tunable else 0
+        is_tunable = callable(classifier.traits.space) or classifier.free_axes()
+        if not is_tunable:
+            return 0
+        return self.experiment.tune or classifier.traits.trials
 
     def marks(self, datasets: tuple[Step, ...], classifier: Step, protocol: Step) -> list[str]:
         """Return the names of the marks that a result must carry."""
-        applies = {
-            MIXES_PEOPLE: protocol.traits.mixes_people,
-            SELECTED_ON_ALL: self.experiment.select_on == "all",
-            TUNED_ON_ALL: self.experiment.tune_on == "all" and self.trials(classifier) > 0,
-        }
-        return [*(mark.name for mark, does in applies.items() if does), *self.table_marks(datasets)]
+        names = []
+        if protocol.traits.mixes_people:
+            names.append(MIXES_PEOPLE.name)
+        if self.experiment.select_on == "all":
+            names.append(SELECTED_ON_ALL.name)
+        if self.experiment.tune_on == "all" and self.trials(classifier) > 0:
+            names.append(TUNED_ON_ALL.name)
+        return names + self.table_marks(datasets)
 
     def table_marks(self, datasets: tuple[Step, ...]) -> list[str]:
         """Return the marks of anything that is drawn from the features of these datasets."""
-        applies = {
-            TRANSDUCTIVE: any(feature.traits.cohort for feature in self.features),
-            SIMULATED: any(dataset.traits.simulated for dataset in datasets),
-        }
-        return [mark.name for mark, does in applies.items() if does]
+        names = []
+        if any(feature.traits.cohort for feature in self.features):
+            names.append(TRANSDUCTIVE.name)
+        if any(dataset.traits.simulated for dataset in datasets):
+            names.append(SIMULATED.name)
+        return names
 
 
 def table_marks(experiment: Experiment) -> list[str]:
@@ -69,33 +77,33 @@ def make_plan(experiment: Experiment, needs: tuple[str, ...] = tuple(_EXAMPLES))
     """Check all that can be checked without data. `needs` are the fields that must be set."""
     if experiment.data and not experiment.dataset:
         raise BenchError("--data needs --dataset; for recordings of your own, --dataset folder.")
-    datasets = _steps("dataset", experiment.dataset)
-    if is_of_table := any(step.traits.table for step in datasets):
-        _check_ready(experiment, datasets)
-    for field in needs:
-        if not getattr(experiment, field) and not (is_of_table and field == "features"):
-            raise BenchError(
-                f"--{field} is missing; for example --{field} {_EXAMPLES[field]}. "
-                f"`bench list {field}` shows the choices."
-            )
+    datasets = _distinct_steps("dataset", experiment.dataset)
+    preprocessors: tuple[Step, ...] = ()
+    features: tuple[Step, ...] = ()
+    if any(dataset.traits.table for dataset in datasets):
+        # Here `--features` only chooses columns: it names no plugins, and may be left out.
+        _check_ready_table(experiment, datasets)
+        _check_given(experiment, [field for field in needs if field != "features"])
+    else:
+        _check_given(experiment, needs)
+        preprocessors = tuple(configure("preprocessor", spec) for spec in experiment.preprocess)
+        features = _distinct_steps("feature", experiment.features)
     plan = Plan(
-        experiment,
-        datasets,
-        () if is_of_table else tuple(configure("preprocessor", s) for s in experiment.preprocess),
-        () if is_of_table else _steps("feature", experiment.features),
-        tuple(configure("selector", spec) for spec in experiment.select),
-        _steps("classifier", experiment.clf),
-        _steps("protocol", experiment.protocol),
+        experiment=experiment,
+        datasets=datasets,
+        preprocessors=preprocessors,
+        features=features,
+        selectors=tuple(configure("selector", spec) for spec in experiment.select),
+        classifiers=_distinct_steps("classifier", experiment.clf),
+        protocols=_distinct_steps("protocol", experiment.protocol),
     )
     _check_raw(plan)
     _check_fitting(plan)
-    for name in experiment.data:
-        if name not in ("", *(spec.name for spec in experiment.dataset)):
-            raise BenchError(f"--data names the dataset '{name}', which is not among --dataset")
+    _check_folder_names(experiment)
     return plan
 
 
-def _steps(kind: str, specs: tuple[Spec, ...]) -> tuple[Step, ...]:
+def _distinct_steps(kind: str, specs: tuple[Spec, ...]) -> tuple[Step, ...]:
     steps = tuple(configure(kind, spec) for spec in specs)
     for step in steps:
         if specs.count(step.spec) > 1:
@@ -103,12 +111,30 @@ def _steps(kind: str, specs: tuple[Spec, ...]) -> tuple[Step, ...]:
     return steps
 
 
-def _check_ready(experiment: Experiment, datasets: tuple[Step, ...]) -> None:
-    table = next(step for step in datasets if step.traits.table)
-    if not all(step.traits.table for step in datasets):
+def _check_given(experiment: Experiment, fields: Sequence[str]) -> None:
+    for field in fields:
+        if not getattr(experiment, field):
+            raise BenchError(
+                f"--{field} is missing; for example --{field} {_EXAMPLES[field]}. "
+                f"`bench list {field}` shows the choices."
+            )
+
+
+def _check_folder_names(experiment: Experiment) -> None:
+    dataset_names = [spec.name for spec in experiment.dataset]
+    for name in experiment.data:
+        if name and name not in dataset_names:
+            raise BenchError(f"--data names the dataset '{name}', which is not among --dataset")
+
+
+def _check_ready_table(experiment: Experiment, datasets: tuple[Step, ...]) -> None:
+    tables = [dataset for dataset in datasets if dataset.traits.table]
+    table = tables[0]
+    if len(tables) < len(datasets):
         raise BenchError(f"{table} is a ready table, so it cannot run beside datasets of signals")
+    defaults = Experiment()
     for field in ("preprocess", "epoch", "overlap"):
-        if getattr(experiment, field) not in ((), getattr(Experiment(), field)):
+        if getattr(experiment, field) not in ((), getattr(defaults, field)):
             raise BenchError(f"--{field} needs signals, but {table} is a ready table")
     for spec in experiment.features:
         if spec.parameters:
@@ -116,15 +142,19 @@ def _check_ready(experiment: Experiment, datasets: tuple[Step, ...]) -> None:
 
 
 def _check_raw(plan: Plan) -> None:
+    """Refuse raw signals for a step that needs a table, and a table for one that needs signals."""
     raw = next((feature for feature in plan.features if feature.traits.raw), None)
-    if raw and len(plan.features) > 1:
+    if raw is None:
+        for classifier in plan.classifiers:
+            if classifier.traits.raw:
+                raise BenchError(f"{classifier} takes signals. Use --features raw.")
+        return
+    if len(plan.features) > 1:
         raise BenchError(f"{raw} gives signals, which cannot be joined with other features")
-    if raw and plan.selectors:
+    if plan.selectors:
         raise BenchError(f"{plan.selectors[0]} needs a table, but {raw} gives signals")
     for classifier in plan.classifiers:
-        if classifier.traits.raw and not raw:
-            raise BenchError(f"{classifier} takes signals. Use --features raw.")
-        if raw and not classifier.traits.raw:
+        if not classifier.traits.raw:
             raise BenchError(f"{classifier} needs a table, but {raw} gives signals")
 
 
@@ -140,7 +170,7 @@ def _check_fitting(plan: Plan) -> None:
     for classifier in plan.classifiers:
         if experiment.search == "grid" and callable(classifier.traits.space):
             raise BenchError(f"{classifier} has no grid to search. Leave --search out.")
-        stand_in = (Column("value", None, ("Cz",), "value"),)
-        model = classifier.call(columns=stand_in, sfreq=256.0, seed=0)
+        dummy_columns = (Column("value", None, ("Cz",), "value"),)
+        model = classifier.call(columns=dummy_columns, sfreq=256.0, seed=0)
         if not hasattr(model, "fit"):
             raise BenchError(f"{classifier} must return an estimator with `fit`, not {model!r}")

@@ -26,11 +26,13 @@ def folders_now(result: Result, moved: Mapping[str, Path]) -> dict[str, Path]:
     """Return the folders of a result's datasets: those of `--data`, else those of its run."""
     names = {"", *(spec.name for spec in result.experiment.dataset)}
     given = {name: folder for name, folder in moved.items() if name in names}
-    return given if "" in given else result.experiment.data | given
+    if "" in given:  # one folder for all the datasets
+        return given
+    return result.experiment.data | given
 
 
 def table_plan(result: Result, folders: Mapping[str, Path]) -> Plan:
-    """Without the model's settings, a missing classifier cannot stand in the way."""
+    """Return the plan of a result's table alone, which works even if its classifier is missing."""
     fields = {field: getattr(result.experiment, field) for field in TABLE_FIELDS}
     return make_plan(Experiment(**fields, data=folders), needs=("dataset", "features"))
 
@@ -49,31 +51,34 @@ def reopen_design(
         )
     plan = make_plan(experiment)
     case = next(case for case in runner.cases(plan) if case.tested.name == result.dataset)
-    table = (
-        runner.assemble(case.request) if fresh else reopen_table(runner, result, experiment.data)
-    )
+    if fresh:
+        return Design(runner.assemble(case.request), plan, case.protocol, result.dataset), case
+    table = reopen_table(runner, result, experiment.data)
     design = Design(table, plan, case.protocol, result.dataset)
-    if not fresh:
-        stored, today = as_scored(result, "epoch"), cross_validate(design, runner.executor)
-        if len(stored.scores) != len(today.scores) or not np.allclose(
-            stored.scores, today.scores, atol=1e-6
-        ):
-            raise BenchError(
-                f"the experiment of result {result.id} gives other scores today, on the same "
-                "signals: bench, a plugin or a library has changed. For today's result, give the "
-                "experiment's flags in place of the id."
-            )
+    _check_same_scores(runner, result, design)
     return design, case
+
+
+def _check_same_scores(runner: Runner, result: Result, design: Design) -> None:
+    stored = as_scored(result, "epoch").scores
+    today = cross_validate(design, runner.executor).scores
+    if len(stored) != len(today) or not np.allclose(stored, today, atol=1e-6):
+        raise BenchError(
+            f"the experiment of result {result.id} gives other scores today, on the same "
+            "signals: bench, a plugin or a library has changed. For today's result, give the "
+            "experiment's flags in place of the id."
+        )
 
 
 def reopen_table(runner: Runner, result: Result, folders: Mapping[str, Path]) -> FeatureTable:
     """Return the table that a result was measured on, or raise what has changed since."""
     plan = table_plan(result, folders)
-    pooled = len(plan.datasets) > 1
-    table = (
-        runner.assemble(runner.pooled_request(plan)) if pooled else runner.table(plan.experiment)
-    )
-    if changes := recording_changes(result.record, table.recordings.to_dict("records")):
+    if len(plan.datasets) > 1:
+        table = runner.assemble(runner.pooled_request(plan))
+    else:
+        table = runner.table(plan.experiment)
+    changes = recording_changes(result.record, table.recordings.to_dict("records"))
+    if changes:
         raise BenchError(
             f"the data of result {result.id} has changed since it ran: {abridge(changes, 3)}. "
             "Name a folder with the old files in --data, or run the experiment again."

@@ -6,8 +6,7 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 import bench
-from bench.extraction import measure_epochs
-from bench.extraction.equipment.setups import equipment_cautions, find_equipment
+from bench.extraction import equipment_cautions, find_equipment, measure_epochs
 from bench.extraction.recording.reading import read
 from bench.metrics.control import controlled
 from bench.metrics.scores import Scored, auc

@@ -1,10 +1,13 @@
 """Mains hum is removed by default, and is never left in silently."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 from scipy import signal
 
 import bench
+from bench.extraction import cached_blocks
 from bench.signal.hum import hum_shares
 from bench.signal.spectrum import sample_spectrum
 from bench_plugins.datasets.simulated import simulated
@@ -75,6 +78,34 @@ def test_hum_in_the_last_recording_alone_gives_everyone_the_notch_for_any_jobs(t
     assert str(serial.experiment.preprocess[0]) == "notch:freq=60:width=4"
     assert serial.id == parallel.id == run(**settings)[0].id
     assert bench.run(serial.experiment, jobs=1, track=False)[0].id == serial.id
+
+
+@pytest.mark.parametrize(
+    ("mains_of", "notch", "reads"),
+    [
+        ({}, None, [1, 1, 1, 1, 1, 1]),
+        ({0: 50}, "notch:freq=50:width=4", [2, 1, 1, 1, 1, 1]),
+        ({5: 60}, "notch:freq=60:width=4", [2, 2, 2, 2, 2, 2]),
+        ({1: 60, 3: 50}, "notch:freq=50+60:width=4", [3, 3, 2, 2, 1, 1]),
+    ],
+)
+def test_only_what_was_read_before_hum_showed_is_read_again(monkeypatch, mains_of, notch, reads):
+    recordings = [source.load() for source in simulated(6, 20, 250).sources]
+    for i, mains in mains_of.items():
+        data = recordings[i].data
+        recordings[i] = recordings[i].replace(data=data + hum(data, 250, mains, i))
+    counts, extract = Counter(), cached_blocks.extract
+
+    def counting_extract(source, pipelines):
+        counts[source.name] += 1
+        return extract(source, pipelines)
+
+    monkeypatch.setattr(cached_blocks, "extract", counting_extract)
+    dataset = register_cohort(recordings)
+    for clf in ("knn", "lda"):  # the second run has a warm cache, and reads nothing
+        (result,) = run(dataset=dataset, protocol="loso", clf=clf)
+        assert list(counts.values()) == reads
+        assert list(map(str, result.experiment.preprocess[:-1])) == ([notch] if notch else [])
 
 
 @pytest.mark.parametrize("steps", ["bandpass:low=1:high=45", "none", "notch:freq=60,bandpass"])

@@ -3,13 +3,14 @@ import pandas as pd
 import pytest
 
 import bench
-from bench.extraction.table.missing import telling_gaps
+from bench.data import DEPRESSION
+from bench.extraction.table.missing import missing_value_cautions
 
 
 def is_flagged(gaps, labels, each=1):
     rows = pd.DataFrame({"person": np.arange(len(gaps)) // each, "label": labels.repeat(each)})
     columns = [bench.Column(f"c{n}") for n in range(gaps.shape[1])]
-    return any(telling_gaps(gaps, rows, columns))
+    return any(missing_value_cautions(gaps, rows, columns, DEPRESSION))
 
 
 def test_gaps_in_one_class_give_a_caution():

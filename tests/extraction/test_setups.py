@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import bench
-from bench.extraction.equipment.setups import _fisher
+from bench.extraction.equipment.confounds import _fisher_exact
 from bench.signal.lines import find_lines
 from bench.signal.spectrum import sample_spectrum
 
@@ -51,9 +51,11 @@ def test_an_aliased_harmonic_is_named_and_a_sharp_alpha_is_no_line():
 
 
 @pytest.mark.parametrize("counts", [(4, 28), (12, 1), (10, 12), (25, 29)])
-def test_fishers_test_matches_scipy(counts):
+def test_fisher_exacts_test_matches_scipy(counts):
     counts, sizes = np.array(counts), np.array([25, 29])
-    assert _fisher(counts, sizes) == pytest.approx(stats.fisher_exact([counts, sizes - counts])[1])
+    assert _fisher_exact(counts, sizes) == pytest.approx(
+        stats.fisher_exact([counts, sizes - counts])[1]
+    )
 
 
 def test_the_steep_filter_passes_its_band_and_stops_the_rest():

@@ -1,26 +1,28 @@
-"""The common ground on which several datasets can share one table."""
+"""The channels and the rate at which several datasets can share one table."""
 
 from collections.abc import Sequence
 
 from bench.data import head_order, site
 from bench.errors import BenchError, counted
-from bench.extraction.cached_blocks import Entry
+from bench.extraction.cached_blocks import SurveyedSource
 from bench.extraction.recording.pipeline import Alignment
 
 
-def find_alignment(entries: Sequence[Entry]) -> Alignment:
+def find_alignment(sources: Sequence[SurveyedSource]) -> Alignment:
     """Return the sites that all the recordings have, and their lowest rate."""
-    surveys = [entry.survey for entry in entries if entry.survey]
+    surveys = [source.survey for source in sources if source.survey]
     if not surveys:
         raise BenchError("no recording could be read")
-    shared = set.intersection(*({site(n, s.montage) for n in s.channels} for s in surveys))
+    sites = [{site(name, survey.montage) for name in survey.channels} for survey in surveys]
+    shared = set.intersection(*sites)
     if len(shared) < 2:
-        names = " and ".join(dict.fromkeys(entry.listing.name for entry in entries))
+        names = " and ".join(dict.fromkeys(source.listing.name for source in sources))
         raise BenchError(
             f"{names} share {counted(len(shared), 'channel')}; a common average "
             "reference needs two or more"
         )
-    return Alignment(tuple(sorted(shared, key=head_order)), min(s.sfreq for s in surveys))
+    lowest_rate = min(survey.sfreq for survey in surveys)
+    return Alignment(tuple(sorted(shared, key=head_order)), lowest_rate)
 
 
 def describe_alignment(alignment: Alignment) -> str:

@@ -30,52 +30,58 @@ def as_columns(
     for key, values in measures.items():
         column = key if isinstance(key, Column) else Column(str(key))
         column = dataclasses.replace(column, band=column.band or band, feature=name)
-        part, places = _lay_out(np.asarray(values), column, feature, n_rows, channels)
+        part, channel_groups = _lay_out(np.asarray(values), column, feature, n_rows, channels)
         parts.append(part)
-        columns += _at_places(column, tuple(places))
+        columns += _at_channels(column, tuple(channel_groups))
     if feature.traits.raw:
         return np.concatenate(parts, axis=1, dtype=np.float32), columns
     return np.concatenate(parts, axis=1, dtype=np.float64), columns
 
 
 @lru_cache(maxsize=256)  # every batch of every recording asks for the same ones
-def _at_places(column: Column, places: tuple[tuple[str, ...], ...]) -> tuple[Column, ...]:
-    return tuple(Column(column.measure, column.band, place, column.feature) for place in places)
+def _at_channels(column: Column, channel_groups: tuple[tuple[str, ...], ...]) -> tuple[Column, ...]:
+    return tuple(
+        Column(column.measure, column.band, channels, column.feature) for channels in channel_groups
+    )
 
 
 def _lay_out(
     values: Array, column: Column, feature: Step, n_rows: int, channels: Sequence[str]
 ) -> tuple[Array, list[tuple[str, ...]]]:
-    count = len(channels)
+    """Return one measure as rows x columns, and the channels of each column."""
+    n_channels = len(channels)
     if values.dtype.kind not in "biuf":
         raise BenchError(
             f"{feature} must give real numbers for '{column.measure}', not {values.dtype}"
         )
-    if values.shape[:2] == (n_rows, count) and values.ndim == 2 + feature.traits.raw:
+    ndim_by_channel = 3 if feature.traits.raw else 2
+    if values.shape[:2] == (n_rows, n_channels) and values.ndim == ndim_by_channel:
         return values, [(name,) for name in channels]
     if values.shape == (n_rows,):
         return values[:, None], [column.channels]
-    if values.shape == (n_rows, count, count):
-        if count < 2:
+    if values.shape == (n_rows, n_channels, n_channels):
+        if n_channels < 2:
             raise BenchError(f"{feature} measures pairs, so it needs two or more --channels")
-        first, second = np.triu_indices(count, 1)
-        pairs = [(channels[a], channels[b]) for a, b in itertools.combinations(range(count), 2)]
-        return values[:, first, second], [*pairs]
+        first, second = np.triu_indices(n_channels, 1)
+        return values[:, first, second], list(itertools.combinations(channels, 2))
     raise BenchError(
         f"{feature} gave '{column.measure}' the shape {values.shape}. For {n_rows} rows and "
-        f"{count} channels it must be ({n_rows}, {count}), ({n_rows}, {count}, {count}) for pairs, "
-        f"or ({n_rows},). Reduce over the last axis, which is time. For several measures, "
-        "return a dict."
+        f"{n_channels} channels it must be ({n_rows}, {n_channels}), "
+        f"({n_rows}, {n_channels}, {n_channels}) for pairs, or ({n_rows},). Reduce over the last "
+        "axis, which is time. For several measures, return a dict."
     )
 
 
 def wanted_measures(feature: Step, columns: Sequence[Column]) -> list[int]:
     """Return the positions of the columns that `measures=` asks for."""
     wanted = {normal_name(measure) for measure in feature.shared("measures") or ()}
+    if not wanted:
+        return list(range(len(columns)))
     known = {normal_name(column.measure): column.measure for column in columns}
-    if unknown := wanted - known.keys():
+    unknown = wanted - known.keys()
+    if unknown:
         measure = min(unknown)
         raise BenchError(
             f"{feature}: there is no measure '{measure}'. {suggest(measure, known.values())}"
         )
-    return [i for i, c in enumerate(columns) if not wanted or normal_name(c.measure) in wanted]
+    return [i for i, column in enumerate(columns) if normal_name(column.measure) in wanted]

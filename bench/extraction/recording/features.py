@@ -1,8 +1,8 @@
-"""Calling features on epochs. Each band is filtered once, and all features meet a batch in turn."""
+"""Calling features on epochs. Each band is filtered once, and all features get a batch in turn."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,81 +13,125 @@ from bench.extraction.recording.pipeline import Pipeline
 from bench.plugin import Step, in_turn
 from bench.signal import EpochGrid, butterworth, epoch_grid
 
-Measured: TypeAlias = tuple[Array, list[Column]]
+
+class FeatureValues(NamedTuple):
+    """Epochs x columns, and what each column measures."""
+
+    values: Array
+    columns: list[Column]
 
 
 def measure_features(
     recording: Recording, grid: EpochGrid, pipelines: Sequence[Pipeline]
-) -> list[Measured | RecordingError]:
+) -> list[FeatureValues | RecordingError]:
     """Return each pipeline's values and columns, or why this recording cannot give them."""
-    bands = {pipeline: pipeline.feature.shared("bands") or [None] for pipeline in pipelines}
-    users: dict[Band | None, list[Pipeline]] = defaultdict(list)
-    for pipeline, own in bands.items():
-        for band in dict.fromkeys(own):
-            users[band].append(pipeline)
-    batches: dict[tuple[Pipeline, Band | None], list[Measured]] = defaultdict(list)
+    batches: dict[tuple[Pipeline, Band | None], list[FeatureValues]] = defaultdict(list)
     failures: dict[Pipeline, RecordingError] = {}
-    for band, wanting in users.items():
+    for band, band_pipelines in _pipelines_by_band(pipelines).items():
         try:
-            filtered = _in_band(recording, grid, band, wanting[0].feature)
+            filtered = _filter_to_band(recording, grid, band, band_pipelines[0].feature)
         except RecordingError as error:
-            failures |= dict.fromkeys(wanting, error)
+            failures |= dict.fromkeys(band_pipelines, error)
             continue
-        for x in grid.batches(filtered.data):
-            for pipeline in (each for each in wanting if each not in failures):
-                own_x = x if pipeline is wanting[-1] else x.copy()  # a feature may write to it
+        for batch in grid.batches(filtered.data):
+            for pipeline in band_pipelines:
+                if pipeline in failures:
+                    continue
+                # A feature may write to its input, so all but the last get a copy.
+                epochs = batch if pipeline is band_pipelines[-1] else batch.copy()
                 try:
-                    batches[pipeline, band].append(_call(pipeline, own_x, recording, band))
+                    batches[pipeline, band].append(_call_feature(pipeline, epochs, recording, band))
                 except RecordingError as error:
                     failures[pipeline] = error
-    return [
-        failures.get(each) or _joined(each.feature, [batches[each, band] for band in bands[each]])
-        for each in pipelines
-    ]
+
+    outcomes: list[FeatureValues | RecordingError] = []
+    for pipeline in pipelines:
+        if pipeline in failures:
+            outcomes.append(failures[pipeline])
+        else:
+            by_band = [batches[pipeline, band] for band in _bands_of(pipeline)]
+            outcomes.append(_join_batches(pipeline.feature, by_band))
+    return outcomes
 
 
-def _in_band(recording: Recording, grid: EpochGrid, band: Band | None, feature: Step) -> Recording:
+def _bands_of(pipeline: Pipeline) -> Sequence[Band | None]:
+    """Return the feature's bands. `None` stands for the unfiltered signal."""
+    return pipeline.feature.shared("bands") or [None]
+
+
+def _pipelines_by_band(pipelines: Sequence[Pipeline]) -> dict[Band | None, list[Pipeline]]:
+    by_band = defaultdict(list)
+    for pipeline in dict.fromkeys(pipelines):
+        for band in dict.fromkeys(_bands_of(pipeline)):
+            by_band[band].append(pipeline)
+    return by_band
+
+
+def _filter_to_band(
+    recording: Recording, grid: EpochGrid, band: Band | None, feature: Step
+) -> Recording:
     if band is None:
         return recording
     with blame(str(feature)):
         band.check(recording.sfreq)
     filtered = butterworth(recording, band.low, band.high)
-    if any(b - a >= grid.length for a, b in set(recording.spans()) - set(filtered.spans())):
+    lost_spans = set(recording.spans()) - set(filtered.spans())
+    if any(stop - start >= grid.length for start, stop in lost_spans):
         raise RecordingError("a stretch that holds an epoch is too short to filter into bands")
     return filtered
 
 
-def _call(pipeline: Pipeline, x: Array, recording: Recording, band: Band | None) -> Measured:
+def _call_feature(
+    pipeline: Pipeline, epochs: Array, recording: Recording, band: Band | None
+) -> FeatureValues:
     output = pipeline.feature.call(
-        x, sfreq=recording.sfreq, channels=recording.channels, montage=recording.montage,
-        seed=pipeline.seed, parallel=in_turn,
-    )  # fmt: skip
-    return as_columns(
-        output, pipeline.feature, len(x), recording.channels, band.name if band else None
+        epochs,
+        sfreq=recording.sfreq,
+        channels=recording.channels,
+        montage=recording.montage,
+        seed=pipeline.seed,
+        parallel=in_turn,
+    )
+    band_name = band.name if band else None
+    return FeatureValues(
+        *as_columns(output, pipeline.feature, len(epochs), recording.channels, band_name)
     )
 
 
-def _joined(feature: Step, by_band: Sequence[Sequence[Measured]]) -> Measured:
-    if any(columns != batches[0][1] for batches in by_band for _, columns in batches):
-        raise BenchError(f"{feature} must give the same measures for every epoch")
-    parts = [np.concatenate([values for values, _ in batches]) for batches in by_band]
-    return np.concatenate(parts, axis=1), [c for batches in by_band for c in batches[0][1]]
+def _join_batches(feature: Step, by_band: Sequence[Sequence[FeatureValues]]) -> FeatureValues:
+    """Stack each band's batches, and put the bands side by side."""
+    parts = []
+    columns = []
+    for batches in by_band:
+        if any(batch.columns != batches[0].columns for batch in batches):
+            raise BenchError(f"{feature} must give the same measures for every epoch")
+        parts.append(np.concatenate([batch.values for batch in batches]))
+        columns += batches[0].columns
+    return FeatureValues(np.concatenate(parts, axis=1), columns)
 
 
 def measure_epochs(
     epochs: Array, sfreq: float, channels: Sequence[str], feature: Step, seed: int
-) -> Measured:
+) -> FeatureValues:
     """Return a feature of epochs x channels x samples. Each epoch is filtered into bands alone."""
     seconds = epochs.shape[2] / sfreq
-    pipeline = Pipeline(None, (), (), seconds, 0.0, feature, seed)
+    pipeline = Pipeline(
+        alignment=None,
+        preprocessors=(),
+        channels=(),
+        epoch=seconds,
+        overlap=0.0,
+        feature=feature,
+        seed=seed,
+    )
     rows: list[Array] = []
     columns: list[Column] = []
     for epoch in epochs:
         recording = Recording(epoch, sfreq=sfreq, channels=tuple(channels))
-        (own,) = measure_features(recording, epoch_grid(recording, seconds, 0.0), [pipeline])
-        if isinstance(own, RecordingError):
-            raise own
-        rows.append(own[0])
-        columns = own[1]
+        (outcome,) = measure_features(recording, epoch_grid(recording, seconds, 0.0), [pipeline])
+        if isinstance(outcome, RecordingError):
+            raise outcome
+        rows.append(outcome.values)
+        columns = outcome.columns
     wanted = wanted_measures(feature, columns)
-    return np.vstack(rows)[:, wanted], [columns[i] for i in wanted]
+    return FeatureValues(np.vstack(rows)[:, wanted], [columns[i] for i in wanted])

@@ -42,8 +42,8 @@ class Pipeline:
     @cached_property
     def epochs_key(self) -> str:
         """Equal for pipelines that share their epochs too."""
-        where = self.channels, self.epoch, self.overlap, self.feature.traits.cohort
-        return digest(self.signal_key, *where)
+        is_of_cohort = self.feature.traits.cohort
+        return digest(self.signal_key, self.channels, self.epoch, self.overlap, is_of_cohort)
 
     @cached_property
     def key(self) -> str:
@@ -52,15 +52,15 @@ class Pipeline:
         if self.feature.traits.cohort:  # the block is the signal itself
             return digest(self.signal_key, channels, "signal")
         seed = self.seed if self.feature.takes("seed") else None
-        feature = self.feature.key(
-            ignoring=["measures"] if self.feature.shared("measures") is not None else []
-        )
+        # A block holds all the measures; `measures=` chooses among them later.
+        ignored = ["measures"] if self.feature.shared("measures") is not None else []
+        feature = self.feature.key(ignoring=ignored)
         return digest(self.signal_key, channels, self.epoch, self.overlap, feature, seed)
 
 
 @dataclass(frozen=True)
 class Survey:
-    """Facts about a recording as it was read. `fingerprint` covers the samples alone.
+    """What reading a recording showed. `fingerprint` covers the samples alone.
 
     `spectrum` is in dB, and each of `lines` has the fields of a `Line`.
     """
@@ -81,16 +81,19 @@ class Survey:
     strong_hum: list[float]
     spectrum: list[float]
     lines: list[list[Any]]
-    marked_channels: list[str] = field(default_factory=list)  # as bad, by the file
+    marked_channels: list[str] = field(default_factory=list)  # the file's bad channels
 
     @property
     def is_flat(self) -> bool:
         """Whether no channel carries a signal."""
-        return len(self.flat_channels) + bool(self.reference) >= len(self.channels)
+        n_without_signal = len(self.flat_channels)
+        if self.reference:
+            n_without_signal += 1
+        return n_without_signal >= len(self.channels)
 
 
 @dataclass(frozen=True)
-class BlockFacts:
+class BlockInfo:
     """What happened to a recording on the way to a block.
 
     Attributes:
@@ -130,11 +133,16 @@ class Block:
         columns: What each column measures.
         epochs: Each row's epoch number.
         starts: Each row's start in the file's seconds.
-        facts: What happened on the way.
+        info: What happened on the way.
     """
 
     values: Array
     columns: tuple[Column, ...]
     epochs: Array
     starts: Array
-    facts: BlockFacts
+    info: BlockInfo
+
+    @property
+    def facts(self) -> BlockInfo:
+        """Another name for `info`, which `studies` reads."""
+        return self.info

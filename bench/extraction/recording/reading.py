@@ -2,6 +2,7 @@
 
 from dataclasses import astuple, dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import xxhash
@@ -24,21 +25,31 @@ from bench.signal import (
 )
 
 
+class LiveSignal(NamedTuple):
+    """The channels that carry a signal, with their stretches end to end."""
+
+    samples: Floats
+    sfreq: float
+    sites: list[str]
+
+
 @dataclass(frozen=True, eq=False)
 class SurveyedRecording:
-    """A recording with its channels in head order, and its flat stretches by site."""
+    """A recording with its channels in head order, its survey, and its flat stretches by site."""
 
     recording: Recording
     survey: Survey
     flat: dict[str, Floats]
 
-    def live(self) -> tuple[Floats, float, list[str]]:
-        """Return the live channels with their stretches end to end, the rate, and the sites."""
-        recording, dead = self.recording, [*self.survey.flat_channels, self.survey.reference]
-        rows = {name: row for row, name in enumerate(recording.channels) if name not in dead}
-        parts = [recording.data[list(rows.values()), a:b] for a, b in recording.spans()]
-        samples = np.hstack([np.empty((len(rows), 0)), *parts])
-        return samples, recording.sfreq, [site(name, recording.montage) for name in rows]
+    def live(self) -> LiveSignal:
+        """Return the signal without its flat channels and its reference channel."""
+        recording = self.recording
+        dead = [*self.survey.flat_channels, self.survey.reference]
+        rows = [row for row, name in enumerate(recording.channels) if name not in dead]
+        stretches = [recording.data[rows, start:stop] for start, stop in recording.spans()]
+        samples = np.hstack([np.empty((len(rows), 0)), *stretches])
+        sites = [site(recording.channels[row], recording.montage) for row in rows]
+        return LiveSignal(samples, recording.sfreq, sites)
 
 
 def read(source: Source) -> SurveyedRecording:
@@ -46,40 +57,50 @@ def read(source: Source) -> SurveyedRecording:
     loaded = source.load()
     if not isinstance(loaded, Recording):
         raise BenchError(f"`load` must return a bench.Recording, not {type(loaded).__name__}")
-    _check(loaded)
+    _check_recording(loaded)
     recording = without_dropouts(_in_head_order(loaded))
     # Pipelines share the signal, so a plugin that wrote to it would spoil the others.
     recording = recording.replace(data=read_only(recording.data))
     stretches = flat_stretches(recording)
-    seconds = {name: float(np.diff(spans).sum()) for name, spans in stretches.items()}
+    flat_seconds = {name: float(np.diff(spans).sum()) for name, spans in stretches.items()}
+
     spectrum = sample_spectrum(recording)
-    if change := filter_change(spectrum):
+    setup_spectrum = spectrum
+    change = filter_change(spectrum)
+    if change:
         recording = recording.noting(
             "its filter seems to change part of the way through; its set-up is that of its start"
         )
+        setup_spectrum = sample_spectrum(recording, change)
+
+    blocks = None
+    if recording.blocks is not None:
+        blocks = [[float(start), float(stop)] for start, stop in recording.blocks]
     survey = Survey(
         fingerprint=xxhash.xxh3_128_hexdigest(recording.data.data),
         sfreq=recording.sfreq,
         duration=recording.duration,
         channels=list(recording.channels),
-        flat_channels=_dead_channels(recording, seconds),
+        flat_channels=_dead_channels(recording, flat_seconds),
         unit=recording.unit,
         montage=recording.montage,
         reference=recording.reference,
-        blocks=None
-        if recording.blocks is None
-        else [[float(a), float(b)] for a, b in recording.blocks],
+        blocks=blocks,
         file_channels=recording.file_channels or len(recording.channels),
         date=recording.date,
         start=float(recording.start),
         notes=list(recording.notes),
         strong_hum=strong_hum(spectrum, recording.sfreq),
-        spectrum=fingerprint(sample_spectrum(recording, change) if change else spectrum),
+        spectrum=fingerprint(setup_spectrum),
         lines=[list(astuple(line)) for line in find_lines(spectrum, recording.sfreq)],
         marked_channels=list(recording.bad_channels),
     )
-    flat = {site(n, recording.montage): s for n, s in stretches.items() if n != recording.reference}
-    return SurveyedRecording(recording, survey, flat)
+    flat_by_site = {
+        site(name, recording.montage): spans
+        for name, spans in stretches.items()
+        if name != recording.reference
+    }
+    return SurveyedRecording(recording, survey, flat_by_site)
 
 
 def _in_head_order(recording: Recording) -> Recording:
@@ -88,32 +109,35 @@ def _in_head_order(recording: Recording) -> Recording:
     return recording.pick(sorted(range(len(names)), key=lambda i: head_order(names[i])))
 
 
-def _check(recording: Recording) -> None:
+def _check_recording(recording: Recording) -> None:
     if recording.data.size == 0:
         raise RecordingError("it holds no EEG samples")
-    named: dict[str, int] = {}
+    first_rows: dict[str, int] = {}
     for row, name in enumerate(recording.channels):
-        if (first := named.setdefault(site(name, recording.montage), row)) != row:
+        first = first_rows.setdefault(site(name, recording.montage), row)
+        if first != row:
             raise RecordingError(f"channels {recording.channels[first]} and {name} are one site")
 
 
 def _dead_channels(recording: Recording, flat_seconds: dict[str, float]) -> list[str]:
     """Return the channels that are flat for most of the time in which any channel is live."""
-    paused = min(flat_seconds.get(name, 0.0) for name in recording.channels)
-    live = recording.duration - paused
+    paused_seconds = min(flat_seconds.get(name, 0.0) for name in recording.channels)
+    live_seconds = recording.duration - paused_seconds
+    is_never_live = live_seconds < 1 / recording.sfreq
     return [
         name
         for name, seconds in flat_seconds.items()
         if name != recording.reference
-        and (seconds - paused > live / 2 or live < 1 / recording.sfreq)
+        and (is_never_live or seconds - paused_seconds > live_seconds / 2)
     ]
 
 
 def preprocess(reading: SurveyedRecording, pipeline: Pipeline) -> Recording:
     """Apply the pipeline's preprocessors to the channels that carry a signal."""
-    recording, dead = reading.recording, reading.survey.flat_channels
-    # Dead channels go first: an average reference would bring them back to life.
-    recording = recording.pick([i for i, n in enumerate(recording.channels) if n not in dead])
+    dead = reading.survey.flat_channels
+    # Dead channels are removed first: an average reference would give them a signal.
+    live_rows = [row for row, name in enumerate(reading.recording.channels) if name not in dead]
+    recording = reading.recording.pick(live_rows)
     if not recording.channels:
         return recording
     recording = recording.replace(
@@ -125,10 +149,12 @@ def preprocess(reading: SurveyedRecording, pipeline: Pipeline) -> Recording:
         if step.traits.screens_epochs:
             continue
         apply = partial(_apply, step, pipeline.seed)
-        is_whole = works_across_stretches(step.plugin.function)
-        before = set(recording.channels)
-        recording = apply(recording) if is_whole else by_stretch(recording, apply)
-        if not before.issuperset(recording.rebuilt_channels):
+        channels_before = set(recording.channels)
+        if works_across_stretches(step.plugin.function):
+            recording = apply(recording)
+        else:
+            recording = by_stretch(recording, apply)
+        if not channels_before.issuperset(recording.rebuilt_channels):  # it added channels
             recording = _in_head_order(recording)
     return recording
 
@@ -141,12 +167,15 @@ def _apply(step: Step, seed: int, recording: Recording) -> Recording:
 
 
 def _align(recording: Recording, alignment: Alignment) -> Recording:
+    """Keep the shared sites, take their average reference, and resample to the shared rate."""
     rows = {site(name, recording.montage): row for row, name in enumerate(recording.channels)}
     sites = [name for name in alignment.sites if name in rows]
-    data = recording.data[[rows[name] for name in sites]]
-    bad = (site(name, recording.montage) for name in recording.bad_channels)
+    samples = recording.data[[rows[name] for name in sites]]
+    bad_sites = [site(name, recording.montage) for name in recording.bad_channels]
     aligned = recording.replace(
-        data=data - data.mean(axis=0), channels=sites, reference=None,
-        bad_channels=tuple(name for name in bad if name in alignment.sites),
-    )  # fmt: skip
+        data=samples - samples.mean(axis=0),
+        channels=sites,
+        reference=None,
+        bad_channels=tuple(name for name in bad_sites if name in alignment.sites),
+    )
     return resample(aligned, alignment.sfreq)

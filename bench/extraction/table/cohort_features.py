@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,99 +13,125 @@ from bench.data import Array, Band, CohortSignals, Column, Recording
 from bench.digests import digest
 from bench.errors import BenchError, blame
 from bench.execution import Scratch, allocate
-from bench.extraction.cached_blocks import Entry, Extractor
+from bench.extraction.cached_blocks import Extractor
 from bench.extraction.recording.feature_output import as_columns, wanted_measures
 from bench.extraction.recording.pipeline import Block, Pipeline
-from bench.extraction.table.inclusion import Member
+from bench.extraction.table.inclusion import IncludedSource
 from bench.files import remove_if_free
 from bench.signal import butterworth
 
 
+class CohortFeature(NamedTuple):
+    """The values, indexed by person; their columns; and a note on how much signal was used."""
+
+    values: pd.DataFrame
+    columns: list[Column]
+    note: str
+
+
 def cohort_feature(
     pipeline: Pipeline,
-    members: Sequence[Member],
-    people: Mapping[Entry, str],
+    sources: Sequence[IncludedSource],
     sites: Mapping[str, str],
     extractor: Extractor,
     scratch: Scratch,
-) -> tuple[pd.DataFrame, list[Column], str]:
-    """Return the values by person, their columns, and a note on the cropping."""
+) -> CohortFeature:
+    """Return the pipeline's feature for each person, from the cache if it is there."""
     by_person = defaultdict(list)
-    for member in members:
-        by_person[people[member.entry]].append(member)
+    for source in sources:
+        by_person[source.person].append(source)
     # File names follow the label, and an embedding can depend on order. Fingerprints do not.
-    order = sorted(
-        by_person, key=lambda p: getattr(by_person[p][0].entry.survey, "fingerprint", "")
+    people = sorted(by_person, key=lambda person: by_person[person][0].survey.fingerprint)
+    groups = [by_person[person] for person in people]
+
+    source_keys = [[source.key for source in group] for group in groups]
+    cohort_key = digest(source_keys, pipeline.key, list(sites))
+    feature_key = digest(pipeline.feature.key(), pipeline.seed)
+    block = extractor.store.read_block(cohort_key, feature_key)
+    if block is None:
+        block = _Computation(pipeline, groups, sites, extractor, scratch).block()
+        extractor.store.write_block(cohort_key, feature_key, block)
+
+    wanted = wanted_measures(pipeline.feature, block.columns)
+    return CohortFeature(
+        values=pd.DataFrame(block.values[:, wanted], index=people),
+        columns=[block.columns[i] for i in wanted],
+        note=_cropping_note(pipeline, seconds=block.starts[0]),
     )
-    groups = [by_person[person] for person in order]
-    cohort_key = digest(
-        [[m.entry.key for m in group] for group in groups], pipeline.key, list(sites)
-    )
-    key = digest(pipeline.feature.key(), pipeline.seed)
-    if (block := extractor.store.read_block(cohort_key, key)) is None:
-        block = _compute(pipeline, groups, sites, extractor, scratch)
-        extractor.store.write_block(cohort_key, key, block)
-    kept = wanted_measures(pipeline.feature, block.columns)
-    name = pipeline.feature.spec.name
-    note = f"{name} used the first {block.starts[0]:g} s of each person's signal."
-    if screens := [step.spec.name for step in pipeline.preprocessors if step.traits.screens_epochs]:
+
+
+def _cropping_note(pipeline: Pipeline, seconds: float) -> str:
+    note = f"{pipeline.feature.spec.name} used the first {seconds:g} s of each person's signal."
+    screens = [step.spec.name for step in pipeline.preprocessors if step.traits.screens_epochs]
+    if screens:
         note += f" It takes no epochs, so {' and '.join(screens)} left nothing out of that."
-    return pd.DataFrame(block.values[:, kept], index=order), [block.columns[i] for i in kept], note
+    return note
 
 
-def _compute(
-    pipeline: Pipeline,
-    groups: Sequence[Sequence[Member]],
-    sites: Mapping[str, str],
-    extractor: Extractor,
-    scratch: Scratch,
-) -> Block:
-    feature, facts, channels = pipeline.feature, groups[0][0].facts, tuple(sites.values())
-    read = partial(_person_signal, pipeline, sites, extractor)
-    length = min(read(group, None).shape[1] for group in groups)
-    parts = []
-    for band in feature.shared("bands") or [None]:
-        path = scratch.new_file()
-        with allocate(path, (len(channels), len(groups), length)) as write:
-            for person, group in enumerate(groups):
-                for channel, signal in enumerate(read(group, band)):
-                    write((channel, person, 0), signal[:length])
+@dataclass(frozen=True, eq=False)
+class _Computation:
+    """One cohort feature to compute. Each of `groups` holds one person's sources."""
+
+    pipeline: Pipeline
+    groups: Sequence[Sequence[IncludedSource]]
+    sites: Mapping[str, str]
+    extractor: Extractor
+    scratch: Scratch
+
+    def block(self) -> Block:
+        """Return a block with a row a person. Its `starts` holds the seconds that were used."""
+        feature = self.pipeline.feature
+        info = self.groups[0][0].info
+        n_samples = min(self._person_signal(group, None).shape[1] for group in self.groups)
+        parts = []
+        columns = []
+        for band in feature.shared("bands") or [None]:
+            band_values, band_columns = self._measure_band(band, n_samples)
+            parts.append(band_values)
+            columns += band_columns
+        values = np.hstack(parts)
+        if not np.isfinite(values).all():
+            raise BenchError(f"{feature} gave non-finite values")
+        seconds = np.full(1, n_samples / info.sfreq)
+        return Block(values, tuple(columns), np.arange(len(self.groups)), seconds, info)
+
+    def _measure_band(self, band: Band | None, n_samples: int) -> tuple[Array, list[Column]]:
+        """Write everyone's signal to one scratch file, and call the feature on it."""
+        feature = self.pipeline.feature
+        info = self.groups[0][0].info
+        channels = tuple(self.sites.values())
+        executor = self.extractor.executor
+        path = self.scratch.new_file()
+        with allocate(path, (len(channels), len(self.groups), n_samples)) as write:
+            for person, group in enumerate(self.groups):
+                for channel, signal in enumerate(self._person_signal(group, band)):
+                    write((channel, person, 0), signal[:n_samples])
         task = partial(
-            feature.call, CohortSignals(path, channels, facts.sfreq), sfreq=facts.sfreq,
-            channels=channels, montage=facts.montage, seed=pipeline.seed,
-            parallel=partial(extractor.executor.map, doing=f"Computing {feature.plugin.name}"),
-        )  # fmt: skip
-        output = extractor.executor.here(task)
-        remove_if_free(path)
-        parts.append(
-            as_columns(output, feature, len(groups), channels, band.name if band else None)
+            feature.call,
+            CohortSignals(path, channels, info.sfreq),
+            sfreq=info.sfreq,
+            channels=channels,
+            montage=info.montage,
+            seed=self.pipeline.seed,
+            parallel=partial(executor.map, doing=f"Computing {feature.plugin.name}"),
         )
-    values = np.hstack([part for part, _ in parts])
-    if not np.isfinite(values).all():
-        raise BenchError(f"{feature} gave non-finite values")
-    columns = tuple(column for _, named in parts for column in named)
-    return Block(values, columns, np.arange(len(groups)), np.full(1, length / facts.sfreq), facts)
+        output = executor.here(task)
+        remove_if_free(path)
+        return as_columns(output, feature, len(self.groups), channels, band.name if band else None)
 
-
-def _person_signal(
-    pipeline: Pipeline,
-    sites: Mapping[str, str],
-    extractor: Extractor,
-    recordings: Sequence[Member],
-    band: Band | None,
-) -> Array:
-    """Return one person's recordings end to end."""
-    pieces = []
-    for member in recordings:
-        own = member.sites(member.facts.channels)
-        block = extractor.block(member.entry, pipeline)
-        signal = block.values[[own.index(place) for place in sites]]
-        if not band:
-            pieces.append(signal)
-            continue
-        with blame(str(pipeline.feature)):
-            band.check(member.facts.sfreq)
-        for stretch in np.split(signal, block.facts.joins, axis=1):
-            alone = Recording(stretch, member.facts.sfreq, tuple(sites))
-            pieces.append(butterworth(alone, band.low, band.high).data)
-    return np.hstack(pieces)
+    def _person_signal(self, sources: Sequence[IncludedSource], band: Band | None) -> Array:
+        """Return one person's recordings end to end, each stretch filtered by itself."""
+        pieces = []
+        for included in sources:
+            block = self.extractor.block(included.key, included.source, self.pipeline)
+            live_sites = included.live_sites
+            signal = block.values[[live_sites.index(name) for name in self.sites]]
+            if not band:
+                pieces.append(signal)
+                continue
+            with blame(str(self.pipeline.feature)):
+                band.check(included.info.sfreq)
+            for samples in np.split(signal, block.info.joins, axis=1):
+                stretch = Recording(samples, included.info.sfreq, tuple(self.sites))
+                pieces.append(butterworth(stretch, band.low, band.high).data)
+        return np.hstack(pieces)

@@ -9,7 +9,7 @@ import numpy as np
 from bench.data import Array, Column, site
 from bench.errors import BenchError
 from bench.extraction.recording.feature_output import wanted_measures
-from bench.extraction.table.inclusion import Member
+from bench.extraction.table.inclusion import IncludedSource
 from bench.plugin import Step
 
 
@@ -18,35 +18,42 @@ class ColumnChoice:
     """The columns that all recordings have, and where each recording holds them."""
 
     columns: list[Column]
-    positions: dict[Member, Array]
+    positions: dict[IncludedSource, Array]
 
 
 def choose_columns(
-    feature: Step, offered: Mapping[Member, Sequence[Column]], sites: Mapping[str, str]
+    feature: Step, offered: Mapping[IncludedSource, Sequence[Column]], sites: Mapping[str, str]
 ) -> ColumnChoice:
     """Match columns by site, and spell their channels as `sites` does."""
+    # The cache gives equal columns as one tuple, so most recordings share a layout and its index.
+    layouts = {source: (id(columns), source.info.montage) for source, columns in offered.items()}
     indexes: dict[tuple[int, str], dict[Column, int]] = {}
-    for member, columns in offered.items():
-        if (id(columns), member.facts.montage) not in indexes:  # the cache shares equal tuples
-            indexes[id(columns), member.facts.montage] = _index(feature, columns, member, sites)
+    for source, layout in layouts.items():
+        if layout not in indexes:
+            indexes[layout] = _index_columns(feature, offered[source], source.info.montage, sites)
+
     first, *others = indexes.values()
     shared = [column for column in first if all(column in other for other in others)]
     if not shared:
         raise BenchError(f"--features {feature.spec} gives no column that every recording has")
-    shared = [shared[i] for i in wanted_measures(feature, shared)]
-    found = {key: np.array([index[column] for column in shared]) for key, index in indexes.items()}
-    return ColumnChoice(shared, {m: found[id(cs), m.facts.montage] for m, cs in offered.items()})
+    chosen = [shared[i] for i in wanted_measures(feature, shared)]
+    positions = {
+        layout: np.array([index[column] for column in chosen]) for layout, index in indexes.items()
+    }
+    return ColumnChoice(chosen, {source: positions[layout] for source, layout in layouts.items()})
 
 
-def _index(
-    feature: Step, columns: Sequence[Column], member: Member, sites: Mapping[str, str]
+def _index_columns(
+    feature: Step, columns: Sequence[Column], montage: str, sites: Mapping[str, str]
 ) -> dict[Column, int]:
+    """Return the position of each column whose channels are all in `sites`, spelt as there."""
     if len(set(columns)) < len(columns):
         raise BenchError(f"{feature} gives a column twice; is a band repeated?")
     names = {name for column in columns for name in column.channels}
-    spelt = {name: sites.get(site(name, member.facts.montage), "") for name in names}
-    return {
-        dataclasses.replace(column, channels=channels): position
-        for position, column in enumerate(columns)
-        if all(channels := tuple(spelt[name] for name in column.channels))
-    }
+    spellings = {name: sites.get(site(name, montage), "") for name in names}
+    index = {}
+    for position, column in enumerate(columns):
+        channels = tuple(spellings[name] for name in column.channels)
+        if all(channels):
+            index[dataclasses.replace(column, channels=channels)] = position
+    return index

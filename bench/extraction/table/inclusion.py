@@ -4,133 +4,158 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from bench.data import CLASS_NAMES, Exclusion, site
+from bench.data import Exclusion, Source, site
 from bench.errors import BenchError, abridge
-from bench.extraction.cached_blocks import Entry
-from bench.extraction.recording.pipeline import BlockFacts
+from bench.extraction.cached_blocks import SurveyedSource
+from bench.extraction.datasets import Listing
+from bench.extraction.recording.pipeline import BlockInfo, Survey
 
-_MOST_LISTED = 3
-_FEWEST_TO_REBUILD = 8  # channels, as `interpolate` needs
+_MAX_NAMES_LISTED = 3
+_MIN_CHANNELS_TO_REBUILD = 8  # as `interpolate` needs
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
-    """A recording that enters the table."""
+class IncludedSource:
+    """A source that enters the table. `person` is the id that all of that human's sources have."""
 
-    entry: Entry
-    facts: BlockFacts
+    listing: Listing
+    source: Source
+    survey: Survey
+    person: str
+    info: BlockInfo
 
     @property
     def name(self) -> str:
-        return self.entry.source.name
+        return self.source.name
 
-    def sites(self, names: Sequence[str]) -> list[str]:
-        return [site(name, self.facts.montage) for name in names]
+    @property
+    def key(self) -> str:
+        return self.listing.keys[self.source.name]
+
+    @property
+    def live_sites(self) -> list[str]:
+        return [site(name, self.info.montage) for name in self.info.channels]
+
+    @property
+    def flat_sites(self) -> list[str]:
+        return [site(name, self.info.montage) for name in self.info.flat_channels]
 
 
-def distinct_entries(entries: Sequence[Entry]) -> tuple[list[Entry], list[Exclusion]]:
-    """Leave out failures, and all but the first of a dataset's identical signals."""
-    kept, exclusions = [], []
-    anywhere: dict[str, Entry] = {}
-    in_dataset: dict[tuple[str, str], Entry] = {}
-    for entry in entries:
-        name = entry.source.name
-        if entry.survey is None:
-            exclusions.append(Exclusion("recording", name, entry.failure.removeprefix(f"{name}: ")))
+def distinct_entries(
+    sources: Sequence[SurveyedSource],
+) -> tuple[list[SurveyedSource], list[Exclusion]]:
+    """Leave out failures, flat recordings, and all but the first of a dataset's equal signals."""
+    kept = []
+    exclusions = []
+    first_anywhere: dict[str, SurveyedSource] = {}
+    first_in_dataset: dict[tuple[str, str], SurveyedSource] = {}
+    for surveyed in sources:
+        name, survey = surveyed.source.name, surveyed.survey
+        if survey is None:
+            reason = surveyed.failure.removeprefix(f"{name}: ")
+            exclusions.append(Exclusion("recording", name, reason))
             continue
-        if entry.survey.is_flat:
+        if survey.is_flat:
             exclusions.append(Exclusion("recording", name, "flat on every channel"))
             continue
-        twin = anywhere.setdefault(entry.survey.fingerprint, entry).source
-        if twin.label != entry.source.label:
-            raise BenchError(
-                f"{twin.name} ({CLASS_NAMES[twin.label]}) and {name} "
-                f"({CLASS_NAMES[entry.source.label]}) hold identical signals under different "
-                "labels. Remove or relabel one."
-            )
-        first = in_dataset.setdefault((entry.listing.name, entry.survey.fingerprint), entry)
-        if first is entry:
-            kept.append(entry)
+        _check_same_label(first_anywhere.setdefault(survey.fingerprint, surveyed), surveyed)
+        first = first_in_dataset.setdefault((surveyed.listing.name, survey.fingerprint), surveyed)
+        if first is surveyed:
+            kept.append(surveyed)
         else:
             exclusions.append(Exclusion("recording", name, f"duplicate of {first.source.name}"))
     return kept, exclusions
 
 
-def check_alike(members: Sequence[Member]) -> None:
+def _check_same_label(first: SurveyedSource, copy: SurveyedSource) -> None:
+    if first.source.label != copy.source.label:
+        first_class = first.listing.target.classes[first.source.label]
+        copy_class = copy.listing.target.classes[copy.source.label]
+        raise BenchError(
+            f"{first.source.name} ({first_class}) and {copy.source.name} ({copy_class}) hold "
+            "identical signals under different labels. Remove or relabel one."
+        )
+
+
+def check_alike(sources: Sequence[IncludedSource]) -> None:
     """Refuse recordings whose features could not be compared."""
-    if rates := _disagreement(members, lambda facts: f"{facts.sfreq:g} Hz"):
-        lowest = min(member.facts.sfreq for member in members)
+    rates = _describe_differences(sources, lambda info: f"{info.sfreq:g} Hz")
+    if rates:
+        lowest = min(source.info.sfreq for source in sources)
         raise BenchError(
             f"the recordings have different rates ({rates}), and features depend on the rate. "
             f"Put resample:sfreq={lowest:g} first in --preprocess."
         )
-    if units := _disagreement(members, lambda facts: facts.unit):
+    units = _describe_differences(sources, lambda info: info.unit)
+    if units:
         raise BenchError(
             f"the recordings have different units ({units}). Add zscore to --preprocess."
         )
 
 
-def _disagreement(members: Sequence[Member], aspect: Callable[[BlockFacts], str]) -> str:
-    names = defaultdict(list)
-    for member in members:
-        names[aspect(member.facts)].append(member.name)
-    described = [f"{value}: {abridge(its, _MOST_LISTED)}" for value, its in names.items()]
-    return "; ".join(described) if len(names) > 1 else ""
+def _describe_differences(
+    sources: Sequence[IncludedSource], value_of: Callable[[BlockInfo], str]
+) -> str:
+    """Return each value with the recordings that have it; empty if all have the same."""
+    names_by_value = defaultdict(list)
+    for source in sources:
+        names_by_value[value_of(source.info)].append(source.name)
+    if len(names_by_value) <= 1:
+        return ""
+    return "; ".join(
+        f"{value}: {abridge(names, _MAX_NAMES_LISTED)}" for value, names in names_by_value.items()
+    )
 
 
-def shared_channels(members: Sequence[Member]) -> tuple[dict[str, str], list[Exclusion]]:
-    """Return the sites that are live in every recording, with the first one's spelling."""
-    live = [set(member.sites(member.facts.channels)) for member in members]
-    flat = [set(member.sites(member.facts.flat_channels)) for member in members]
+def shared_channels(sources: Sequence[IncludedSource]) -> tuple[dict[str, str], list[Exclusion]]:
+    """Return the sites that are live in every recording, and an exclusion for each other site.
+
+    Each site is mapped to its name. The order and the names are those of the first recording.
+    """
     spellings: dict[str, str] = {}
-    for member in members:
-        names = [*member.facts.channels, *member.facts.flat_channels]
-        spellings = dict(zip(member.sites(names), names, strict=True)) | spellings
-    shared, exclusions = {}, []
-    for place, spelling in spellings.items():
-        lacking = [
-            (m.name, place in f)
-            for m, ok, f in zip(members, live, flat, strict=True)
-            if place not in ok
-        ]
-        if not lacking:
-            shared[place] = spelling
-            continue
-        reasons = [
-            f"{state} {_which(names, len(members))}"
-            for state, is_flat in (("flat in", True), ("missing from", False))
-            if (names := [name for name, its_flat in lacking if its_flat == is_flat])
-        ]
-        advice = rebuilding_advice(len(spellings)) * any(is_flat for _, is_flat in lacking)
-        exclusions.append(Exclusion("channel", spelling, "; ".join(reasons) + advice))
+    for source in sources:
+        names = [*source.info.channels, *source.info.flat_channels]
+        sites = [*source.live_sites, *source.flat_sites]
+        spellings = dict(zip(sites, names, strict=True)) | spellings
+
+    flat_in: dict[str, list[str]] = defaultdict(list)
+    missing_from: dict[str, list[str]] = defaultdict(list)
+    for source in sources:
+        flat_sites = set(source.flat_sites)
+        for site_name in spellings.keys() - source.live_sites:
+            lacking = flat_in if site_name in flat_sites else missing_from
+            lacking[site_name].append(source.name)
+
+    shared = {}
+    exclusions = []
+    for site_name, spelling in spellings.items():
+        reasons = []
+        advice = ""
+        if site_name in flat_in:
+            reasons.append(f"flat in {_name_recordings(flat_in[site_name], len(sources))}")
+            advice = rebuilding_advice(len(spellings))
+        if site_name in missing_from:
+            which = _name_recordings(missing_from[site_name], len(sources))
+            reasons.append(f"missing from {which}")
+        if reasons:
+            exclusions.append(Exclusion("channel", spelling, "; ".join(reasons) + advice))
+        else:
+            shared[site_name] = spelling
     if not shared:
         raise BenchError(
             f"no channel carries a signal in every recording ({abridge(map(str, exclusions), 2)}). "
             "Give the channels the same names in every file, or remove the odd files."
         )
-    return {
-        place: shared[place]
-        for place in members[0].sites(members[0].facts.channels)
-        if place in shared
-    }, exclusions
+    in_order = {name: shared[name] for name in sources[0].live_sites if name in shared}
+    return in_order, exclusions
 
 
 def rebuilding_advice(channels: int) -> str:
-    """Return what to add to a word on flat channels, in a recording that has this many."""
-    return "; interpolate in --preprocess rebuilds flat channels" * (channels >= _FEWEST_TO_REBUILD)
+    """Return what to add to a message on flat channels, if the recording has enough channels."""
+    if channels < _MIN_CHANNELS_TO_REBUILD:
+        return ""
+    return "; interpolate in --preprocess rebuilds flat channels"
 
 
-def _which(names: Sequence[str], total: int) -> str:
-    return "every recording" if len(names) == total else abridge(names, _MOST_LISTED)
-
-
-def gather_notes(members: Sequence[Member]) -> list[str]:
-    """Return each note once, with the recordings that it is about."""
-    about = defaultdict(list)
-    for member in members:
-        for note in member.facts.notes:
-            about[note].append(member.name)
-    return [
-        f"{'Every recording' if len(names) == len(members) else ', '.join(names)}: {note}"
-        for note, names in about.items()
-    ]
+def _name_recordings(names: Sequence[str], total: int) -> str:
+    return "every recording" if len(names) == total else abridge(names, _MAX_NAMES_LISTED)

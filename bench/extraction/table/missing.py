@@ -1,38 +1,51 @@
-"""Whether a table's missing values give the label away."""
+"""Whether a table's missing values give the label away. This is for two classes."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from bench.data import Array, Caution, Column
+from bench.data import Array, Caution, Column, Target
 
 _ALPHA = 0.025
-_SHUFFLES = 1999
+_N_PERMUTATIONS = 1999
 
 
-def telling_gaps(gaps: Array, rows: pd.DataFrame, columns: Sequence[Column]) -> Iterator[Caution]:
-    """Test each column's share of gaps, and the whole table's, by shuffling people's labels.
+def missing_value_cautions(
+    is_missing: Array, rows: pd.DataFrame, columns: Sequence[Column], target: Target
+) -> Iterator[Caution]:
+    """Yield a caution if the share of missing values differs between the classes.
 
-    Each shuffle gives its largest difference, which allows for the number of columns.
+    Each column with gaps is tested, and their mean too. It is a max-statistic permutation test of
+    people's labels, which corrects for the number of columns.
     """
-    if not len(holed := np.flatnonzero(gaps.any(axis=0))):
+    with_gaps = np.flatnonzero(is_missing.any(axis=0))
+    if len(with_gaps) == 0:
         return
-    people = rows["person"].to_numpy()
-    labels = rows["label"].groupby(people).first().to_numpy(float)
-    shares = pd.DataFrame(gaps[:, holed]).groupby(people).mean().to_numpy(float)
-    shares = np.column_stack([shares, shares.mean(axis=1)])
-    standard = (shares - shares.mean(axis=0)) / shares.std(axis=0).clip(1e-6)
-    found = np.abs(labels @ standard)
-    shuffled = np.random.default_rng(0).permuted(np.tile(labels, (_SHUFFLES, 1)), axis=1)
-    as_large = np.abs(shuffled @ standard).max(axis=1) >= found.max() - 1e-6
-    if (as_large.sum() + 1) / (_SHUFFLES + 1) <= _ALPHA:
-        worst = int(found.round(6).argmax())
-        where = columns[holed[worst]].name if worst < len(holed) else "the columns that have gaps"
-        healthy, depressed = (shares[labels == label, worst].mean() for label in (0, 1))
-        yield Caution(
-            "missing",
-            f"Missing values follow the label: in {where}, depressed people lack {depressed:.0%} "
-            f"of their values and healthy people {healthy:.0%}. A model can tell a filled value "
-            "from a measured one, so leave such columns out.",
-        )
+    labels = target.unit_labels(rows).to_numpy(float)
+    units = rows[target.unit].to_numpy()
+    rates = pd.DataFrame(is_missing[:, with_gaps]).groupby(units).mean().to_numpy(float)
+    rates = np.column_stack([rates, rates.mean(axis=1)])
+    z_scores = (rates - rates.mean(axis=0)) / rates.std(axis=0).clip(1e-6)
+
+    observed = np.abs(labels @ z_scores)
+    permuted = np.random.default_rng(0).permuted(np.tile(labels, (_N_PERMUTATIONS, 1)), axis=1)
+    null_maxima = np.abs(permuted @ z_scores).max(axis=1)
+    n_as_extreme = (null_maxima >= observed.max() - 1e-6).sum()
+    p_value = (n_as_extreme + 1) / (_N_PERMUTATIONS + 1)
+    if p_value > _ALPHA:
+        return
+
+    worst = int(observed.round(6).argmax())
+    where = "the columns that have gaps"
+    if worst < len(with_gaps):
+        where = columns[with_gaps[worst]].name
+    negative_class, positive_class = target.classes
+    negative_rates, positive_rates = target.split_by_class(rates[:, worst], labels)
+    yield Caution(
+        "missing",
+        f"Missing values follow the label: in {where}, {positive_class} people lack "
+        f"{positive_rates.mean():.0%} of their values and {negative_class} people "
+        f"{negative_rates.mean():.0%}. A model can tell a filled value from a measured one, so "
+        "leave such columns out.",
+    )

@@ -1,60 +1,87 @@
-"""Telling who is who. Ids that may be one human are joined, so that no split parts them."""
+"""Telling who is who. Ids that may be one human are merged, so that no split separates them."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import combinations
 
 from bench.errors import abridge
-from bench.extraction.cached_blocks import Entry
+from bench.extraction.cached_blocks import SurveyedSource
 from bench.extraction.datasets import Listing
+from bench.extraction.table.inclusion import IncludedSource
 
 
-def person_keys(entries: Sequence[Entry]) -> dict[Entry, str]:
-    """Name each recording's person. Give the duplicates too, since they tie two ids together."""
-    joined = join_people((entry.person, sign) for entry in entries for sign in _signs(entry))
-    return {entry: joined.get(entry.person, entry.person) for entry in entries}
+def identify_people(sources: Sequence[SurveyedSource]) -> dict[SurveyedSource, str]:
+    """Return each source's person. Pass the duplicates too, since they tie two ids together."""
+    canonical = merge_subject_ids(
+        (source.person, key) for source in sources for key in _identity_keys(source)
+    )
+    return {source: canonical.get(source.person, source.person) for source in sources}
 
 
-def join_people(signs: Iterable[tuple[str, Hashable]]) -> dict[str, str]:
-    """From pairs of an id and what only one human has, return the first id of each human."""
-    owners: dict[Hashable, str] = {}
-    same_as: dict[str, str] = {}
+def merge_subject_ids(pairs: Iterable[tuple[str, Hashable]]) -> dict[str, str]:
+    """Merge subject ids that share a key (union-find).
 
-    def resolve(person: str) -> str:
-        return resolve(same_as[person]) if person in same_as else person
+    Args:
+        pairs: A subject id, and a key that only one human can have, such as a signal's hash.
 
-    for name, sign in signs:
-        person = resolve(name)
-        if (owner := resolve(owners.setdefault(sign, person))) != person:
-            same_as[person] = owner
-    return {person: resolve(person) for person in same_as}
+    Returns:
+        The canonical id of each id that was merged into another.
+    """
+    first_with_key: dict[Hashable, str] = {}
+    parents: dict[str, str] = {}
+
+    def find_root(subject: str) -> str:
+        while subject in parents:
+            subject = parents[subject]
+        return subject
+
+    for subject, key in pairs:
+        root = find_root(subject)
+        earlier_root = find_root(first_with_key.setdefault(key, root))
+        if earlier_root != root:
+            parents[root] = earlier_root
+    return {subject: find_root(subject) for subject in parents}
 
 
-def _signs(entry: Entry) -> Iterator[Hashable]:
+def _identity_keys(surveyed: SurveyedSource) -> Iterator[Hashable]:
     """Yield what only one human has: a signal, and an id in one folder however it was named."""
-    if entry.survey and not entry.survey.is_flat:
-        yield entry.survey.fingerprint
-    if entry.listing.root:
-        yield entry.listing.step.spec.name, entry.listing.root.resolve(), entry.source.subject
+    listing = surveyed.listing
+    if surveyed.survey and not surveyed.survey.is_flat:
+        yield surveyed.survey.fingerprint
+    if listing.root:
+        yield listing.step.spec.name, listing.root.resolve(), surveyed.source.subject
 
 
-def identity_notes(used: Sequence[Entry], people: Mapping[Entry, str]) -> Iterator[str]:
+def identity_notes(sources: Sequence[IncludedSource]) -> list[str]:
     """Say which different ids count as one person, and which equal ids count as two."""
-    ids: dict[str, dict[str, None]] = defaultdict(dict)
-    by_listing: dict[Listing, dict[str, str]] = defaultdict(dict)
-    for entry in used:
-        ids[people[entry]][entry.source.subject] = None
-        by_listing[entry.listing][entry.source.subject] = people[entry]
-    for subjects in ids.values():
-        if len(subjects) > 1:
-            yield f"{' and '.join(subjects)} share a signal, so they count as one person."
-    for (one, ours), (other, theirs) in combinations(by_listing.items(), 2):
-        apart = [
-            subject for subject, person in ours.items() if theirs.get(subject, person) != person
+    return [*_merged_id_notes(sources), *_equal_id_notes(sources)]
+
+
+def _merged_id_notes(sources: Sequence[IncludedSource]) -> Iterator[str]:
+    subjects_by_person = defaultdict(list)
+    for included in sources:
+        subjects_by_person[included.person].append(included.source.subject)
+    for subjects in subjects_by_person.values():
+        distinct = dict.fromkeys(subjects)
+        if len(distinct) > 1:
+            yield f"{' and '.join(distinct)} share a signal, so they count as one person."
+
+
+def _equal_id_notes(sources: Sequence[IncludedSource]) -> Iterator[str]:
+    people: dict[Listing, dict[str, str]] = defaultdict(dict)  # by listing, then by subject
+    for included in sources:
+        people[included.listing][included.source.subject] = included.person
+    for first, second in combinations(people, 2):
+        if first.cohort.population and second.cohort.population:
+            continue
+        ambiguous = [
+            subject
+            for subject, person in people[first].items()
+            if subject in people[second] and people[second][subject] != person
         ]
-        if apart and not (one.cohort.population and other.cohort.population):
+        if ambiguous:
             yield (
-                f"{one.name} and {other.name} both have the ids {abridge(apart, 3)}, which were "
-                "taken for different people. If they are the same people, the score does not "
+                f"{first.name} and {second.name} both have the ids {abridge(ambiguous, 3)}, which "
+                "were taken for different people. If they are the same people, the score does not "
                 "apply to new ones."
             )

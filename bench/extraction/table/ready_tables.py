@@ -1,8 +1,9 @@
 """The feature table of datasets that come with their features ready."""
 
 import re
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,75 +21,86 @@ from bench.data import (
 )
 from bench.digests import digest
 from bench.errors import BenchError, abridge, blame, counted, suggest
-from bench.extraction.cached_blocks import TableRequest
+from bench.execution import Scratch
+from bench.extraction.cached_blocks import Demand, Extractor
 from bench.extraction.datasets import Listing
-from bench.extraction.table.missing import telling_gaps
-from bench.extraction.table.people import join_people
+from bench.extraction.request import TableRequest
+from bench.extraction.table.copied_rows import merge_copies
+from bench.extraction.table.descriptions import SURVEY_KEYS
+from bench.extraction.table.missing import missing_value_cautions
 from bench.plugin import normal_name
 
-_CHANCE = 1e-3  # that any two rows of a table are equal by luck
 
+@dataclass(frozen=True, eq=False)
+class ReadyTableRequest(TableRequest):
+    """A request for the columns of ready tables. Empty `measures` or `channels` mean all."""
 
-def ready_digest(request: TableRequest) -> str:
-    """Cover all that a result says about its tables."""
-    return digest(
-        *(
-            (_fingerprint(table.values), repr({**vars(table), "values": None}))
-            for table in map(_table_of, request.listings)
-        )
-    )
+    measures: tuple[str, ...] = ()
+    channels: tuple[str, ...] = ()
+
+    def demand(self) -> Demand:
+        return Demand()  # there is no signal to read
+
+    def digest(self, extractor: Extractor) -> str:
+        parts = []
+        for table in map(_table_of, self.listings):
+            other_fields = {**vars(table), "values": None}
+            parts.append((_fingerprint(table.values), repr(other_fields)))
+        return digest(*parts)
+
+    def assemble(self, extractor: Extractor, scratch: Scratch) -> FeatureTable:
+        return _assemble(self.listings, self.measures, self.channels)
 
 
 def assemble_ready(request: TableRequest) -> FeatureTable:
-    """Choose the columns, and tell who is who."""
-    tables = list(map(_table_of, request.listings))
-    places = [{column: i for i, column in enumerate(table.columns)} for table in tables]
-    shared = [column for column in places[0] if all(column in own for own in places)]
-    if not shared:
-        raise BenchError("the tables have no column in common")
-    values = np.vstack(
-        [t.values[:, [own[c] for c in shared]] for t, own in zip(tables, places, strict=True)]
-    )
-    rows = pd.concat(map(_rows, request.listings), ignore_index=True)
-    exclusions = [each for listing in request.listings for each in listing.cohort.exclusions]
-    notes = [note for listing in request.listings for note in listing.cohort.notes]
-    kept = _settle_copies(rows, values, shared, exclusions, notes)
-    chosen = _choose(shared, request)
+    """Return a request's ready tables with all their columns. This needs no cache."""
+    return _assemble(request.listings, measures=(), channels=())
+
+
+def _assemble(
+    listings: Sequence[Listing], measures: Sequence[str], channels: Sequence[str]
+) -> FeatureTable:
+    values, shared_columns = _stack_shared_columns([_table_of(listing) for listing in listings])
+    rows = pd.concat(map(_row_frame, listings), ignore_index=True)
+    exclusions = [exclusion for listing in listings for exclusion in listing.cohort.exclusions]
+    notes = [note for listing in listings for note in listing.cohort.notes]
+
+    copies = merge_copies(rows, values, shared_columns)
+    rows["person"] = copies.people
+    exclusions += copies.exclusions
+    notes += copies.notes
+
+    chosen = _positions_of_measures(shared_columns, measures)
+    if channels:
+        chosen = _positions_of_channels(shared_columns, chosen, channels)
+    columns = tuple(shared_columns[i] for i in chosen)
     values = values[:, chosen]
-    empty = np.isnan(values).all(axis=1)
-    exclusions += [
-        Exclusion("epochs", str(name), "no value in any chosen column", count)
-        for name, count in rows["recording"][kept & empty].value_counts().items()
-    ]
-    rows, values = rows[kept & ~empty].reset_index(drop=True), values[kept & ~empty]
+
+    is_empty = np.isnan(values).all(axis=1)
+    for name, count in rows["recording"][copies.is_kept & is_empty].value_counts().items():
+        exclusions.append(Exclusion("epochs", str(name), "no value in any chosen column", count))
+    is_kept = copies.is_kept & ~is_empty
+    rows = rows[is_kept].reset_index(drop=True)
+    values = values[is_kept]
     if rows.empty:
         raise BenchError(f"no row is left: {abridge(map(str, exclusions[::-1]), 2)}")
-    if (gaps := np.isnan(values)).any():
-        notes.append(
-            f"{counted(int(gaps.sum()), 'missing value')} in "
-            f"{counted(int(gaps.any(axis=0).sum()), 'column')}: each fold fills them with the "
-            "median of its training rows."
-        )
-    facts = {
-        (s.name, each.subject): each.attributes
-        for s in request.listings
-        for each in s.cohort.sources
-    }
-    firsts = rows.drop_duplicates("person")[["person", "dataset", "subject"]].to_numpy()
-    columns = tuple(shared[i] for i in chosen)
+
+    is_missing = np.isnan(values)
+    notes += _missing_value_notes(is_missing)
+    target = listings[0].target
     return FeatureTable(
         values=np.ascontiguousarray(values),
         columns=columns,
         rows=rows,
-        recordings=_recordings(rows, values),
-        attributes={person: plain_attributes(facts[name, own]) for person, name, own in firsts},
+        recordings=_describe_recordings(rows, values),
+        attributes=_attributes_by_person(listings, rows),
         exclusions=tuple(exclusions),
         notes=tuple(dict.fromkeys(notes)),
         sfreq=0.0,
-        target=request.listings[0].target,
+        target=target,
         is_of_table=True,
         montage="10-20",
-        cautions=tuple(telling_gaps(gaps, rows, columns)),
+        cautions=tuple(missing_value_cautions(is_missing, rows, columns, target)),
     )
 
 
@@ -101,7 +113,20 @@ def _fingerprint(values: Floats) -> str:
     return xxhash.xxh3_128_hexdigest(np.ascontiguousarray(values).tobytes())
 
 
-def _rows(listing: Listing) -> pd.DataFrame:
+def _stack_shared_columns(tables: Sequence[FeatureCohort]) -> tuple[Floats, list[Column]]:
+    """Return the rows of all the tables in the columns that all have, and those columns."""
+    indexes = [{column: i for i, column in enumerate(table.columns)} for table in tables]
+    shared = [column for column in indexes[0] if all(column in index for index in indexes)]
+    if not shared:
+        raise BenchError("the tables have no column in common")
+    parts = [
+        table.values[:, [index[column] for column in shared]]
+        for table, index in zip(tables, indexes, strict=True)
+    ]
+    return np.vstack(parts), shared
+
+
+def _row_frame(listing: Listing) -> pd.DataFrame:
     table = _table_of(listing)
     people = {source.subject: listing.person(source) for source in listing.cohort.sources}
     names = pd.Series(table.recordings)
@@ -118,79 +143,75 @@ def _rows(listing: Listing) -> pd.DataFrame:
     )
 
 
-def _recordings(rows: pd.DataFrame, values: Floats) -> pd.DataFrame:
-    unknown = dict.fromkeys(("sfreq", "duration", "channels", "file_channels", "unit", "date"))
-    return pd.DataFrame(
-        own.iloc[0][["dataset", "recording", "person", "subject", "label"]].to_dict()
-        | {"fingerprint": _fingerprint(values[own.index]), **unknown}
-        for _, own in rows.groupby(["dataset", "recording"], sort=False)
-    )
+def _describe_recordings(rows: pd.DataFrame, values: Floats) -> pd.DataFrame:
+    descriptions = []
+    for _, recording_rows in rows.groupby(["dataset", "recording"], sort=False):
+        first_row = recording_rows.iloc[0]
+        description = first_row[["dataset", "recording", "person", "subject", "label"]].to_dict()
+        description["fingerprint"] = _fingerprint(values[recording_rows.index])
+        descriptions.append(description | dict.fromkeys(SURVEY_KEYS))
+    return pd.DataFrame(descriptions)
 
 
-def _choose(columns: Sequence[Column], request: TableRequest) -> list[int]:
-    def words(column: Column) -> set[str]:
-        whole = [column.feature, column.measure, column.band or ""]
-        return set(map(normal_name, [*whole, *re.split(r"[\W_]+", column.measure)])) - {""}
+def _attributes_by_person(
+    listings: Sequence[Listing], rows: pd.DataFrame
+) -> dict[str, dict[str, Any]]:
+    """Return what is listed about each person: of merged subjects, about the first."""
+    listed = {
+        (listing.name, source.subject): source.attributes
+        for listing in listings
+        for source in listing.cohort.sources
+    }
+    first_rows = rows.drop_duplicates("person")[["person", "dataset", "subject"]].to_numpy()
+    return {
+        person: plain_attributes(listed[dataset, subject])
+        for person, dataset, subject in first_rows
+    }
 
-    known, wanted = sorted(set().union(*map(words, columns))), set(request.measures)
-    if unknown := wanted.difference(known):
+
+def _missing_value_notes(is_missing: Array) -> Iterator[str]:
+    if is_missing.any():
+        n_values = int(is_missing.sum())
+        n_columns = int(is_missing.any(axis=0).sum())
+        yield (
+            f"{counted(n_values, 'missing value')} in {counted(n_columns, 'column')}: each fold "
+            "fills them with the median of its training rows."
+        )
+
+
+def _positions_of_measures(columns: Sequence[Column], measures: Sequence[str]) -> list[int]:
+    """Return the positions of the columns that `--features` names; of all if it names none."""
+    words = [_words_of(column) for column in columns]
+    known = sorted(set().union(*words))
+    wanted = set(measures)
+    unknown = wanted.difference(known)
+    if unknown:
         raise BenchError(
             f"--features {min(unknown)}: this dataset is a ready table, and no column has that "
             f"measure or band. Leave --features out to use them all. {suggest(min(unknown), known)}"
         )
-    chosen = [i for i, column in enumerate(columns) if not wanted or wanted & words(column)]
-    if not request.channels:
-        return chosen
-    names = list(dict.fromkeys(name for i in chosen for name in columns[i].channels))
+    return [i for i in range(len(columns)) if not wanted or wanted & words[i]]
+
+
+def _words_of(column: Column) -> set[str]:
+    """Return the words by which a column can be chosen."""
+    words = [column.feature, column.measure, column.band or ""]
+    words += re.split(r"[\W_]+", column.measure)
+    return set(map(normal_name, words)) - {""}
+
+
+def _positions_of_channels(
+    columns: Sequence[Column], positions: Sequence[int], channels: Sequence[str]
+) -> list[int]:
+    """Return those of the positions whose column has channels, and only wanted ones."""
+    names = list(dict.fromkeys(name for i in positions for name in columns[i].channels))
     with blame("--channels"):
         if not names:
             raise BenchError("the names of the table's columns tell no channel")
-        sites = {names[row] for row in find_channels(request.channels, names)}
-        if not (chosen := [i for i in chosen if set() < set(columns[i].channels) <= sites]):
+        wanted = {names[row] for row in find_channels(channels, names)}
+        chosen = [
+            i for i in positions if columns[i].channels and wanted.issuperset(columns[i].channels)
+        ]
+        if not chosen:
             raise BenchError("no column is of these channels alone; a pair needs both of its own")
     return chosen
-
-
-def _settle_copies(
-    rows: pd.DataFrame,
-    values: Floats,
-    columns: Sequence[Column],
-    exclusions: list[Exclusion],
-    notes: list[str],
-) -> Array:
-    """Make ids that share values one `person` in `rows`, and return a mask of the rows to keep."""
-    joined = join_people(_signs(rows["person"].tolist(), values, columns))
-    rows["person"] = [joined.get(person, person) for person in rows["person"]]
-    kept = np.ones(len(rows), dtype=bool)
-    for _, own in rows[rows["person"].isin(joined.values())].groupby("person"):
-        subjects = list(own["subject"].unique())
-        if own["label"].nunique() > 1:
-            kept[own.index] = False
-            reason = f"{' and '.join(subjects)} share values but not their label"
-            exclusions += [Exclusion("subject", subject, reason) for subject in subjects]
-        elif len(subjects) > 1:
-            notes.append(f"{' and '.join(subjects)} share values, so they count as one person.")
-    return kept
-
-
-def _signs(
-    people: Sequence[str], values: Floats, columns: Sequence[Column]
-) -> Iterator[tuple[str, Hashable]]:
-    """Yield each row's values, whole and by measure, where they are too varied to meet by luck."""
-    by_measure: dict[str | None, list[int]] = defaultdict(list)
-    for position, column in enumerate(columns):
-        by_measure[None].append(position)
-        by_measure[column.measure].append(position)
-    # How unlikely each value is, as a logarithm: the share of its column that has it too.
-    luck = np.zeros_like(values)
-    for position, column_values in enumerate(values.T):
-        _, kind, counts = np.unique(column_values, return_inverse=True, return_counts=True)
-        luck[:, position] = np.where(np.isnan(column_values), 0, np.log(counts[kind] / len(kind)))
-    limit = np.log(_CHANCE / len(values) ** 2)
-    for measure, positions in by_measure.items():
-        part = np.ascontiguousarray(values[:, positions])
-        # A row of zeros is a failed measurement, which many people can share.
-        varies = np.fmax.reduce(part, axis=1) > np.fmin.reduce(part, axis=1)
-        is_precise = (np.abs(part - part.round(4)) > 1e-9).sum(axis=1) >= 2
-        for row in np.flatnonzero(varies & (is_precise | (luck[:, positions].sum(axis=1) < limit))):
-            yield people[int(row)], (measure, xxhash.xxh3_128_intdigest(part[row].data))

@@ -1,0 +1,73 @@
+"""Whether a recording's set-up or lines predict its label. This is for two classes."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from bench.data import DEPRESSION, Array, Caution, Target
+from bench.extraction.equipment.setups import Equipment
+
+_ALPHA = 0.025  # for set-ups, and again for lines
+
+
+def equipment_cautions(
+    equipment: Equipment, people: Sequence[str], labels: Sequence[int], target: Target = DEPRESSION
+) -> Iterator[Caution]:
+    """Yield a caution if set-up predicts the label, and another if a line does.
+
+    `people` and `labels` have one value for each recording. Each set-up and each line gets
+    Fisher's exact test on people, with the Bonferroni correction.
+    """
+    rows = pd.DataFrame({"person": np.array(people), "label": np.array(labels)})
+    class_sizes = np.array(target.class_counts(target.unit_labels(rows)))
+
+    def count_people(positions: Sequence[int]) -> Array:
+        return np.array(target.class_counts(target.unit_labels(rows.iloc[list(positions)])))
+
+    def p_value(positions: Sequence[int]) -> float:
+        return _fisher_exact(count_people(positions), class_sizes)
+
+    def describe_people(positions: Sequence[int]) -> str:
+        by_class = zip(count_people(positions), class_sizes, target.classes, strict=True)
+        return " and ".join(f"{count} of {size} {name}" for count, size, name in by_class)
+
+    setups = equipment.setups
+    setup = min(setups, key=lambda setup: p_value(setup.members))
+    n_tests = len(setups) if len(setups) > 2 else 1  # with two set-ups, both tests are the same
+    if p_value(setup.members) * n_tests <= _ALPHA:
+        yield Caution(
+            "setup",
+            f"The recordings come from {len(setups)} set-ups, and set-up predicts the label: "
+            f"{describe_people(setup.members)} people have set-up {setup.name} ({setup.band}, at a "
+            f"rate of {setup.sfreq:g} Hz). The score may reflect the equipment. Add --control "
+            "setup, and see `bench data check`.",
+        )
+
+    lines = equipment.lines
+    predictive = [line for line in lines if p_value(line.members) * len(lines) <= _ALPHA]
+    if predictive:
+        line = predictive[0]
+        others = f" It is one of {len(predictive)} such lines." if len(predictive) > 1 else ""
+        yield Caution(
+            "lines",
+            f"A line at {line.frequency:g} Hz ({line.origin}) predicts the label: "
+            f"{describe_people(line.members)} people have it as recorded.{others}"
+            " `bench data check` gives the --preprocess that removes lines.",
+        )
+
+
+def _fisher_exact(counts: Array, class_sizes: Array) -> float:
+    """Return the two-sided p-value of Fisher's exact test, for `counts` of each of two classes.
+
+    It is written out because every run needs it, and scipy.stats is slow to import.
+    """
+    total = int(counts.sum())
+    n_negative, n_positive = class_sizes.tolist()
+    # The hypergeometric weight of each table with these margins.
+    weights = [
+        math.comb(n_negative, k) * math.comb(n_positive, total - k) for k in range(total + 1)
+    ]
+    observed = weights[counts[0]]
+    return sum(weight for weight in weights if weight <= observed) / sum(weights)

@@ -1,0 +1,57 @@
+"""A new person's covariates, for a model that adjusts for some."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from bench.data import Array, Caution, Rows, describe_rows, is_known
+from bench.errors import abridge
+from bench.models.bundle import Bundle
+from bench.models.measurement import Measurement
+from bench.models.recognition import hash_categories
+from bench.store import ModelCard
+
+
+def rows_with_covariates(bundle: Bundle, measurement: Measurement) -> tuple[Rows, list[Caution]]:
+    """Describe a recording's rows by the model's covariates, with a caution if some are unknown."""
+    card = bundle.card
+    attributes = dict(measurement.source.attributes)
+    if measurement.setup is not None:  # the model knows only the names of its own set-ups
+        attributes["setup"] = measurement.setup
+    one_person = pd.Series([""] * len(measurement.epochs))
+    listed = describe_rows(one_person, {"": attributes}, card.covariates)
+
+    covariates = {}
+    unknown = []
+    for name, is_number in card.covariates.items():
+        values = listed.covariates.get(name)
+        if values is None or not _is_as_in_training(bundle, name, values):
+            values = np.full(len(listed), np.nan if is_number else "")
+            unknown.append(name)
+        covariates[name] = values
+    return Rows(listed.people, covariates), _unknown_covariate_cautions(card, unknown)
+
+
+def _is_as_in_training(bundle: Bundle, name: str, values: Array) -> bool:
+    """Return whether values are known, of the training's type, and in categories that it had."""
+    is_number = values.dtype.kind == "f"
+    if is_number != bundle.card.covariates[name] or not is_known(values).all():
+        return False
+    return bool(np.isin(hash_categories({name: values}), bundle.arrays["known_levels"]).all())
+
+
+def _unknown_covariate_cautions(card: ModelCard, unknown: Sequence[str]) -> list[Caution]:
+    # The card lists every covariate of training. One that a step's spec names is surely used;
+    # if all are unknown, then so is whichever is used.
+    specs = "+".join([*card.experiment["select"], *card.experiment["clf"]]).lower()
+    used = [name for name in unknown if name in specs]
+    if not used and len(unknown) == len(card.covariates):
+        used = list(unknown)
+    if not used:
+        return []
+    text = (
+        f"The model adjusts for {abridge(used)}, which this person lacks or has in a category "
+        "that training did not have. So no such adjustment was made."
+    )
+    return [Caution("covariates", text)]

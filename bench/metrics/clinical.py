@@ -1,102 +1,166 @@
-"""What a score would mean in a clinic: calibration, and metrics at a stated operating point."""
+"""What a score would mean in a clinic: calibration, and metrics at a stated operating point.
 
-from typing import Any
+These are for two classes, and take predictions per person.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bench.data import Floats
+from bench.data import SCORE_DECIMALS, Floats
 from bench.errors import BenchError
 from bench.metrics.intervals import wilson
-from bench.metrics.scores import Scored, summarise
+from bench.metrics.scored import Scored
+from bench.metrics.summary import summarise
 
-_BINS = 5  # cohorts are small
-_RESAMPLES = 4000
+_N_BINS = 5  # few, because cohorts are small
+_N_DRAWS = 4000
+_QUANTILES = (0.025, 0.975)
+
+
+class _Rate(NamedTuple):
+    """How many people of one class got a prediction, and how many got the other prediction."""
+
+    n_with: float
+    n_without: float
+
+    @property
+    def total(self) -> float:
+        return self.n_with + self.n_without
 
 
 def check_share(name: str, value: float) -> float:
     """Refuse a prevalence or specificity that is not a fraction."""
-    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < 1:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    if not is_number or not 0 < value < 1:
         raise BenchError(f"--{name} {value}: give a fraction above 0 and below 1, as 0.9 for 90%")
     return float(value)
 
 
 def calibration_curve(people: Scored) -> list[dict[str, Any]]:
-    """Return, for each fifth of the scale that holds any score, the share who are depressed."""
-    bins = np.minimum(np.round(people.scores, 12) * _BINS, _BINS - 1).astype(int)
-    repeats = len(np.unique(people.repeats))
+    """Return the share of positives in each bin of scores that is not empty (Wilson's interval)."""
+    _, positive_key = people.target.class_keys
+    scores = np.round(people.scores, SCORE_DECIMALS)
+    bins = np.minimum(scores * _N_BINS, _N_BINS - 1).astype(int)
     curve = []
-    for own in (people.take(bins == number) for number in np.unique(bins)):
-        share, size = float(own.labels.mean()), len(own.labels) / repeats
+    for number in np.unique(bins):
+        in_bin = people.take(bins == number)
+        positive_share = float(in_bin.labels.mean())
+        n_people = len(in_bin.labels) / people.n_repeats
         curve.append(
-            {"score": float(own.scores.mean()), "depressed": share, "people": size}
-            | {"ci": list(wilson(share, size))}
+            {
+                "score": float(in_bin.scores.mean()),
+                positive_key: positive_share,
+                "people": n_people,
+                "ci": list(wilson(positive_share, n_people)),
+            }
         )
     return curve
 
 
 def at_prevalence(people: Scored, prevalence: float) -> dict[str, Any]:
-    """Return the predictive values where this share of the people is depressed.
+    """Return the positive and negative predictive values where this share of people is positive."""
+    prevalence = check_share("prevalence", prevalence)
+    metrics = summarise(people)
+    ppv = npv = ppv_ci = npv_ci = None
+    if metrics["balanced_accuracy"] is not None:
+        tn, fp, fn, tp = (metrics["confusion"][cell] for cell in ("tn", "fp", "fn", "tp"))
+        effect = people.variance_factor(metrics["balanced_accuracy"])
+        odds = prevalence / (1 - prevalence)
+        rng = np.random.default_rng(0)
+        ppv, ppv_ci = _predictive_value(odds, _Rate(tp, fn), _Rate(fp, tn), effect, rng)
+        npv, npv_ci = _predictive_value(1 / odds, _Rate(tn, fp), _Rate(fn, tp), effect, rng)
+    return {"prevalence": prevalence, "ppv": ppv, "npv": npv, "ci": {"ppv": ppv_ci, "npv": npv_ci}}
 
-    The intervals come from Jeffreys' distributions of the sensitivity and the specificity.
+
+def _predictive_value(
+    prior_odds: float, true_rate: _Rate, false_rate: _Rate, effect: float, rng: np.random.Generator
+) -> tuple[float | None, list[float] | None]:
+    """Return the chance that a prediction of one class is right (Bayes' rule), and its interval.
+
+    The value is odds * true rate / (odds * true rate + false rate). The interval comes from
+    drawing both rates from their Jeffreys posteriors.
+
+    Args:
+        prior_odds: The odds of the predicted class in the population.
+        true_rate: Of the people of that class.
+        false_rate: Of the people of the other class.
+        effect: The design effect, which divides the counts.
+        rng: For the draws.
     """
-    prevalence, metrics = check_share("prevalence", prevalence), summarise(people)
-    found: dict[str, Any] = {"prevalence": prevalence, "ppv": None, "npv": None}
-    found["ci"] = {"ppv": None, "npv": None}
-    if metrics["balanced_accuracy"] is None:
-        return found
-    cells, factor = metrics["confusion"], people.variance_factor(metrics["balanced_accuracy"])
-    odds, rng = prevalence / (1 - prevalence), np.random.default_rng(0)
-    for name, prior, right, wrong in (
-        ("ppv", odds, (cells["tp"], cells["fn"]), (cells["fp"], cells["tn"])),
-        ("npv", 1 / odds, (cells["tn"], cells["fp"]), (cells["fn"], cells["tp"])),
-    ):
-        true, false = prior * right[0] / sum(right), wrong[0] / sum(wrong)
-        if not true + false:  # nobody got this prediction
-            continue
-        found[name] = value = true / (true + false)
-        hits, alarms = (
-            rng.beta(said / factor + 0.5, others / factor + 0.5, _RESAMPLES)
-            for said, others in (right, wrong)
-        )
-        low, high = np.quantile(prior * hits / (prior * hits + alarms), [0.025, 0.975]).tolist()
-        found["ci"][name] = [min(low, value), max(high, value)]
-    return found
+    true_weight = prior_odds * true_rate.n_with / true_rate.total
+    false_weight = false_rate.n_with / false_rate.total
+    if true_weight + false_weight == 0:  # nobody got this prediction
+        return None, None
+    value = true_weight / (true_weight + false_weight)
+
+    true_draws = prior_odds * _draw_rates(true_rate, effect, rng)
+    false_draws = _draw_rates(false_rate, effect, rng)
+    low, high = np.quantile(true_draws / (true_draws + false_draws), _QUANTILES).tolist()
+    return value, [min(low, value), max(high, value)]
+
+
+def _draw_rates(rate: _Rate, effect: float, rng: np.random.Generator) -> Floats:
+    """Draw from the Jeffreys posterior of a proportion: Beta(hits + 1/2, misses + 1/2)."""
+    return rng.beta(rate.n_with / effect + 0.5, rate.n_without / effect + 0.5, _N_DRAWS)
 
 
 def at_specificity(people: Scored, specificity: float) -> dict[str, Any]:
     """Return the highest sensitivity of any threshold that keeps this specificity.
 
-    The interval allows for the threshold being taken from the same few healthy people.
+    The interval allows for the threshold being taken from the same few negatives.
     """
     specificity = check_share("specificity", specificity)
-    repeats = [own for own in people.by_repeat() if np.ptp(own.labels)]
+    repeats = [repeat for repeat in people.by_repeat() if len(np.unique(repeat.labels)) == 2]
     if not repeats:
         return {"specificity": specificity, "sensitivity": None, "threshold": None, "ci": None}
+
     rng = np.random.default_rng(0)
-    values, thresholds, draws = [], [], []
-    for own in repeats:
-        healthy, depressed = (np.sort(np.round(own.scores[own.labels == c], 12)) for c in (0, 1))
-        thresholds.append(healthy[int(np.ceil(specificity * len(healthy) - 1e-9)) - 1])
-        values.append(np.mean(depressed > thresholds[-1]))
-        draws.append(_plausible_sensitivities(healthy, depressed, specificity, rng))
-    value = float(np.mean(values))
-    widening = np.sqrt(people.variance_factor((value + specificity) / 2))
-    edges = np.mean([np.quantile(own, [0.025, 0.975]) for own in draws], axis=0)
-    low, high = np.clip(value + (edges - value) * widening, 0, 1).tolist()
+    thresholds = []
+    sensitivities = []
+    limits = []
+    for repeat in repeats:
+        scores = np.round(repeat.scores, SCORE_DECIMALS)
+        negatives = np.sort(scores[repeat.labels == 0])
+        positives = np.sort(scores[repeat.labels == 1])
+        threshold = _lowest_threshold(negatives, specificity)
+        thresholds.append(threshold)
+        sensitivities.append(np.mean(positives > threshold))
+        draws = _draw_sensitivities(negatives, positives, specificity, rng)
+        limits.append(np.quantile(draws, _QUANTILES))
+
+    sensitivity = float(np.mean(sensitivities))
+    effect = people.variance_factor((sensitivity + specificity) / 2)
+    margins = (np.mean(limits, axis=0) - sensitivity) * np.sqrt(effect)
+    low, high = np.clip(sensitivity + margins, 0, 1).tolist()
     return {
         "specificity": specificity,
-        "sensitivity": value,
+        "sensitivity": sensitivity,
         "threshold": float(np.mean(thresholds)),
-        "ci": [min(low, value), max(high, value)],
+        "ci": [min(low, sensitivity), max(high, sensitivity)],
     }
 
 
-def _plausible_sensitivities(
-    healthy: Floats, depressed: Floats, specificity: float, rng: np.random.Generator
+def _lowest_threshold(negatives: Floats, specificity: float) -> float:
+    """Return the lowest of the sorted scores that has this share of them at or below it."""
+    # The tolerance keeps a product such as 0.28 * 25 from being rounded up to 8.
+    n_needed = int(np.ceil(specificity * len(negatives) - 1e-9))
+    return float(negatives[n_needed - 1])
+
+
+def _draw_sensitivities(
+    negatives: Floats, positives: Floats, specificity: float, rng: np.random.Generator
 ) -> Floats:
-    """Draw where the true threshold lies among the healthy scores, then the share above it."""
-    below = rng.binomial(len(healthy), specificity, _RESAMPLES)
-    gaps = np.concatenate([[0.0], healthy, [1.0]])
-    thresholds = gaps[below] + rng.random(_RESAMPLES) * (gaps[below + 1] - gaps[below])
-    above = len(depressed) - np.searchsorted(depressed, thresholds, "right")
-    return np.asarray(rng.beta(above + 0.5, len(depressed) - above + 0.5))
+    """Draw the sensitivity at the true threshold, given each class's sorted scores.
+
+    The number of negatives below the true threshold is binomial. The threshold is drawn uniformly
+    between its two neighbours, and the share of positives above it from the Jeffreys posterior.
+    """
+    n_below = rng.binomial(len(negatives), specificity, _N_DRAWS)
+    edges = np.concatenate([[0.0], negatives, [1.0]])
+    lower = edges[n_below]
+    upper = edges[n_below + 1]
+    thresholds = lower + rng.random(_N_DRAWS) * (upper - lower)
+    n_missed = np.searchsorted(positives, thresholds, side="right")
+    n_detected = len(positives) - n_missed
+    return np.asarray(rng.beta(n_detected + 0.5, n_missed + 0.5))

@@ -6,7 +6,7 @@ from statsmodels.stats.contingency_tables import mcnemar
 from statsmodels.stats.multitest import multipletests
 
 from bench.analysis import paired
-from bench.metrics.scores import Scored
+from bench.metrics import Scored
 
 
 def make_pair(labels, first, second, repeats=1, crossed=False):

@@ -8,8 +8,8 @@ from sklearn.linear_model import LogisticRegression
 import bench
 from bench.extraction import equipment_cautions, find_equipment, measure_epochs
 from bench.extraction.recording.reading import read
+from bench.metrics import Scored, auc
 from bench.metrics.control import controlled
-from bench.metrics.scores import Scored, auc
 from tests.calibration.rates import ALPHA, show
 
 PLANTS = {"setup": 0.8, "site": 0.8, "age": 15}

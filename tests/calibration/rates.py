@@ -10,8 +10,8 @@ import pandas as pd
 from bench.analysis import paired
 from bench.analysis.audit.confounds import confound_checks
 from bench.analysis.audit.refitting import permutation_p, shuffle_between_people
+from bench.metrics import METRICS, Scored, auc, balanced_accuracy, predict, summarise
 from bench.metrics.clinical import at_prevalence, at_specificity
-from bench.metrics.scores import METRICS, Scored, auc, balanced_accuracy, predict, summarise
 from tests.calibration.simulation import cross_validate, draw, linear, nearest
 
 ALPHA = 0.05

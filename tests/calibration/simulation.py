@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit
 
+from bench.metrics import Scored
 from bench.metrics.nested import nested_design_effect
-from bench.metrics.scores import Scored
 from bench_plugins.protocols.loso import loso
 from bench_plugins.protocols.subject_holdout import subject_holdout
 from bench_plugins.protocols.subject_kfold import subject_kfold

@@ -5,9 +5,9 @@ from sklearn.metrics import brier_score_loss, roc_curve
 from statsmodels.stats.proportion import proportion_confint
 
 import bench
+from bench.metrics import Scored, summarise
 from bench.metrics.clinical import at_prevalence, at_specificity, calibration_curve
 from bench.metrics.intervals import clopper_pearson
-from bench.metrics.scores import Scored, summarise
 from tests.support.cohorts import noise, register_cohort, run
 
 

@@ -4,9 +4,9 @@ import statsmodels.api as sm
 from scipy.stats import rankdata
 from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 
+from bench.metrics import Scored
 from bench.metrics.control import controlled, score_test
 from bench.metrics.overlap import design_matrix, propensity
-from bench.metrics.scores import Scored
 
 
 def scored(labels, scores):

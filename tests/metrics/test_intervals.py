@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from statsmodels.stats.proportion import proportion_confint
 
+from bench.metrics import METRICS, Scored, summarise
 from bench.metrics.intervals import Z, auc_interval, effective_size, wilson
-from bench.metrics.scores import METRICS, Scored, summarise
 from bench.results.result import as_scored
 from tests.support.cohorts import run
 

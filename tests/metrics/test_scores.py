@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn import metrics
 
-from bench.metrics.scores import METRICS, Scored, auc, predict, summarise
+from bench.metrics import METRICS, Scored, auc, predict, summarise
 
 
 def scored(labels, scores, people=None, repeats=None):

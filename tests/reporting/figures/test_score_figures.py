@@ -6,7 +6,7 @@ import pytest
 from sklearn import metrics
 
 import bench
-from bench.metrics.scores import Scored
+from bench.metrics import Scored
 from bench.reporting.figures import style
 from bench.reporting.figures.channel_scores import channel_scores
 from bench.reporting.figures.confusion import confusion

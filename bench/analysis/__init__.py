@@ -1,9 +1,10 @@
 """Statistics on features and on stored results.
 
 `differences` compares the classes in each feature. `ranking` orders results and tells which
-can be compared, and `contrast` sets them against a baseline with the tests in `paired`. `versions`
-tells a result from its rerun, and `chosen` sums up what selectors kept. `audit` measures the ways
-in which one result could mislead.
+can be compared, `filters` chooses among them, and `contrast` sets them against a baseline with the
+tests in `paired`. `versions` tells a result from its rerun, and `chosen` sums up what selectors
+kept. `importance` explains a method by `swapping` features and by its `activation` pattern. `audit`
+measures the ways in which one result could mislead.
 """
 
 import lazy_loader

@@ -13,6 +13,7 @@ from .differences import false_discovery as false_discovery
 from .differences import group_differences as group_differences
 from .differences import person_means as person_means
 from .differences import table_differences as table_differences
+from .filters import matches as matches
 from .importance import explain_design as explain_design
 from .ranking import HEADLINE as HEADLINE
 from .ranking import Metric as Metric
@@ -20,5 +21,4 @@ from .ranking import best_first as best_first
 from .ranking import best_first_in_groups as best_first_in_groups
 from .ranking import best_ids as best_ids
 from .ranking import comparable_groups as comparable_groups
-from .ranking import matches as matches
 from .versions import versions_of as versions_of

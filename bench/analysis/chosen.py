@@ -1,4 +1,4 @@
-"""Which columns selection chose, and how steadily."""
+"""Which columns the selectors chose, and how much the fits agree."""
 
 import itertools
 from collections import Counter
@@ -11,23 +11,15 @@ from bench.results import Result
 from bench.store import FitRecord
 
 
-def fits(result: Result) -> list[FitRecord]:
-    """Return the fits in which selectors ran: the one on all data, or each fold's."""
-    on_all = result.record.on_all
-    return (
-        [on_all]
-        if on_all and on_all.selections
-        else [f for f in result.record.folds if f.selections]
-    )
-
-
 def chosen_sets(result: Result) -> list[list[Column]]:
     """Return the columns that reached the classifier in each fit, best first."""
     by_name = {column.name: column for column in result.columns}
     sets = []
-    for fit in fits(result):
-        last = {selection.channel: selection for selection in fit.selections}
-        sets.append([by_name[n] for each in last.values() for n in each.columns if n in by_name])
+    for fit in _fits_with_selection(result):
+        # Selectors run in a chain, so only the last one of each channel counts.
+        last_selections = {selection.channel: selection for selection in fit.selections}
+        names = [name for selection in last_selections.values() for name in selection.columns]
+        sets.append([by_name[name] for name in names if name in by_name])
     return sets
 
 
@@ -38,29 +30,48 @@ def choice_shares(sets: Sequence[Sequence[Column]]) -> dict[Column, float]:
 
 
 def mean_jaccard(sets: Sequence[Sequence[Column]]) -> float | None:
-    """Return the mean overlap of two fits' choices."""
-    pairs = itertools.combinations(map(set, sets), 2)
-    overlaps = [len(a & b) / len(a | b) for a, b in pairs if a | b]
-    return float(np.mean(overlaps)) if overlaps else None
+    """Return the mean Jaccard index of two fits' choices: their intersection over their union."""
+    indices = []
+    for first, second in itertools.combinations(map(set, sets), 2):
+        union = first | second
+        if union:
+            indices.append(len(first & second) / len(union))
+    return float(np.mean(indices)) if indices else None
 
 
 def stability(sets: Sequence[Sequence[Column]], n_columns: int) -> float | None:
-    """Nogueira's stability: 1 if every fit chooses alike, about 0 if they choose at random."""
-    rates = np.array(list(choice_shares(sets).values()))
-    chosen = rates.sum() / n_columns
-    if len(sets) < 2 or not 0 < chosen < 1:
+    """Return Nogueira's stability: 1 if every fit chooses alike, about 0 if they choose at random.
+
+    It is 1 - mean(s²) / (k/d (1 - k/d)). Here s² is the sample variance over the fits of whether
+    a column is chosen, and a mean fit chooses k of the d columns.
+    """
+    n_fits = len(sets)
+    shares = np.array(list(choice_shares(sets).values()))
+    mean_share = shares.sum() / n_columns
+    if n_fits < 2 or not 0 < mean_share < 1:
         return None
-    variance = len(sets) / (len(sets) - 1) * np.sum(rates * (1 - rates)) / n_columns
-    return float(1 - variance / (chosen * (1 - chosen)))
+    mean_variance = n_fits / (n_fits - 1) * np.sum(shares * (1 - shares)) / n_columns
+    variance_at_random = mean_share * (1 - mean_share)
+    return float(1 - mean_variance / variance_at_random)
 
 
 def size_curve(result: Result) -> dict[int, float]:
     """Return the mean inner score for each subset size that every fit tried."""
-    curves = [
-        dict(zip(each.details["sizes"], each.details["scores"], strict=True))
-        for fit in fits(result)
-        for each in fit.selections
-        if {"sizes", "scores"} <= each.details.keys()
-    ]
-    sizes = [size for size in curves[0] if all(size in curve for curve in curves)] if curves else []
-    return {size: float(np.mean([curve[size] for curve in curves])) for size in sizes}
+    curves = []
+    for fit in _fits_with_selection(result):
+        for selection in fit.selections:
+            details = selection.details
+            if "sizes" in details and "scores" in details:
+                curves.append(dict(zip(details["sizes"], details["scores"], strict=True)))
+    if not curves:
+        return {}
+    shared_sizes = [size for size in curves[0] if all(size in curve for curve in curves)]
+    return {size: float(np.mean([curve[size] for curve in curves])) for size in shared_sizes}
+
+
+def _fits_with_selection(result: Result) -> list[FitRecord]:
+    """Return the fits in which selectors ran: the one on all data, or each fold's."""
+    on_all = result.record.on_all
+    if on_all and on_all.selections:
+        return [on_all]
+    return [fold for fold in result.record.folds if fold.selections]

@@ -1,4 +1,4 @@
-"""Results against a baseline: whether they can be paired, and what the paired tests then say."""
+"""Results against a baseline: whether they can be paired, and what the paired tests say."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -12,12 +12,12 @@ from bench.analysis.ranking import protocol_key
 from bench.metrics import Interval, Scored
 from bench.results import MIXES_PEOPLE, Result
 
-_TESTS = ("mcnemar_p", "delong_p", "corrected_t_p")
+_REPEAT_AND_PERSON = ["repeat", "person"]
 
 
 @dataclass(frozen=True)
 class Contrast:
-    """One result less the baseline, per person. With an `obstacle` there are no figures.
+    """One result minus the baseline, per person. If an `obstacle` is named, it has no figures.
 
     The p-values allow for cross-validation, and are Holm-adjusted, each test over the results
     that were compared together. The `raw` ones are the textbook tests, with neither.
@@ -39,98 +39,131 @@ class Contrast:
 def contrasts(results: Sequence[Result], baseline: Result) -> list[Contrast]:
     """Return a contrast for each distinct result other than the baseline."""
     others = {result.id: result for result in results if result.id != baseline.id}
-    raw = [_contrast(result, baseline) for result in others.values()]
-    adjusted = {test: paired.holm([getattr(each, test) for each in raw]) for test in _TESTS}
+    unadjusted = [_contrast(result, baseline) for result in others.values()]
+    mcnemar = paired.holm([contrast.mcnemar_p for contrast in unadjusted])
+    delong = paired.holm([contrast.delong_p for contrast in unadjusted])
+    corrected_t = paired.holm([contrast.corrected_t_p for contrast in unadjusted])
     return [
-        dataclasses.replace(each, **{test: adjusted[test][i] for test in _TESTS})  # type: ignore[arg-type]
-        for i, each in enumerate(raw)
+        dataclasses.replace(
+            contrast, mcnemar_p=mcnemar[i], delong_p=delong[i], corrected_t_p=corrected_t[i]
+        )
+        for i, contrast in enumerate(unadjusted)
     ]
 
 
 def _contrast(result: Result, baseline: Result) -> Contrast:
-    ours = _tested(baseline, {})
-    theirs = _tested(result, _same_signals(result, baseline))
-    if obstacle := _obstacle(result, baseline, theirs, ours):
+    """Return one contrast, without Holm's adjustment."""
+    baseline_people = _tested_people(baseline, new_names={})
+    result_people = _tested_people(result, new_names=_baseline_names(result, baseline))
+    obstacle = _obstacle(result, baseline, result_people, baseline_people)
+    if obstacle:
         return Contrast(result.id, baseline.id, obstacle)
-    pair = paired.Pair(*(_as_scored(t, baseline.is_cross_validated()) for t in (ours, theirs)))
-    gain, ci = paired.balanced_difference(pair)
-    auc, delong_p = paired.delong(pair)
-    mcnemar_p, t_p = paired.mcnemar(pair), None
-    by_person = MIXES_PEOPLE.name not in baseline.marks
-    if by_person and ours["repeat"].nunique() > 1 and ours["fold"].equals(theirs["fold"]):
-        folds = ours.groupby(["repeat", "fold"]).ngroup().to_numpy()
-        t_p = paired.corrected_t(paired.fold_gains(pair, folds), _test_per_train(baseline))
+
+    pair = paired.Pair(_as_scored(baseline_people, baseline), _as_scored(result_people, baseline))
+    accuracy_gain, ci = paired.balanced_difference(pair)
+    auc_gain, delong_p = paired.delong(pair)
+    mcnemar_p = paired.mcnemar(pair)
+
+    corrected_t_p = None
+    keeps_people_apart = MIXES_PEOPLE.name not in baseline.marks
+    has_same_folds = baseline_people["fold"].equals(result_people["fold"])
+    if keeps_people_apart and pair.baseline.n_repeats > 1 and has_same_folds:
+        folds = baseline_people.groupby(["repeat", "fold"]).ngroup().to_numpy()
+        fold_gains = paired.fold_gains(pair, folds)
+        corrected_t_p = paired.corrected_t(fold_gains, _test_per_train(baseline))
+
     return Contrast(
         result.id,
         baseline.id,
-        balanced_accuracy=gain,
+        balanced_accuracy=accuracy_gain,
         ci=ci,
-        auc=auc,
+        auc=auc_gain,
         mcnemar_p=paired.allow_for_folds(mcnemar_p, pair),
         delong_p=paired.allow_for_folds(delong_p, pair),
-        corrected_t_p=t_p,
+        corrected_t_p=corrected_t_p,
         raw_mcnemar_p=mcnemar_p,
         raw_delong_p=delong_p,
     )
 
 
-def _owners(result: Result) -> dict[str, str]:
+def _people_by_fingerprint(result: Result) -> dict[str, str]:
     """Return the tested dataset's people by the fingerprints of their signals."""
-    own = (r for r in result.record.recordings if r["dataset"] == result.dataset)
-    return {recording["fingerprint"]: recording["person"] for recording in own}
+    return {
+        recording["fingerprint"]: recording["person"]
+        for recording in result.record.recordings
+        if recording["dataset"] == result.dataset
+    }
 
 
-def _same_signals(result: Result, baseline: Result) -> dict[str, str]:
+def _baseline_names(result: Result, baseline: Result) -> dict[str, str]:
     """Return the baseline's name for each person of the result who has a signal in both."""
-    known = _owners(baseline)
-    return {person: known[signal] for signal, person in _owners(result).items() if signal in known}
+    in_baseline = _people_by_fingerprint(baseline)
+    return {
+        person: in_baseline[fingerprint]
+        for fingerprint, person in _people_by_fingerprint(result).items()
+        if fingerprint in in_baseline
+    }
 
 
-def _tested(result: Result, renamed: dict[str, str]) -> pd.DataFrame:
-    """Return a row for each tested person in each repeat, in one order for any result."""
-    keys = ["repeat", "person"]
-    folds = result.predictions.query("part == 'test'").groupby(keys)["fold"].first()
-    tested = result.subject_predictions.join(folds, on=keys)
-    tested = tested.assign(person=[renamed.get(person, person) for person in tested["person"]])
-    return tested.sort_values(keys, ignore_index=True)
+def _tested_people(result: Result, new_names: dict[str, str]) -> pd.DataFrame:
+    """Return a row for each tested person in each repeat, in the same order for any result."""
+    predictions = result.predictions.query("part == 'test'")
+    folds = predictions.groupby(_REPEAT_AND_PERSON)["fold"].first()
+    tested = result.subject_predictions.join(folds, on=_REPEAT_AND_PERSON)
+    names = [new_names.get(person, person) for person in tested["person"]]
+    return tested.assign(person=names).sort_values(_REPEAT_AND_PERSON, ignore_index=True)
 
 
-def _as_scored(tested: pd.DataFrame, cross_validated: bool) -> Scored:
-    people = pd.factorize(tested["person"], sort=True)[0]
-    label, score, repeat = (tested[name].to_numpy() for name in ("label", "score", "repeat"))
-    return Scored(label, score, people, repeat, cross_validated)
+def _as_scored(tested: pd.DataFrame, baseline: Result) -> Scored:
+    """Return tested people as arrays. Paired results share the baseline's protocol and labels."""
+    people, _ = pd.factorize(tested["person"], sort=True)
+    return Scored(
+        labels=tested["label"].to_numpy(),
+        scores=tested["score"].to_numpy(),
+        people=people,
+        repeats=tested["repeat"].to_numpy(),
+        cross_validated=baseline.is_cross_validated(),
+        target=baseline.target,
+    )
 
 
-def _obstacle(result: Result, baseline: Result, theirs: pd.DataFrame, ours: pd.DataFrame) -> str:
+def _obstacle(
+    result: Result, baseline: Result, result_people: pd.DataFrame, baseline_people: pd.DataFrame
+) -> str:
+    """Return why two results cannot be paired, or an empty text if they can."""
     if protocol_key(result) != protocol_key(baseline):
         return f"different protocols ({result.protocol} and {baseline.protocol})"
-    here, there = set(theirs["person"]), set(ours["person"])
-    if here != there:
+
+    result_names = set(result_people["person"])
+    baseline_names = set(baseline_people["person"])
+    if result_names != baseline_names:
+        n_shared = len(result_names & baseline_names)
         return (
-            f"different people were tested ({len(here)} and {len(there)}, with "
-            f"{len(here & there) or 'none'} in both)"
+            f"different people were tested ({len(result_names)} and {len(baseline_names)}, with "
+            f"{n_shared or 'none'} in both)"
         )
+
     # Two conditions of one dataset share people and no signal. Two cohorts may share only ids.
-    other_condition = result.dataset != baseline.dataset and (
-        result.record.experiment["data"] == baseline.record.experiment["data"]
-    )
-    if not other_condition and not _same_signals(result, baseline):
+    has_same_folders = result.record.experiment["data"] == baseline.record.experiment["data"]
+    is_other_condition = result.dataset != baseline.dataset and has_same_folders
+    if not is_other_condition and not _baseline_names(result, baseline):
         return "different people: the ids are the same, but no signal is"
-    if not theirs[["repeat", "person"]].equals(ours[["repeat", "person"]]):
+    if not result_people[_REPEAT_AND_PERSON].equals(baseline_people[_REPEAT_AND_PERSON]):
         return "different people were tested in each repeat; use one --seed"
-    if not theirs["label"].equals(ours["label"]):
+    if not result_people["label"].equals(baseline_people["label"]):
         return "the same people have different labels"
-    if ours.groupby("repeat")["label"].nunique().min() < 2:
+    if baseline_people.groupby("repeat")["label"].nunique().min() < 2:
         return "only one class was tested"
     return ""
 
 
 def _test_per_train(result: Result) -> float:
-    people = pd.factorize(result.rows["person"])[0]
-    sizes = [
-        (len(np.unique(people[split.test])), len(np.unique(people[split.train])))
-        for split in result.splits()
-        if split.part == "test"
-    ]
-    tested, trained = np.sum(sizes, axis=0)
-    return float(tested / trained)
+    """Return the ratio of test people to training people, over all folds."""
+    people, _ = pd.factorize(result.rows["person"])
+    n_tested = 0
+    n_trained = 0
+    for split in result.splits():
+        if split.part == "test":
+            n_tested += len(np.unique(people[split.test]))
+            n_trained += len(np.unique(people[split.train]))
+    return n_tested / n_trained

@@ -1,7 +1,8 @@
-"""How each feature differs between the depressed and the healthy."""
+"""How each feature differs between two classes."""
 
 import warnings
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,21 +21,36 @@ from bench.data import (
 from bench.errors import BenchError, blame
 from bench.metrics import design_matrix
 
-_FEWEST = 2  # in each group
+_MIN_GROUP_SIZE = 2
+_MIN_DEGREES_OF_FREEDOM = 2
+_MIN_SHAPIRO_SIZE = 3
+_Z = stats.norm.ppf(0.975)
+
+
+class _AdjustedEffect(NamedTuple):
+    """Hedges' g with its 95% interval, and the p-value."""
+
+    g: float
+    low: float
+    high: float
+    p: float
 
 
 def table_differences(table: FeatureTable, level: str = "subject") -> pd.DataFrame:
     """Return `group_differences` of a feature table, in the order of its columns."""
     names = [column.name for column in table.columns]
     return group_differences(
-        table.matrix, names, table.labels, table.people, level, target=table.target
+        table.matrix, names, table.labels, table.units, level, target=table.target
     )
 
 
-def person_means(values: Floats, labels: Array, people: Array) -> tuple[Floats, Array]:
+def person_means(
+    values: Floats, labels: Array, people: Array, *, target: Target = DEPRESSION
+) -> tuple[Floats, Array]:
     """Return each person's mean row, and their labels."""
     means = pd.DataFrame(values).groupby(people).mean().to_numpy()
-    return means, labels[np.unique(people, return_index=True)[1]]
+    rows = pd.DataFrame({target.unit: people, "label": labels})
+    return means, target.unit_labels(rows).to_numpy()
 
 
 def group_differences(
@@ -46,127 +62,187 @@ def group_differences(
     *,
     target: Target = DEPRESSION,
 ) -> pd.DataFrame:
-    """Compare the groups in each column, over people's means (`subject`) or rows (`epoch`).
+    """Compare the classes in each column, over people's means (`subject`) or rows (`epoch`).
 
-    Returns a row a column: the groups' means; Hedges' `g`, positive where the depressed are
-    higher, with its 95% interval; the rank-sum test's `p` and its `auc`; Benjamini and Hochberg's
-    `q` over all the columns; and each group's Shapiro-Wilk p. What is undefined is NaN.
+    Returns:
+        A row for each column. It has each class's size and mean; Hedges' `g` with its 95% interval,
+        above 0 where the positive class is higher; the Mann-Whitney test's `p` and its `auc`;
+        Benjamini and Hochberg's `q` over all the columns; and each class's Shapiro-Wilk p. What is
+        undefined is NaN.
     """
     if level == "subject":
-        values, labels = person_means(values, labels, people)
-    if (gaps := np.isnan(values).any(axis=0)).any():
-        return _with_gaps(values, names, labels, np.asarray(gaps))
-    healthy, depressed = values[labels == 0], values[labels == 1]
-    if min(len(healthy), len(depressed)) < _FEWEST:
-        raise BenchError(
-            f"comparing groups needs {_FEWEST} or more in each; there are "
-            f"{len(healthy)} {target.classes[0]} and {len(depressed)} {target.classes[1]}"
-        )
-    varies = np.ptp(values, axis=0) > 0
-    ranks = stats.mannwhitneyu(depressed, healthy)
-    p = np.where(varies, ranks.pvalue, np.nan)
-    g, error = _hedges_g(healthy, depressed)
-    return pd.DataFrame(
-        {
-            "feature": names,
-            "n_healthy": len(healthy),
-            "n_depressed": len(depressed),
-            "mean_healthy": healthy.mean(axis=0),
-            "mean_depressed": depressed.mean(axis=0),
-            "g": g,
-            "g_low": g - stats.norm.ppf(0.975) * error,
-            "g_high": g + stats.norm.ppf(0.975) * error,
-            "auc": ranks.statistic / (len(healthy) * len(depressed)),
-            "p": p,
-            "q": false_discovery(p),
-            "shapiro_healthy": _shapiro(healthy),
-            "shapiro_depressed": _shapiro(depressed),
-        }
-    )
-
-
-def _with_gaps(values: Floats, names: Sequence[str], labels: Array, gaps: Array) -> pd.DataFrame:
-    """Compare each column among those who have a value in it."""
-    parts = []
-    for columns in [np.flatnonzero(~gaps), *np.flatnonzero(gaps)[:, None]]:
-        known = ~np.isnan(values[:, columns]).any(axis=1)
-        if len(columns) and np.bincount(labels[known], minlength=2).min() >= _FEWEST:
-            own = values[known][:, columns], [""] * len(columns), labels[known]
-            parts.append(group_differences(*own, np.flatnonzero(known), "epoch").set_axis(columns))
-    if not parts:
-        raise BenchError(f"no column has values for {_FEWEST} or more in each group")
-    found = pd.concat(parts).reindex(range(len(names)))
-    return found.assign(feature=names, q=false_discovery(found["p"].to_numpy()))
+        values, labels = person_means(values, labels, people, target=target)
+    return _compare(values, labels, names, target)
 
 
 def adjusted_differences(table: FeatureTable, control: Sequence[str]) -> pd.DataFrame:
     """Return `table_differences`, with `g`, `p` and `q` from a linear model with the covariates.
 
-    People who lack a covariate are left out: its effect on them would pass for the label's.
+    People who lack a covariate are left out, because its effect on them would look like the
+    label's.
     """
-    rows = describe_rows(table.rows["person"], table.attributes)
-    with blame("--control"):
-        for name in control:
-            check_covariate(name, rows.covariates)
-    first = np.unique(table.people, return_index=True)[1]
-    covariates = [rows.covariates[name][first] for name in control]
-    known = np.all(list(map(is_known, covariates)), axis=0)
-    means, labels = (own[known] for own in person_means(table.matrix, table.labels, table.people))
-    if np.bincount(labels, minlength=2).min() < _FEWEST:
-        raise BenchError(f"--control: {'+'.join(control)} is known for too few people of one class")
-    design = design_matrix((values[known] for values in covariates), len(labels))
-    found = np.array([_adjusted(column, labels, design) for column in means.T])
-    if np.isnan(found).all():
-        raise BenchError(f"--control: the classes and {'+'.join(control)} cannot be told apart")
-    g, low, high, p = found.T
+    covariates = _covariates_by_unit(table, control)
+    is_complete = np.all([is_known(values) for values in covariates], axis=0)
+    means, labels = person_means(table.matrix, table.labels, table.units, target=table.target)
+    means = means[is_complete]
+    labels = labels[is_complete]
+    control_text = "+".join(control)
+    if min(table.target.class_counts(labels)) < _MIN_GROUP_SIZE:
+        raise BenchError(f"--control: {control_text} is known for too few people of one class")
+
+    design = design_matrix([values[is_complete] for values in covariates], len(labels))
+    effects = np.array([_adjusted_effect(column, labels, design) for column in means.T])
+    if np.isnan(effects).all():
+        raise BenchError(f"--control: the classes and {control_text} cannot be told apart")
+    g, low, high, p = effects.T
+
     names = [column.name for column in table.columns]
-    plain = group_differences(means, names, labels, np.arange(len(labels)))
-    return plain.assign(
-        g=g, g_low=low, g_high=high, p=p, q=false_discovery(p), n_unknown=int((~known).sum())
+    unadjusted = _compare(means, labels, names, table.target)
+    n_unknown = int((~is_complete).sum())
+    return unadjusted.assign(
+        g=g, g_low=low, g_high=high, p=p, q=false_discovery(p), n_unknown=n_unknown
     )
 
 
-def _adjusted(values: Floats, labels: Array, design: Floats) -> tuple[float, float, float, float]:
-    """Return the label's coefficient in residual SDs, its interval, and its t-test's p."""
-    known = ~np.isnan(values)
-    both = np.column_stack([values, labels])[known]
-    fit, _, rank, _ = np.linalg.lstsq(design[known], both)
-    rest, label = (both - design[known] @ fit).T
-    if (
-        (freedom := known.sum() - rank - 1) < _FEWEST
-        or label @ label < 1e-6
-        or not np.ptp(both[:, 0])
-    ):
-        return np.nan, np.nan, np.nan, np.nan
-    gap = rest @ label / (label @ label)
-    d = gap / np.sqrt(np.sum((rest - gap * label) ** 2) / freedom)
-    g = d * (1 - 3 / (4 * freedom - 1))
-    half = stats.norm.ppf(0.975) * np.sqrt(1 / (label @ label) + g**2 / (2 * freedom))
-    return g, g - half, g + half, 2 * stats.t.sf(abs(d) * np.sqrt(label @ label), freedom)
-
-
 def false_discovery(p: Floats) -> Floats:
-    """Benjamini and Hochberg's adjustment, over the p-values that are defined."""
+    """Return Benjamini and Hochberg's adjusted p-values, over those that are defined."""
     q = np.full(len(p), np.nan)
-    if (defined := ~np.isnan(p)).any():
-        q[defined] = stats.false_discovery_control(p[defined])
+    is_defined = ~np.isnan(p)
+    if is_defined.any():
+        q[is_defined] = stats.false_discovery_control(p[is_defined])
     return q
 
 
-def _hedges_g(healthy: Floats, depressed: Floats) -> tuple[Floats, Floats]:
-    """Return g and its standard error."""
-    n, m = len(healthy), len(depressed)
-    pooled = np.sqrt((n * healthy.var(axis=0) + m * depressed.var(axis=0)) / (n + m - 2))
-    varies = (np.ptp(healthy, axis=0) > 0) | (np.ptp(depressed, axis=0) > 0)
-    gap = depressed.mean(axis=0) - healthy.mean(axis=0)
-    g = (1 - 3 / (4 * (n + m) - 9)) * gap / np.where(varies, pooled, np.nan)
-    return g, np.sqrt((n + m) / (n * m) + g**2 / (2 * (n + m)))
+def hedges_g(negatives: Floats, positives: Floats) -> tuple[Floats, Floats]:
+    """Return Hedges' g of each column, and its large-sample standard error.
+
+    For groups of n and m, g = J * (difference of the means) / (pooled SD), with the small-sample
+    correction J = 1 - 3 / (4(n + m) - 9). Its variance is (n + m)/nm + g² / 2(n + m).
+    """
+    n = len(negatives)
+    m = len(positives)
+    sum_of_squares = n * negatives.var(axis=0) + m * positives.var(axis=0)
+    pooled_sd = np.sqrt(sum_of_squares / (n + m - 2))
+    varies = _varies(negatives) | _varies(positives)
+    difference = positives.mean(axis=0) - negatives.mean(axis=0)
+    correction = 1 - 3 / (4 * (n + m) - 9)
+    g = correction * difference / np.where(varies, pooled_sd, np.nan)
+    variance = (n + m) / (n * m) + g**2 / (2 * (n + m))
+    return g, np.sqrt(variance)
 
 
-def _shapiro(values: Floats) -> Floats:
+def _compare(values: Floats, labels: Array, names: Sequence[str], target: Target) -> pd.DataFrame:
+    """Return the frame of `group_differences`, taking each row as one observation."""
+    if np.isnan(values).any():
+        frame = _compare_with_gaps(values, labels, target)
+    else:
+        frame = _compare_complete(values, labels, target)
+    frame.insert(0, "feature", names)
+    q = false_discovery(frame["p"].to_numpy())
+    frame.insert(frame.columns.get_loc("p") + 1, "q", q)
+    return frame
+
+
+def _compare_complete(values: Floats, labels: Array, target: Target) -> pd.DataFrame:
+    """Return the figures that each column has by itself. No value may be missing."""
+    negatives, positives = target.split_by_class(values, labels)
+    sizes = [len(negatives), len(positives)]
+    if min(sizes) < _MIN_GROUP_SIZE:
+        counts = " and ".join(
+            f"{size} {name}" for size, name in zip(sizes, target.classes, strict=True)
+        )
+        raise BenchError(
+            f"comparing groups needs {_MIN_GROUP_SIZE} or more in each; there are {counts}"
+        )
+    mann_whitney = stats.mannwhitneyu(positives, negatives)
+    g, standard_error = hedges_g(negatives, positives)
+    negative_key, positive_key = target.class_keys
+    return pd.DataFrame(
+        {
+            f"n_{negative_key}": len(negatives),
+            f"n_{positive_key}": len(positives),
+            f"mean_{negative_key}": negatives.mean(axis=0),
+            f"mean_{positive_key}": positives.mean(axis=0),
+            "g": g,
+            "g_low": g - _Z * standard_error,
+            "g_high": g + _Z * standard_error,
+            "auc": mann_whitney.statistic / (len(negatives) * len(positives)),
+            "p": np.where(_varies(values), mann_whitney.pvalue, np.nan),
+            f"shapiro_{negative_key}": _shapiro_wilk_p(negatives),
+            f"shapiro_{positive_key}": _shapiro_wilk_p(positives),
+        }
+    )
+
+
+def _compare_with_gaps(values: Floats, labels: Array, target: Target) -> pd.DataFrame:
+    """Compare each column among the rows that have a value in it."""
+    has_gaps = np.isnan(values).any(axis=0)
+    # The complete columns share their rows, so they are compared at once.
+    batches = [np.array([column]) for column in np.flatnonzero(has_gaps)]
+    if not has_gaps.all():
+        batches.insert(0, np.flatnonzero(~has_gaps))
+
+    frames = []
+    for columns in batches:
+        has_value = ~np.isnan(values[:, columns]).any(axis=1)
+        if min(target.class_counts(labels[has_value])) >= _MIN_GROUP_SIZE:
+            frame = _compare_complete(values[has_value][:, columns], labels[has_value], target)
+            frames.append(frame.set_axis(columns))
+    if not frames:
+        raise BenchError(f"no column has values for {_MIN_GROUP_SIZE} or more in each group")
+    return pd.concat(frames).reindex(range(values.shape[1]))
+
+
+def _covariates_by_unit(table: FeatureTable, names: Sequence[str]) -> list[Array]:
+    """Return the named covariates, with a value for each of the table's units."""
+    rows = describe_rows(table.rows["person"], table.attributes)
+    with blame("--control"):
+        for name in names:
+            check_covariate(name, rows.covariates)
+    _, first_rows = np.unique(table.units, return_index=True)
+    return [rows.covariates[name][first_rows] for name in names]
+
+
+def _adjusted_effect(values: Floats, labels: Array, design: Floats) -> _AdjustedEffect:
+    """Return the label's least-squares coefficient in residual SDs, and its t-test's p.
+
+    The covariates are first regressed out of both the values and the labels, which gives the same
+    coefficient as the full model (the Frisch-Waugh-Lovell theorem).
+    """
+    has_value = ~np.isnan(values)
+    values_and_labels = np.column_stack([values, labels])[has_value]
+    coefficients, _, rank, _ = np.linalg.lstsq(design[has_value], values_and_labels)
+    value_residuals, label_residuals = (values_and_labels - design[has_value] @ coefficients).T
+
+    degrees_of_freedom = has_value.sum() - rank - 1
+    label_sum_of_squares = label_residuals @ label_residuals
+    if (
+        degrees_of_freedom < _MIN_DEGREES_OF_FREEDOM
+        or label_sum_of_squares < 1e-6  # the covariates give the label away
+        or np.ptp(values[has_value]) == 0
+    ):
+        return _AdjustedEffect(np.nan, np.nan, np.nan, np.nan)
+
+    difference = value_residuals @ label_residuals / label_sum_of_squares
+    residuals = value_residuals - difference * label_residuals
+    cohens_d = difference / np.sqrt(np.sum(residuals**2) / degrees_of_freedom)
+    g = cohens_d * (1 - 3 / (4 * degrees_of_freedom - 1))
+    half_width = _Z * np.sqrt(1 / label_sum_of_squares + g**2 / (2 * degrees_of_freedom))
+    t = abs(cohens_d) * np.sqrt(label_sum_of_squares)
+    p = 2 * stats.t.sf(t, degrees_of_freedom)
+    return _AdjustedEffect(g, g - half_width, g + half_width, p)
+
+
+def _shapiro_wilk_p(values: Floats) -> Floats:
     p = np.full(values.shape[1], np.nan)
-    if len(values) >= 3 and (varies := np.ptp(values, axis=0) > 0).any():
+    varies = _varies(values)
+    if len(values) >= _MIN_SHAPIRO_SIZE and varies.any():
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # past 5,000 rows, SciPy says that p is approximate
             p[varies] = stats.shapiro(values[:, varies], axis=0).pvalue
     return p
+
+
+def _varies(values: Floats) -> Array:
+    """Return whether each column has more than one value."""
+    return np.asarray(np.ptp(values, axis=0) > 0)

@@ -1,21 +1,15 @@
-"""Choosing and ordering results, and telling which can be compared."""
+"""Ordering results, and telling which can be compared."""
 
+import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
+from bench.data import DEPRESSION, SCORE_DECIMALS
 from bench.errors import BenchError, suggest
-from bench.metrics import METRICS
-from bench.plugin import Spec, normal_name, parse_spec
+from bench.metrics import LOWER_IS_BETTER, SHORT_NAMES
 from bench.results import LEVELS, TRANSDUCTIVE, Result
-from bench.store import ResultRecord
-
-_SHORT = {
-    "accuracy": "acc.", "balanced_accuracy": "bal. acc.", "sensitivity": "sens.",
-    "specificity": "spec.", "precision": "prec.", "npv": "NPV", "f1": "F1", "auc": "AUC",
-    "brier": "Brier",
-}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -27,50 +21,56 @@ class Metric:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Read a metric; with no level it is per person."""
-        word = (
-            text.strip().lower().replace("-", "_").replace(".", "_").replace("person_", "subject_")
-        )
-        level = next((level for level in LEVELS if word.startswith(f"{level}_")), "subject")
-        if (name := word.removeprefix(f"{level}_")) not in METRICS:
-            known = [f"{level}.{name}" for level in LEVELS for name in METRICS]
+        """Read a metric of any kind of target. With no level, it is per person."""
+        spelling = text.strip().lower().replace("-", "_").replace(".", "_")
+        spelling = spelling.replace("person_", "subject_")
+        level = next((level for level in LEVELS if spelling.startswith(f"{level}_")), "subject")
+        name = spelling.removeprefix(f"{level}_")
+        if name not in SHORT_NAMES:
+            known = [f"{level}.{name}" for level in LEVELS for name in SHORT_NAMES]
             raise BenchError(f"there is no metric '{text}'. {suggest(text, known)}")
         return cls(level, name)
 
     @property
     def header(self) -> str:
-        return f"{'Person' if self.level == 'subject' else 'Epoch'} {_SHORT[self.name]}"
+        """The title of its column in a table."""
+        level = "Person" if self.level == "subject" else "Epoch"
+        return f"{level} {SHORT_NAMES[self.name]}"
 
     def value(self, result: Result) -> float | None:
-        value: float | None = getattr(result, self.level)[self.name]
-        return value
+        """Return a result's value of this metric."""
+        metrics: dict[str, float | None] = getattr(result, self.level)
+        return metrics[self.name]
 
     def merit(self, value: float | None) -> float | None:
-        """Return a value so that higher is better. The Brier score is an error."""
-        return -value if value is not None and self.name == "brier" else value
+        """Return a value with the sign that makes higher better."""
+        if value is not None and self.name in LOWER_IS_BETTER:
+            return -value
+        return value
 
 
-HEADLINE = Metric("subject", "balanced_accuracy")
+# The default for ranking, where results have not been opened yet and so no target is at hand.
+HEADLINE = Metric("subject", DEPRESSION.headline_metric)
 
 
 def protocol_key(result: Result) -> Hashable:
-    """Equal for the same protocol with the same parameters, however it was spelt."""
+    """Return a key that is equal for the same protocol and parameters, however they were spelt."""
     protocol = next(plugin for plugin in result.record.plugins if plugin.kind == "protocol")
     return protocol.name, frozenset(protocol.parameters.items())
 
 
 def comparable_key(result: Result) -> Hashable:
-    """Equal for results on the same recordings, under the same protocol, with the same leaks."""
+    """Return a key that is equal for the same recordings, the same protocol and the same leaks."""
     recordings = frozenset(
-        (each["fingerprint"], each["label"], each["dataset"] == result.dataset)
-        for each in result.record.recordings
+        (recording["fingerprint"], recording["label"], recording["dataset"] == result.dataset)
+        for recording in result.record.recordings
     )
     leaks = frozenset(mark for mark in result.marks if mark != TRANSDUCTIVE.name)
     return recordings, protocol_key(result), leaks
 
 
 def comparable_groups(results: Iterable[Result]) -> list[list[Result]]:
-    """Group results that can be compared, those on unseen people first."""
+    """Group results that can be compared. Groups that were scored on unseen people come first."""
     groups = defaultdict(list)
     for result in results:
         groups[comparable_key(result)].append(result)
@@ -78,59 +78,36 @@ def comparable_groups(results: Iterable[Result]) -> list[list[Result]]:
 
 
 def best_ids(results: Sequence[Result], values: Sequence[float | None]) -> set[str]:
-    """Return the results that lead a group of two or more comparable ones; a tie leads too."""
-    rated = {r.id: round(v, 12) for r, v in zip(results, values, strict=True) if v is not None}
-    leaders = set()
-    for group in comparable_groups(result for result in results if result.id in rated):
-        own = {result.id: rated[result.id] for result in group}
-        if len(own) > 1:
-            leaders |= {name for name, value in own.items() if value == max(own.values())}
-    return leaders
+    """Return the ids with the highest value in each group of two or more comparable results."""
+    value_by_id = {
+        result.id: round(value, SCORE_DECIMALS)  # so that rounding errors break no tie
+        for result, value in zip(results, values, strict=True)
+        if value is not None
+    }
+    best = set()
+    for group in comparable_groups(result for result in results if result.id in value_by_id):
+        ids = {result.id for result in group}
+        if len(ids) > 1:
+            highest = max(value_by_id[result_id] for result_id in ids)
+            best |= {result_id for result_id in ids if value_by_id[result_id] == highest}
+    return best
 
 
 def best_first(results: Iterable[Result], metric: Metric) -> list[Result]:
     """Sort by a metric, with undefined values last."""
-    return sorted(results, key=lambda r: 2 if (v := metric.merit(metric.value(r))) is None else -v)
+
+    def sort_key(result: Result) -> float:
+        merit = metric.merit(metric.value(result))
+        return math.inf if merit is None else -merit
+
+    return sorted(results, key=sort_key)
 
 
 def best_first_in_groups(
     results: Iterable[Result], metric: Metric, top: int | None = None
 ) -> list[Result]:
     """Rank within each comparable group, keeping its first `top`."""
-    return [r for group in comparable_groups(results) for r in best_first(group, metric)[:top]]
-
-
-def matches(record: ResultRecord, filters: Mapping[str, Any]) -> bool:
-    """Whether a result uses, for each experiment field given, one of its specs."""
-    return all(
-        any(_uses(record, field, parse_spec(spec)) for spec in _listed(specs))
-        for field, specs in filters.items()
-        if specs
-    )
-
-
-def _listed(specs: Any) -> Any:
-    return specs.split(",") if isinstance(specs, str) else specs
-
-
-def _meaning(value: str) -> str:
-    """Return one spelling for `128` and `128.0`, and for `Fine` and `fine`."""
-    try:
-        return repr(float(value))
-    except ValueError:
-        return value.lower()
-
-
-def _uses(record: ResultRecord, field: str, wanted: Spec) -> bool:
-    """Whether a result uses the plugin, with at least the wanted parameters, typed or default."""
-    specs = map(parse_spec, [record.dataset] if field == "dataset" else record.experiment[field])
-    resolved = [p.parameters for p in record.plugins if p.name == wanted.name]
-    settings = {(normal_name(k), _meaning(v)) for each in resolved for k, v in each.items()}
-    return any(
-        all(
-            (normal_name(k), _meaning(v)) in settings or spec.get(k) == v
-            for k, v in wanted.parameters
-        )
-        for spec in specs
-        if spec.name == wanted.name
-    )
+    ranked = []
+    for group in comparable_groups(results):
+        ranked += best_first(group, metric)[:top]
+    return ranked

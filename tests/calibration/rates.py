@@ -10,6 +10,7 @@ import pandas as pd
 from bench.analysis import paired
 from bench.analysis.audit.confounds import confound_checks
 from bench.analysis.audit.refitting import permutation_p, shuffle_between_people
+from bench.data import DEPRESSION
 from bench.metrics import METRICS, Scored, auc, balanced_accuracy, predict, summarise
 from bench.metrics.clinical import at_prevalence, at_specificity
 from tests.calibration.simulation import cross_validate, draw, linear, nearest
@@ -153,7 +154,7 @@ def permutation_alarms(scenario, cohorts, rng, permutations=19):
     for seed in range(cohorts):
         cohort = draw(rng, scenario.people, scenario.effect, scenario.depressed)
         rows = pd.DataFrame({"dataset": "", "person": cohort.people, "label": cohort.y})
-        shuffles = (shuffle_between_people(rows, rng) for _ in range(permutations))
+        shuffles = (shuffle_between_people(rows, DEPRESSION, rng) for _ in range(permutations))
         null = [score(dataclasses.replace(cohort, y=y), seed) for y in shuffles]
         alarms += permutation_p(score(cohort, seed), null) <= ALPHA
     return alarms / cohorts

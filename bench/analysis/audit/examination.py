@@ -1,26 +1,32 @@
 """Auditing one result: finding its data again, and taking each measurement."""
 
 import dataclasses
-from collections.abc import Iterator
 
 import numpy as np
 
 from bench.analysis.audit import verdicts
-from bench.analysis.audit.confounds import confound_checks, person_facts
+from bench.analysis.audit.candidates import candidate_confounds
+from bench.analysis.audit.confounds import confound_checks
 from bench.analysis.audit.identity import identification
 from bench.analysis.audit.noise_power import noise_power
-from bench.analysis.audit.refitting import Metrics, by_epoch, by_person, measure, shuffled_scores
+from bench.analysis.audit.refitting import (
+    Headline,
+    by_epoch,
+    by_person,
+    measure,
+    read_headline,
+    shuffled_scores,
+)
 from bench.analysis.audit.same_person import same_person
 from bench.analysis.audit.stress import stress_checks
 from bench.digests import digest, framework_digest
 from bench.experiment import Experiment
 from bench.extraction import Listing
 from bench.results import Result, as_scored
-from bench.runner import Design, Runner, cross_validate, reopen_design
+from bench.runner import Case, Design, Runner, cross_validate, reopen_design
 from bench.store import Audit, Check
 
-_SHUFFLES = 5  # of the epoch-wise score; they differ little
-_ONE_ROW = "There is one row a person"
+_N_EPOCH_WISE_SHUFFLES = 5  # few, because their scores differ little
 
 
 def examine(
@@ -31,72 +37,112 @@ def examine(
     Unless the result is `fresh` from the runner, today's data and code must still give it.
     """
     design, case = reopen_design(runner, result, experiment, fresh=fresh)
-    plan, table = design.plan, design.table
-    keys = [step.key() for step in case.steps(plan.classifiers[0])]
-    code = digest(
-        framework_digest("analysis"), keys, design.table.attributes, case.tested.cohort.mains
-    )
-    known = runner.workdir.load_audit(result.id)
-    if known and (known.code, len(known.null_scores)) == (code, permutations):
-        return known
+    code = _audit_digest(design, case)
+    stored = runner.workdir.load_audit(result.id)
+    if stored and stored.code == code and len(stored.null_scores) == permutations:
+        return stored
 
-    honest = by_person(design)
-    scored = (
-        as_scored(result, "epoch") if honest is design else cross_validate(honest, runner.executor)
-    )
-    per_epoch, per_person = measure(scored), measure(scored.per_person())
-    checks = list(_leakage(runner, result, design, per_epoch, per_person))
-    null_scores = shuffled_scores(honest, permutations, runner.executor, per_person=True)
-    chance = verdicts.permutation(per_person["balanced_accuracy"], null_scores)
-    if table.is_of_table:
-        twins = verdicts.unchecked("same_person", "A table has no signals to compare")
+    person_wise = by_person(design)
+    if person_wise is design:
+        scored = as_scored(result, "epoch")
     else:
-        twins = same_person(runner, case.request.listings, table.recordings)
-    confounds = _confounds(runner, design, case.tested)
-    stresses = stress_checks(runner, honest, case.request)
-    cautions = dataclasses.replace(result, audit=None).cautions
-    standing = verdicts.standing(chance, [twins, *stresses, *confounds], bool(cautions))
-    checks += [
+        scored = cross_validate(person_wise, runner.executor)
+    per_epoch = measure(scored)
+    per_person = measure(scored.per_person())
+
+    leakage_checks = _leakage_checks(runner, result, design, per_epoch, per_person)
+    null_scores = shuffled_scores(person_wise, permutations, runner.executor, per_person=True)
+    permutation_check = verdicts.permutation(per_person.value, null_scores)
+    same_person_check = _same_person_check(runner, design, case)
+    confounds = _confound_checks(runner, design, case.tested)
+    stresses = stress_checks(runner, person_wise, case.request)
+    data_checks = [same_person_check, *stresses, *confounds]
+
+    run_cautions = dataclasses.replace(result, audit=None).cautions
+    advice = verdicts.reporting_advice(permutation_check, data_checks, bool(run_cautions))
+    checks = [
+        *leakage_checks,
         verdicts.new_people("person_wise_epochs", per_epoch, "Split by person"),
-        verdicts.new_people("person_wise", per_person, standing),
-        verdicts.precision(per_person, len(np.unique(scored.people))),
-        chance,
+        verdicts.new_people("person_wise", per_person, advice),
+        verdicts.interval_width(per_person, n_people=len(np.unique(scored.people))),
+        permutation_check,
         verdicts.duplicates(design.table.exclusions),
-        twins,
-        *stresses,
-        *confounds,
+        *data_checks,
     ]
     return Audit(
-        id=result.id, name=result.name, marks=result.marks, code=code, checks=checks,
-        null_scores=null_scores, run_cautions=cautions, target=result.target,
-    )  # fmt: skip
+        id=result.id,
+        name=result.name,
+        marks=result.marks,
+        code=code,
+        checks=checks,
+        null_scores=null_scores,
+        run_cautions=run_cautions,
+        target=result.target,
+    )
 
 
-def _leakage(
-    runner: Runner, result: Result, design: Design, per_epoch: Metrics, per_person: Metrics
-) -> Iterator[Check]:
-    """Measure what knowing the test people adds to the person-wise metrics."""
-    mixes, several_rows = design.protocol.traits.mixes_people, result.n_epochs > result.n_subjects
-    if several_rows:
-        mixed = by_epoch(design)
-        metrics = result.epoch if mixes else measure(cross_validate(mixed, runner.executor))
-        yield verdicts.inflation("epoch_wise", metrics, per_epoch, applies=mixes)
-        scores = shuffled_scores(mixed, _SHUFFLES, runner.executor, per_person=False)
-        yield verdicts.shuffled(scores, applies=mixes)
+def _audit_digest(design: Design, case: Case) -> str:
+    """Cover what an audit depends on besides its result. A stored audit must have the same."""
+    step_keys = [step.key() for step in case.steps(design.plan.classifiers[0])]
+    return digest(
+        framework_digest("analysis"), step_keys, design.table.attributes, case.tested.cohort.mains
+    )
+
+
+def _leakage_checks(
+    runner: Runner, result: Result, design: Design, per_epoch: Headline, per_person: Headline
+) -> list[Check]:
+    """Measure what knowing the test people adds to the scores on new people."""
+    mixes_people = design.protocol.traits.mixes_people
+    has_several_rows = result.n_epochs > result.n_subjects
+    if has_several_rows:
+        checks = _epoch_wise_checks(runner, result, design, per_epoch)
     else:
-        yield from (verdicts.unchecked(name, _ONE_ROW) for name in ("epoch_wise", "shuffled"))
-    if traced := runner.executor.here(lambda: identification(design.table, design.dataset)):
-        yield verdicts.identity(*traced, applies=mixes)
+        reason = "There is one row a person"
+        checks = [verdicts.unchecked(name, reason) for name in ("epoch_wise", "shuffled")]
+
+    identified = runner.executor.here(lambda: identification(design.table, design.dataset))
+    if identified is None:
+        checks.append(verdicts.unchecked("identity", "Too few people have several epochs"))
     else:
-        yield verdicts.unchecked("identity", "Too few people have several epochs")
-    if not result.subject_wise and not (mixes and several_rows):
-        yield verdicts.inflation("as_run", result.subject, per_person, applies=True)
+        checks.append(verdicts.identity(identified.rate, identified.n_people, applies=mixes_people))
+
+    epoch_wise_shows_leak = mixes_people and has_several_rows
+    if not result.subject_wise and not epoch_wise_shows_leak:
+        as_run = read_headline(result.subject, result.target)
+        checks.append(verdicts.inflation("as_run", as_run, per_person, applies=True))
+    return checks
 
 
-def _confounds(runner: Runner, design: Design, listing: Listing) -> list[Check]:
+def _epoch_wise_checks(
+    runner: Runner, result: Result, design: Design, per_epoch: Headline
+) -> list[Check]:
+    """Score a split that mixes people, with the true labels and with shuffled ones."""
+    mixes_people = design.protocol.traits.mixes_people
+    epoch_wise = by_epoch(design)
+    if mixes_people:
+        leaky = read_headline(result.epoch, result.target)
+    else:
+        leaky = measure(cross_validate(epoch_wise, runner.executor))
+    null_scores = shuffled_scores(
+        epoch_wise, _N_EPOCH_WISE_SHUFFLES, runner.executor, per_person=False
+    )
+    return [
+        verdicts.inflation("epoch_wise", leaky, per_epoch, applies=mixes_people),
+        verdicts.shuffled(null_scores, result.target.chance, applies=mixes_people),
+    ]
+
+
+def _same_person_check(runner: Runner, design: Design, case: Case) -> Check:
+    if design.table.is_of_table:
+        return verdicts.unchecked("same_person", "A table has no signals to compare")
+    return same_person(runner, case.request.listings, design.table.recordings)
+
+
+def _confound_checks(runner: Runner, design: Design, listing: Listing) -> list[Check]:
     table = design.table
     recordings = table.recordings[table.recordings["dataset"] == design.dataset]
     noise = {} if table.is_of_table else noise_power(runner, listing, list(recordings["recording"]))
-    facts = person_facts(recordings, table.attributes, noise)
-    labels = recordings.groupby("person")["label"].first()
-    return confound_checks(facts, labels, design.plan.experiment.seed)
+    candidates = candidate_confounds(recordings, table.attributes, noise)
+    labels = table.target.unit_labels(recordings)
+    return confound_checks(candidates, labels, design.plan.experiment.seed)

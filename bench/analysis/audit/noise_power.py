@@ -12,10 +12,15 @@ from bench.data import Array, Floats
 from bench.extraction import Listing
 from bench.runner import Runner
 
-_MAINS = (50.0, 60.0)
-_HIGHEST_EEG = 45.0
-_HIGHEST = 120.0
-_BELOW_NYQUIST = 0.95
+_MAINS_FREQUENCIES = (50.0, 60.0)  # both are tried if the dataset does not state its own
+_MAX_EEG_FREQUENCY = 45.0
+_MAX_FREQUENCY = 120.0
+_MAX_SHARE_OF_NYQUIST = 0.95
+# Distances from the mains frequency or from a harmonic, in hertz.
+_PEAK_HALF_WIDTH = 1
+_FLANK_START = 3
+_FLANK_END = 6
+_HARMONIC_HALF_WIDTH = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,49 +30,83 @@ class _Spectrum:
     sites: Array
     density: Floats
 
-    def level(self, hertz: Sequence[int]) -> pd.Series:
+    @property
+    def nyquist(self) -> int:
+        return int(self.density.shape[1]) - 1
+
+    def log_power(self, frequencies: list[int]) -> pd.Series:
         """Return the log of each site's mean density over some frequencies."""
-        return pd.Series(np.log10(self.density[:, list(hertz)].mean(axis=1) + 1e-30), self.sites)
+        mean_density = self.density[:, frequencies].mean(axis=1)
+        return pd.Series(np.log10(mean_density + 1e-30), self.sites)
 
 
 def noise_power(
     runner: Runner, listing: Listing, recordings: Sequence[str]
 ) -> dict[str, pd.DataFrame]:
-    """Return `mains` and `high_frequency`: a row a recording, a column a site.
+    """Return `mains` and `high_frequency`, with a row for each recording and a column a site.
 
-    One that the rate cannot show has no columns.
+    A frame has no columns if the sampling rate is too low to show that noise.
     """
     named = [(listing, name) for name in recordings]
-    spectra = [_Spectrum(**each) for each in measure_recordings(runner, named, _spectrum, "noise")]
-    top = min(_HIGHEST, _BELOW_NYQUIST * (min(s.density.shape[1] for s in spectra) - 1))
-    lines = [listing.cohort.mains] if listing.cohort.mains else _MAINS
-    hertz = range(int(top) + 1)
-    hums = []
-    for line in (line for line in lines if line <= top):
-        peak = [f for f in hertz if abs(f - line) <= 1]
-        flanks = [f for f in hertz if 3 <= abs(f - line) <= 6]
-        hums.append(_by_site([s.level(peak) - s.level(flanks) for s in spectra]))
-    above = [
-        f
-        for f in hertz
-        if f >= max(_HIGHEST_EEG + 1, top * 2 / 3)
-        and all(abs(f - line * round(f / line)) > 2 for line in lines)
-    ]
+    measures = measure_recordings(runner, named, _welch_spectrum, "noise")
+    spectra = [_Spectrum(**measured) for measured in measures]
+    lowest_nyquist = min(spectrum.nyquist for spectrum in spectra)
+    max_frequency = min(_MAX_FREQUENCY, _MAX_SHARE_OF_NYQUIST * lowest_nyquist)
+    mains = [listing.cohort.mains] if listing.cohort.mains else _MAINS_FREQUENCIES
     return {
-        "mains": pd.concat(hums, axis=1, ignore_index=True) if hums else pd.DataFrame(),
-        "high_frequency": _by_site([s.level(above) for s in spectra]) if above else pd.DataFrame(),
+        "mains": _hum(spectra, mains, max_frequency),
+        "high_frequency": _high_frequency_power(spectra, mains, max_frequency),
     }
 
 
+def _hum(
+    spectra: Sequence[_Spectrum], mains: Sequence[float], max_frequency: float
+) -> pd.DataFrame:
+    """Return the log ratio of the power at each mains frequency to the power on its two sides."""
+    frequencies = range(int(max_frequency) + 1)
+    frames = []
+    for line in mains:
+        if line > max_frequency:
+            continue
+        peak = [f for f in frequencies if abs(f - line) <= _PEAK_HALF_WIDTH]
+        flanks = [f for f in frequencies if _FLANK_START <= abs(f - line) <= _FLANK_END]
+        ratios = [spectrum.log_power(peak) - spectrum.log_power(flanks) for spectrum in spectra]
+        frames.append(_by_site(ratios))
+    if not frames:
+        return pd.DataFrame()
+    return pd.concat(frames, axis=1, ignore_index=True)
+
+
+def _high_frequency_power(
+    spectra: Sequence[_Spectrum], mains: Sequence[float], max_frequency: float
+) -> pd.DataFrame:
+    """Return the log power in the top third of the frequencies, above EEG and away from hum."""
+    min_frequency = max(_MAX_EEG_FREQUENCY + 1, max_frequency * 2 / 3)
+    frequencies = [
+        frequency
+        for frequency in range(int(max_frequency) + 1)
+        if frequency >= min_frequency and not _is_near_harmonic(frequency, mains)
+    ]
+    if not frequencies:
+        return pd.DataFrame()
+    return _by_site([spectrum.log_power(frequencies) for spectrum in spectra])
+
+
+def _is_near_harmonic(frequency: float, mains: Sequence[float]) -> bool:
+    nearest_harmonics = [line * round(frequency / line) for line in mains]
+    return any(abs(frequency - harmonic) <= _HARMONIC_HALF_WIDTH for harmonic in nearest_harmonics)
+
+
 def _by_site(levels: Sequence[pd.Series]) -> pd.DataFrame:
-    """Keep the sites that every recording has, after the mean of them."""
+    """Return a column for each site that every recording has. The first column is their mean."""
     shared = pd.DataFrame(levels).dropna(axis=1)
     return pd.concat([shared.mean(axis=1), shared], axis=1, ignore_index=True)
 
 
-def _spectrum(samples: Floats, sfreq: float, sites: list[str]) -> Measured:
-    window = min(round(sfreq), samples.shape[1])
-    frequencies, density = signal.welch(samples, sfreq, nperseg=window, noverlap=0)
-    hertz = np.arange(int(sfreq / 2) + 1)
-    by_hertz = [np.interp(hertz, frequencies, row) for row in density]
-    return {"sites": np.array(sites), "density": np.array(by_hertz)}
+def _welch_spectrum(samples: Floats, sfreq: float, sites: list[str]) -> Measured:
+    """Return the fields of a `_Spectrum`, by Welch's method with windows of one second."""
+    window_length = min(round(sfreq), samples.shape[1])
+    frequencies, density = signal.welch(samples, sfreq, nperseg=window_length, noverlap=0)
+    whole_hertz = np.arange(int(sfreq / 2) + 1)
+    interpolated = [np.interp(whole_hertz, frequencies, site_density) for site_density in density]
+    return {"sites": np.array(sites), "density": np.array(interpolated)}

@@ -12,28 +12,37 @@ from bench.extraction import Listing, read
 from bench.runner import Runner
 
 Measured: TypeAlias = dict[str, Array]
-# From live sites x samples, the rate and the sites' names.
+# It takes the samples (live sites x time), the sampling rate and the sites' names.
 Measure: TypeAlias = Callable[[Floats, float, list[str]], Measured]
 
 
 def measure_recordings(
     runner: Runner, recordings: Sequence[tuple[Listing, str]], measure: Measure, name: str
 ) -> list[Measured]:
-    """Return a measure of each named recording. `name` must tell it from every other measure."""
-    cache, key = runner.cache, digest(name, framework_digest("analysis"))
+    """Return a measure of each named recording. `name` is the measure's key in the cache."""
+    measure_key = digest(name, framework_digest("analysis"))
+    paths = {}
+    measures = {}
+    for listing, recording in recordings:
+        path = runner.cache.path("features", listing.keys[recording], measure_key)
+        paths[listing, recording] = path
+        cached = runner.cache.read(path)
+        if cached:
+            _, arrays = cached
+            measures[listing, recording] = arrays
+
+    listings = {listing for listing, _ in recordings}
     sources = {
-        (own, s.name): s for own in {own for own, _ in recordings} for s in own.cohort.sources
+        (listing, source.name): source for listing in listings for source in listing.cohort.sources
     }
-    paths = {each: cache.path("features", each[0].keys[each[1]], key) for each in recordings}
-    found = {each: entry[1] for each, path in paths.items() if (entry := cache.read(path))}
-    missing = [each for each in recordings if each not in found]
+    missing = [key for key in recordings if key not in measures]
     with progress_bar(f"Examining {len(missing)} recordings", len(missing)) as advance:
-        tasks = ((each, partial(_measure, measure, sources[each])) for each in missing)
-        for each, measured in runner.executor.completed(tasks):
-            cache.write(paths[each], None, **measured)
-            found[each] = measured
+        tasks = ((key, partial(_measure, measure, sources[key])) for key in missing)
+        for key, measured in runner.executor.completed(tasks):
+            runner.cache.write(paths[key], None, **measured)
+            measures[key] = measured
             advance(1)
-    return [found[each] for each in recordings]
+    return [measures[key] for key in recordings]
 
 
 def _measure(measure: Measure, source: Source) -> Measured:

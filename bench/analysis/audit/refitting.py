@@ -1,95 +1,124 @@
 """Fitting a result's method again: under another kind of split, or with shuffled labels."""
 
 import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bench.data import Array, stratified_folds
+from bench.data import Array, Target, stratified_folds
 from bench.errors import BenchError
 from bench.execution import Executor, InlineExecutor, progress_bar
-from bench.metrics import Scored, summarise
+from bench.metrics import Interval, Scored, summarise
 from bench.plugin import KINDS, Spec, Split, Step, bind, define
 from bench.runner import Design, cross_validate
 
 FOLDS = 5
-Metrics = dict[str, Any]
+# These keep the draws for different purposes apart, under one seed.
+_FOLD_STREAM = 0
+_SHUFFLE_STREAM = 2
+
+
+class Headline(NamedTuple):
+    """The value of a target's headline metric, with its 95% interval."""
+
+    value: float
+    ci: Interval
+
+
+def measure(scored: Scored) -> Headline:
+    """Return the headline metric of some predictions."""
+    return read_headline(summarise(scored), scored.target)
+
+
+def read_headline(metrics: Mapping[str, Any], target: Target) -> Headline:
+    """Take the headline metric from what `summarise` gave. It must be defined."""
+    name = target.headline_metric
+    if metrics[name] is None:
+        raise BenchError("an audit needs test people of both classes, and this protocol gave one")
+    low, high = metrics["ci"][name]
+    return Headline(metrics[name], (low, high))
 
 
 def by_epoch(design: Design) -> Design:
-    """Return the design itself if it mixes people, or else one that does."""
+    """Return the design itself if it mixes people, or else a copy that does."""
     if design.protocol.traits.mixes_people:
         return design
-    return design.replace(protocol=_protocol(_split_epochs, mixes_people=True))
+    return design.replace(protocol=_protocol("audit-by-epoch", _split_epochs, mixes_people=True))
 
 
 def by_person(design: Design) -> Design:
-    """Return the design itself if no test person has a part in it, or else one like that."""
+    """Return the design itself if its models never see a test person, or else such a copy."""
     experiment = design.plan.experiment.replace(select_on="fold", tune_on="fold")
-    mixes = design.protocol.traits.mixes_people
-    if not mixes and experiment == design.plan.experiment:
+    protocol = design.protocol
+    if protocol.traits.mixes_people:
+        protocol = _protocol("audit-by-person", _split_people, mixes_people=False)
+    elif experiment == design.plan.experiment:
         return design
-    return design.replace(
-        plan=dataclasses.replace(design.plan, experiment=experiment),
-        protocol=_protocol(_split_people, mixes_people=False) if mixes else design.protocol,
-    )
+    plan = dataclasses.replace(design.plan, experiment=experiment)
+    return design.replace(plan=plan, protocol=protocol)
 
 
 def shuffled_scores(
     design: Design, count: int, executor: Executor, *, per_person: bool
 ) -> list[float]:
-    """Return the balanced accuracy of each of `count` refits with labels shuffled."""
-    tasks = ((n, partial(_shuffled_score, design, n, per_person)) for n in range(count))
-    scores = [0.0] * count
+    """Return the headline metric of each of `count` refits with shuffled labels."""
     purpose = "for the p-value" if per_person else "for the split by epoch"
-    with progress_bar(
-        f"Refitting {count} times with shuffled diagnoses, {purpose}", count
-    ) as advance:
+    title = f"Refitting {count} times with shuffled diagnoses, {purpose}"
+    tasks = (
+        (number, partial(_shuffled_score, design, number, per_person)) for number in range(count)
+    )
+    scores = [0.0] * count
+    with progress_bar(title, count) as advance:
         for number, score in executor.completed(tasks):
             scores[number] = score
             advance(1)
     return scores
 
 
-def shuffle_between_people(rows: pd.DataFrame, rng: np.random.Generator) -> Array:
-    """Return each row's label after people in the same datasets have swapped labels."""
-    people, datasets = (pd.factorize(rows[name], sort=True)[0] for name in ("person", "dataset"))
-    labels = np.zeros(people.max() + 1, dtype=np.int64)
-    labels[people] = rows["label"]
-    belongs = np.zeros((len(labels), datasets.max() + 1), dtype=bool)
-    belongs[people, datasets] = True
-    for pattern in np.unique(belongs, axis=0):
-        alike = (belongs == pattern).all(axis=1)
-        labels[alike] = rng.permutation(labels[alike])
-    return np.asarray(labels[people])
+def shuffle_between_people(rows: pd.DataFrame, target: Target, rng: np.random.Generator) -> Array:
+    """Return each row's label after a permutation among the people of the same datasets.
+
+    So each dataset keeps its class counts, even if some people are in several.
+    """
+    units, _ = pd.factorize(rows[target.unit], sort=True)
+    datasets, _ = pd.factorize(rows["dataset"], sort=True)
+    labels = np.array(target.unit_labels(rows), dtype=np.int64)
+    is_in_dataset = np.zeros((len(labels), datasets.max() + 1), dtype=bool)
+    is_in_dataset[units, datasets] = True
+    for membership in np.unique(is_in_dataset, axis=0):
+        in_block = (is_in_dataset == membership).all(axis=1)
+        labels[in_block] = rng.permutation(labels[in_block])
+    return np.asarray(labels[units])
+
+
+def n_as_good(score: float, null_scores: list[float]) -> int:
+    """Return how many shuffles scored at least as well. A rounding error breaks no tie."""
+    return sum(null_score >= score - 1e-12 for null_score in null_scores)
 
 
 def permutation_p(score: float, null_scores: list[float]) -> float:
-    """The share of labellings, the true one among them, that score at least as well."""
-    return (1 + sum(null >= score - 1e-12 for null in null_scores)) / (1 + len(null_scores))
+    """Return the p-value of a permutation test, (b + 1) / (m + 1), if b of m did as well.
 
-
-def measure(scored: Scored) -> Metrics:
-    """Return the metrics of predictions that hold both classes."""
-    metrics = summarise(scored)
-    if metrics["balanced_accuracy"] is None:
-        raise BenchError("an audit needs test people of both classes, and this protocol gave one")
-    return metrics
+    The true labels count as one permutation, so p is never 0.
+    """
+    return (1 + n_as_good(score, null_scores)) / (1 + len(null_scores))
 
 
 def _shuffled_score(design: Design, number: int, per_person: bool) -> float:
-    rng = np.random.default_rng([design.plan.experiment.seed, number, 2])
-    table = design.table.relabelled(shuffle_between_people(design.table.rows, rng))
-    scored = cross_validate(design.replace(table=table), InlineExecutor())
-    return float(measure(scored.per_person() if per_person else scored)["balanced_accuracy"])
+    rng = np.random.default_rng([design.plan.experiment.seed, number, _SHUFFLE_STREAM])
+    labels = shuffle_between_people(design.table.rows, design.table.target, rng)
+    shuffled = design.replace(table=design.table.relabelled(labels))
+    scored = cross_validate(shuffled, InlineExecutor())
+    if per_person:
+        scored = scored.per_person()
+    return measure(scored).value
 
 
-def _protocol(function: Callable[..., Iterator[Split]], mixes_people: bool) -> Step:
-    """Make the audit's own splits a step, so that they pass the guard like any other."""
-    name = "audit-by-epoch" if mixes_people else "audit-by-person"
+def _protocol(name: str, function: Callable[..., Iterator[Split]], *, mixes_people: bool) -> Step:
+    """Make the audit's splits a step, so that they are checked for leaks like any protocol's."""
     plugin = define(KINDS["protocol"], name, function, {"mixes_people": mixes_people}, "bench")
     return bind(plugin, Spec(name))
 
@@ -97,12 +126,14 @@ def _protocol(function: Callable[..., Iterator[Split]], mixes_people: bool) -> S
 def _split_people(
     y: Array, groups: Array, datasets: Array, target: str, seed: int
 ) -> Iterator[Split]:
+    """Yield stratified folds of people. For a protocol, `target` names the tested dataset."""
     rows = np.flatnonzero(datasets == target)
-    folds = min(FOLDS, len(np.unique(groups[rows])))
-    rng = np.random.default_rng([seed, 0])
-    for train, test in stratified_folds(y[rows], groups[rows], folds, rng):
+    n_folds = min(FOLDS, len(np.unique(groups[rows])))
+    rng = np.random.default_rng([seed, _FOLD_STREAM])
+    for train, test in stratified_folds(y[rows], groups[rows], n_folds, rng):
         yield Split(rows[train], rows[test], 0)
 
 
 def _split_epochs(y: Array, datasets: Array, target: str, seed: int) -> Iterator[Split]:
+    """Yield stratified folds in which each epoch counts as a person of its own."""
     return _split_people(y, np.arange(len(y)), datasets, target, seed)

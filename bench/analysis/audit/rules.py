@@ -1,6 +1,7 @@
-"""How well one simple rule on a fact about people predicts their label, and whether by chance.
+"""How well one simple rule predicts which of two classes a person is in, and whether by chance.
 
-A rule is a threshold on one column of numbers, or a set of categories.
+A rule is a threshold on one column of numbers (a decision stump), or a set of categories. The best
+rule has the largest Youden's J, which is sensitivity + specificity - 1.
 """
 
 from dataclasses import dataclass
@@ -10,9 +11,10 @@ import numpy as np
 from bench.data import Array, Floats, stratified_folds
 from bench.metrics import balanced_accuracy
 
-_PERMUTATIONS = 1999
-_FOLDS = 5
-_REPEATS = 10
+_N_PERMUTATIONS = 1999
+_N_FOLDS = 5
+_N_REPEATS = 10
+_TOLERANCE = 1e-9  # sums of weights that differ by less than this are equal
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,50 +27,85 @@ class Predictor:
 
 def rule_score(predictor: Predictor, labels: Array, rng: np.random.Generator) -> float:
     """Return the cross-validated balanced accuracy of the best rule."""
-    people, scores = np.arange(len(labels)), np.empty((_REPEATS, len(labels)))
-    apply = _by_category if predictor.categorical else _by_threshold
-    for own in scores:
-        for train, test in stratified_folds(labels, people, min(_FOLDS, len(labels)), rng):
-            own[test] = apply(predictor.values, _votes(labels[train]), train, test)
-    return float(np.mean([balanced_accuracy(labels, own) for own in scores]))
+    fit_and_predict = _predict_by_category if predictor.categorical else _predict_by_threshold
+    people = np.arange(len(labels))
+    n_folds = min(_N_FOLDS, len(labels))
+    accuracies = []
+    for _ in range(_N_REPEATS):
+        predicted = np.empty(len(labels))
+        for train, test in stratified_folds(labels, people, n_folds, rng):
+            weights = _signed_weights(labels[train])
+            predicted[test] = fit_and_predict(predictor.values, weights, train, test)
+        accuracies.append(balanced_accuracy(labels, predicted))
+    return float(np.mean(accuracies))
 
 
 def rule_p(predictor: Predictor, labels: Array, rng: np.random.Generator) -> float:
-    """Return how often shuffled labels allow as good a rule, the search for it included."""
-    votes = _votes(labels)
-    votes = np.vstack([votes, rng.permuted(np.tile(votes, (_PERMUTATIONS, 1)), axis=1)])
+    """Return the p-value of a permutation test that searches for the best rule each time.
+
+    For one column of numbers, the statistic is that of the two-sample Kolmogorov-Smirnov test.
+    """
+    true_weights = _signed_weights(labels)
+    shuffled_weights = rng.permuted(np.tile(true_weights, (_N_PERMUTATIONS, 1)), axis=1)
+    weights = np.vstack([true_weights, shuffled_weights])
     if predictor.categorical:
-        members = predictor.values == np.unique(predictor.values)
-        best = np.abs(votes @ members).sum(axis=1)
+        is_in_category = predictor.values == np.unique(predictor.values)
+        statistics = np.abs(weights @ is_in_category).sum(axis=1)  # twice the best J
     else:
-        gaps = (np.abs(_cuts(column, votes)[1]) for column in predictor.values.T)
-        best = np.max([gap.max(axis=1, initial=0) for gap in gaps], axis=0)
-    return float(np.mean(best >= best[0] - 1e-9))
+        by_column = [_best_threshold_j(column, weights) for column in predictor.values.T]
+        statistics = np.max(by_column, axis=0)
+    observed = statistics[0]
+    return float(np.mean(statistics >= observed - _TOLERANCE))
 
 
-def _votes(labels: Array) -> Floats:
-    """Weigh the classes alike: the depressed sum to 1 and the healthy to -1."""
-    return np.asarray((2 * labels - 1) / np.bincount(labels)[labels])
+def _signed_weights(labels: Array) -> Floats:
+    """Return weights that sum to 1 in the positive class, and to -1 in the negative class.
+
+    Their sum over some people is Youden's J of the rule that calls those people positive.
+    """
+    signs = 2 * labels - 1
+    class_sizes = np.bincount(labels)
+    return np.asarray(signs / class_sizes[labels])
 
 
-def _cuts(column: Floats, votes: Floats) -> tuple[Floats, Floats]:
-    """Return each threshold between two values, and the sum of the votes below it."""
+def _thresholds(column: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Return each threshold midway between two values, and the sum of the weights below it.
+
+    `weights` may have a row for each permutation.
+    """
     order = np.argsort(column)
-    ranked = column[order]
-    steps = np.flatnonzero(np.diff(ranked))
-    return (ranked[steps] + ranked[steps + 1]) / 2, votes[..., order].cumsum(axis=-1)[..., steps]
+    ascending = column[order]
+    before_step = np.flatnonzero(np.diff(ascending))
+    thresholds = (ascending[before_step] + ascending[before_step + 1]) / 2
+    cumulative_weights = weights[..., order].cumsum(axis=-1)
+    return thresholds, cumulative_weights[..., before_step]
 
 
-def _by_threshold(values: Floats, votes: Floats, train: Array, test: Array) -> Array:
-    best, predicted = 0.0, np.zeros(len(test), dtype=bool)
+def _best_threshold_j(column: Floats, weights: Floats) -> Floats:
+    """Return Youden's J of the best threshold, for each row of weights."""
+    _, weights_below = _thresholds(column, weights)
+    return np.asarray(np.abs(weights_below).max(axis=1, initial=0))
+
+
+def _predict_by_threshold(values: Floats, weights: Floats, train: Array, test: Array) -> Array:
+    """Apply the best threshold of any column. `weights` are those of the training people."""
+    best_j = 0.0
+    predicted = np.zeros(len(test), dtype=bool)
     for column in values.T:
-        thresholds, below = _cuts(column[train], votes)
-        if len(below) and abs(below[cut := np.abs(below).argmax()]) > best + 1e-9:
-            best = abs(below[cut])
-            predicted = (column[test] < thresholds[cut]) == (below[cut] > 0)
+        thresholds, weights_below = _thresholds(column[train], weights)
+        if len(thresholds) == 0:
+            continue
+        best = np.abs(weights_below).argmax()
+        j = abs(weights_below[best])
+        if j > best_j + _TOLERANCE:
+            best_j = j
+            is_positive_below = weights_below[best] > 0
+            predicted = (column[test] < thresholds[best]) == is_positive_below
     return predicted
 
 
-def _by_category(values: Floats, votes: Floats, train: Array, test: Array) -> Array:
+def _predict_by_category(values: Floats, weights: Floats, train: Array, test: Array) -> Array:
+    """Give each category the class that weighs more in it. A tie is the negative class."""
     codes = values[:, 0].astype(np.int64)
-    return np.asarray(np.bincount(codes[train], votes, codes.max() + 1)[codes[test]] > 1e-9)
+    category_weights = np.bincount(codes[train], weights=weights, minlength=codes.max() + 1)
+    return np.asarray(category_weights[codes[test]] > _TOLERANCE)

@@ -1,25 +1,40 @@
-"""Keeping each fold's model, and changing the test recordings as no illness would."""
+"""The stress test: keep each fold's model, and perturb the test recordings as no illness would."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bench.analysis.audit.verdicts import unchecked
-from bench.data import Array, FeatureTable, Floats, Recording
+from bench.data import Array, FeatureTable, Floats, Recording, Target
 from bench.errors import BenchError
 from bench.execution import progress_bar
 from bench.extraction import TableRequest
 from bench.learning import Fold, Job, fit_models
-from bench.metrics import predict, wilson
+from bench.metrics import wilson
 from bench.plugin import KINDS, Spec, bind, define
 from bench.runner import Design, Runner
 from bench.signal import butterworth
 from bench.store import Check, Verdict
 
-_TOLERATED = 0.1  # share of the people
+_MAX_FLIPPED_SHARE = 0.1  # of the people
+_ROW_KEY = ["dataset", "recording", "epoch"]
+
+_Perturbation = Callable[[Recording], Recording]
+
+
+class _Version(NamedTuple):
+    """A table's features, as they are or after a perturbation.
+
+    Attributes:
+        values: With the columns of the original table.
+        positions: Where each row of the original table is in `values`; -1 if it was lost.
+    """
+
+    values: Any
+    positions: Array
 
 
 def _low_pass(recording: Recording) -> Recording:
@@ -35,20 +50,27 @@ def _gain(recording: Recording) -> Recording:
 
 
 def _hum(recording: Recording) -> Recording:
-    wave = np.sin(2 * np.pi * 50 * np.arange(recording.data.shape[1]) / recording.sfreq + 1)
-    return recording.replace(data=recording.data + np.median(recording.data.std(axis=1)) * wave)
+    """Add a 50 Hz sine whose amplitude is the SD of a typical channel."""
+    samples = np.arange(recording.data.shape[1])
+    # The phase of 1 keeps the sine from being 0 at every sample, at a rate of 100 Hz.
+    wave = np.sin(2 * np.pi * 50 * samples / recording.sfreq + 1)
+    amplitude = np.median(recording.data.std(axis=1))
+    return recording.replace(data=recording.data + amplitude * wave)
 
 
 def _reference(recording: Recording) -> Recording:
-    data = recording.data
-    if len(data) < 2:
+    """Take the average reference, or else the mean of the first and the last channel."""
+    signals = recording.data
+    if len(signals) < 2:
         raise BenchError("one channel has no other reference")
-    if (average := data.mean(axis=0)).std() < 0.01 * data.std():  # it has that one already
-        average = (data[0] + data[-1]) / 2
-    return recording.replace(data=data - average, reference=None)
+    reference = signals.mean(axis=0)
+    has_average_reference = reference.std() < 0.01 * signals.std()
+    if has_average_reference:
+        reference = (signals[0] + signals[-1]) / 2
+    return recording.replace(data=signals - reference, reference=None)
 
 
-_CHANGES: dict[str, Callable[[Recording], Recording]] = {
+_PERTURBATIONS: dict[str, _Perturbation] = {
     "stress_low_pass": _low_pass,
     "stress_high_pass": _high_pass,
     "stress_gain": _gain,
@@ -58,67 +80,93 @@ _CHANGES: dict[str, Callable[[Recording], Recording]] = {
 
 
 def stress_checks(runner: Runner, design: Design, request: TableRequest) -> list[Check]:
-    """Return the share of people whose decision each change flips. `design` keeps people apart."""
-    if design.table.is_of_table or any(step.traits.cohort for step in design.plan.features):
-        return [unchecked(name, "It needs features of each person's signal") for name in _CHANGES]
-    table, checks, changed = design.table, {}, {}
-    for name, change in _CHANGES.items():
+    """Return the share of people whose prediction each perturbation flips.
+
+    The `design` must keep people apart.
+    """
+    table = design.table
+    if table.is_of_table or any(step.traits.cohort for step in design.plan.features):
+        reason = "It needs features of each person's signal"
+        return [unchecked(name, reason) for name in _PERTURBATIONS]
+
+    checks = {}
+    perturbed = {}
+    for name, perturbation in _PERTURBATIONS.items():
         try:
-            other = runner.assemble(_with_change(request, name, change))
-            changed[name] = _aligned(other, table)
+            perturbed_table = runner.assemble(_with_perturbation(request, name, perturbation))
+            perturbed[name] = _aligned(perturbed_table, table)
         except BenchError:
             checks[name] = unchecked(name, "The method cannot run on such recordings")
-    folds = [fold for fold in design.folds() if fold.part == "test"]
-    folds = [fold for fold in folds if fold.repeat == folds[0].repeat]
-    job = design.job(design.plan.classifiers)
-    versions = [(table.values, np.arange(len(table.rows))), *changed.values()]
-    scores = np.full((len(versions), len(table.rows)), np.nan)
-    with progress_bar("Testing on changed recordings", len(folds)) as advance:
-        tasks = ((fold, partial(_score, job, fold, versions)) for fold in folds)
-        for fold, own in runner.executor.completed(tasks):
-            scores[:, fold.test] = own
-            advance(1)
-    before, *afters = pd.DataFrame(scores.T).groupby(table.people).mean().to_numpy().T
-    checks |= {name: _judge(name, before, own) for name, own in zip(changed, afters, strict=True)}
-    return [checks[name] for name in _CHANGES]
 
-
-def _with_change(request: TableRequest, name: str, change: Callable[..., Any]) -> TableRequest:
-    step = bind(define(KINDS["preprocessor"], name, change, {}, "bench"), Spec(name))
-    return request.with_first_step(step)
-
-
-def _aligned(other: FeatureTable, table: FeatureTable) -> tuple[Any, Array]:
-    """Return the other's values, and where each of the table's rows is in them; -1 if lost."""
-    places = {column: place for place, column in enumerate(other.columns)}
-    if not all(column in places for column in table.columns):
-        raise BenchError("a column is lost")
-    keys = (
-        pd.MultiIndex.from_frame(t.rows[["dataset", "recording", "epoch"]]) for t in (other, table)
+    original = _Version(table.values, np.arange(len(table.rows)))
+    original_scores, *perturbed_scores = _person_scores(
+        runner, design, [original, *perturbed.values()]
     )
-    values = other.values.take(np.array([places[column] for column in table.columns]), axis=1)
-    return values, next(keys).get_indexer(next(keys))
+    for name, scores in zip(perturbed, perturbed_scores, strict=True):
+        checks[name] = _judge(name, original_scores, scores, table.target)
+    return [checks[name] for name in _PERTURBATIONS]
 
 
-def _score(job: Job, fold: Fold, versions: Sequence[tuple[Any, Array]]) -> Floats:
-    trained = job.subset(fold.train(len(job.training.labels)), fold.repeat, fold.number)
-    model, _ = next(fit_models(trained))
+def _with_perturbation(
+    request: TableRequest, name: str, perturbation: _Perturbation
+) -> TableRequest:
+    plugin = define(KINDS["preprocessor"], name, perturbation, {}, "bench")
+    return request.with_first_step(bind(plugin, Spec(name)))
+
+
+def _aligned(perturbed: FeatureTable, original: FeatureTable) -> _Version:
+    """Match the columns and rows of a perturbed table to those of the original."""
+    column_positions = {column: position for position, column in enumerate(perturbed.columns)}
+    if not all(column in column_positions for column in original.columns):
+        raise BenchError("a column is lost")
+    columns = np.array([column_positions[column] for column in original.columns])
+    perturbed_rows = pd.MultiIndex.from_frame(perturbed.rows[_ROW_KEY])
+    original_rows = pd.MultiIndex.from_frame(original.rows[_ROW_KEY])
+    return _Version(
+        values=perturbed.values.take(columns, axis=1),
+        positions=perturbed_rows.get_indexer(original_rows),
+    )
+
+
+def _person_scores(runner: Runner, design: Design, versions: Sequence[_Version]) -> Floats:
+    """Return mean scores in the first repeat, as versions x people. NaN means not tested."""
+    test_folds = [fold for fold in design.folds() if fold.part == "test"]
+    folds = [fold for fold in test_folds if fold.repeat == test_folds[0].repeat]
+    job = design.job(design.plan.classifiers)
+    scores = np.full((len(versions), len(design.table.rows)), np.nan)
+    with progress_bar("Testing on changed recordings", len(folds)) as advance:
+        tasks = ((fold, partial(_score_fold, job, fold, versions)) for fold in folds)
+        for fold, fold_scores in runner.executor.completed(tasks):
+            scores[:, fold.test] = fold_scores
+            advance(1)
+    means = pd.DataFrame(scores.T).groupby(design.table.units).mean()
+    return np.asarray(means.to_numpy().T)
+
+
+def _score_fold(job: Job, fold: Fold, versions: Sequence[_Version]) -> Floats:
+    """Fit on the original training rows, and return scores as versions x test rows."""
+    fold_job = job.subset(fold.train(len(job.training.labels)), fold.repeat, fold.number)
+    model, _ = next(fit_models(fold_job))
     scores = np.full((len(versions), len(fold.test)), np.nan)
-    for own, (values, places) in zip(scores, versions, strict=True):
-        if (kept := places[fold.test] >= 0).any():
-            rows = fold.test[kept]
-            own[kept] = model.scores(
-                values.take(places[rows], axis=0), job.training.rows.take(rows)
-            )
+    for number, version in enumerate(versions):
+        is_kept = version.positions[fold.test] >= 0
+        if is_kept.any():
+            rows = fold.test[is_kept]
+            values = version.values.take(version.positions[rows], axis=0)
+            scores[number, is_kept] = model.scores(values, job.training.rows.take(rows))
     return scores
 
 
-def _judge(name: str, before: Floats, after: Floats) -> Check:
-    if not (people := int((tested := ~np.isnan(after)).sum())):
+def _judge(name: str, before: Floats, after: Floats, target: Target) -> Check:
+    """Warn if Wilson's interval shows that too many people flip between the two classes."""
+    is_tested = ~np.isnan(after)
+    n_people = int(is_tested.sum())
+    if n_people == 0:
         return unchecked(name, "No epoch is left")
-    moves = predict(after[tested]) - predict(before[tested])
-    share = float(np.mean(moves != 0))
-    low, high = wilson(share, people)
-    reason = f"Of {people}: {(moves > 0).sum()} to depressed, {(moves < 0).sum()} to healthy"
-    verdict: Verdict = "warning" if low > _TOLERATED else "ok"
+    flips = target.predict(after[is_tested]) - target.predict(before[is_tested])
+    share = float(np.mean(flips != 0))
+    low, high = wilson(share, n_people)
+    negative, positive = target.classes
+    reason = f"Of {n_people}: {(flips > 0).sum()} to {positive}, {(flips < 0).sum()} to {negative}"
+    verdict: Verdict = "warning" if low > _MAX_FLIPPED_SHARE else "ok"
     return Check(name=name, value=share, verdict=verdict, reason=reason, ci=(low, high))

@@ -1,109 +1,137 @@
-"""From the audit's figures to verdicts. A warning is about this result, not about any use."""
+"""From the audit's figures to checks with a verdict.
+
+The verdict `warning` means that this result is affected. A weakness that would only affect another
+protocol gets `note`. The argument `applies` tells the two apart.
+"""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from bench.analysis.audit.refitting import Metrics, permutation_p
+from bench.analysis.audit.refitting import Headline, n_as_good, permutation_p
 from bench.data import Exclusion
 from bench.metrics import wilson
 from bench.store import Check, Verdict
 
 ALPHA = 0.05
-_SCORE = "balanced_accuracy"
-_LEAST_EXCESS = 0.05  # over chance, below which a shuffled score does not matter
-_WIDEST = 0.4  # of an interval; chance and perfection are only 0.5 apart
-_WANTED_WIDTH = 0.1
+# A score with shuffled labels matters only if it is above chance by both of these.
+_MIN_EXCESS = 0.05
+_MIN_STANDARD_ERRORS = 3
+_MAX_WIDTH = 0.4  # of an interval; chance and a perfect score are only 0.5 apart
+_GOOD_WIDTH = 0.1
 
 
 def unchecked(name: str, reason: str) -> Check:
+    """Return a check that could not be made."""
     return Check(name=name, value=None, verdict="unchecked", reason=reason)
 
 
-def inflation(name: str, leaky: Metrics, honest: Metrics, *, applies: bool) -> Check:
-    """Judge a score that test people had a part in. It `applies` if it is the result's own."""
-    gap = round(leaky[_SCORE], 2) - round(honest[_SCORE], 2)  # of the figures as shown
-    clear = leaky[_SCORE] > honest["ci"][_SCORE][1]
+def inflation(name: str, leaky: Headline, person_wise: Headline, *, applies: bool) -> Check:
+    """Judge a score that test people had a part in, against the score on new people."""
+    gap = round(leaky.value, 2) - round(person_wise.value, 2)  # of the figures as they are shown
+    _, upper_limit = person_wise.ci
+    is_clear = leaky.value > upper_limit
     verdict: Verdict
-    if applies:  # few people can hide a large gap, so a leak is never clean
-        verdict = "warning"
-        reason = f"Inflated by {gap:.2f}" if clear else f"Leaks; {gap:+.2f} against new people"
-    elif clear:
+    if applies and is_clear:
+        verdict, reason = "warning", f"Inflated by {gap:.2f}"
+    elif applies:  # a small cohort can hide a large gap, so a leak is never clean
+        verdict, reason = "warning", f"Leaks; {gap:+.2f} against new people"
+    elif is_clear:
         verdict, reason = "note", f"Such a split would inflate it by {gap:.2f}"
     else:
         verdict, reason = "ok", f"No clear gap: {gap:+.2f} against new people"
-    return Check(name=name, value=leaky[_SCORE], verdict=verdict, reason=reason)
+    return Check(name=name, value=leaky.value, verdict=verdict, reason=reason)
 
 
-def shuffled(scores: Sequence[float], *, applies: bool) -> Check:
-    """Judge the epoch-wise scores that labels with no meaning reach."""
+def shuffled(scores: Sequence[float], chance: float, *, applies: bool) -> Check:
+    """Judge the epoch-wise scores that shuffled labels reach."""
     mean = float(np.mean(scores))
-    error = float(np.std(scores, ddof=1)) / math.sqrt(len(scores))
-    verdict: Verdict = "ok"
-    reason = "Near chance, as it should be"
-    if mean - 0.5 > max(_LEAST_EXCESS, 3 * error):
-        verdict = "warning" if applies else "note"
-        reason = f"{'Scores' if applies else 'It would score'} this with no diagnosis to learn"
+    standard_error = float(np.std(scores, ddof=1)) / math.sqrt(len(scores))
+    is_above_chance = mean - chance > max(_MIN_EXCESS, _MIN_STANDARD_ERRORS * standard_error)
+    verdict: Verdict
+    if not is_above_chance:
+        verdict, reason = "ok", "Near chance, as it should be"
+    elif applies:
+        verdict, reason = "warning", "Scores this with no diagnosis to learn"
+    else:
+        verdict, reason = "note", "It would score this with no diagnosis to learn"
     return Check(name="shuffled", value=mean, verdict=verdict, reason=reason)
 
 
-def identity(share: float, people: int, *, applies: bool) -> Check:
-    """Judge how often an epoch is traced to its person."""
-    verdict: Verdict = "ok"
-    reason = "Features do not identify people"
-    if wilson(share, people)[0] > 1 / people:
+def identity(rate: float, n_people: int, *, applies: bool) -> Check:
+    """Judge how often an epoch is traced to its person, by Wilson's interval."""
+    chance = 1 / n_people
+    lower_limit, _ = wilson(rate, n_people)
+    verdict: Verdict
+    if lower_limit > chance:
         verdict = "warning" if applies else "note"
-        reason = "Features identify people"
-    reason += f" (chance {1 / people:.2g})"
-    return Check(name="identity", value=share, verdict=verdict, reason=reason)
+        claim = "Features identify people"
+    else:
+        verdict = "ok"
+        claim = "Features do not identify people"
+    reason = f"{claim} (chance {chance:.2g})"
+    return Check(name="identity", value=rate, verdict=verdict, reason=reason)
 
 
-def new_people(name: str, metrics: Metrics, remark: str) -> Check:
+def new_people(name: str, score: Headline, note: str) -> Check:
     """State a person-wise score."""
-    low, high = metrics["ci"][_SCORE]
-    reason = f"{remark} (95% CI {low:.2f} to {high:.2f})"
-    return Check(name=name, value=metrics[_SCORE], verdict="note", reason=reason, ci=(low, high))
+    low, high = score.ci
+    reason = f"{note} (95% CI {low:.2f} to {high:.2f})"
+    return Check(name=name, value=score.value, verdict="note", reason=reason, ci=score.ci)
 
 
-def standing(chance: Check, others: Sequence[Check], cautioned: bool) -> str:
+def reporting_advice(permutation_check: Check, others: Sequence[Check], has_cautions: bool) -> str:
     """Say whether the score on new people can be reported."""
-    if chance.verdict == "warning":
+    if permutation_check.verdict == "warning":
         return "Not shown to beat chance"
-    if cautioned or any(check.verdict == "warning" for check in others):
+    if has_cautions or any(check.verdict == "warning" for check in others):
         return "Report it only with its cautions"
-    return "The score to report" if chance.verdict == "ok" else "Not tested against chance"
+    if permutation_check.verdict == "ok":
+        return "The score to report"
+    return "Not tested against chance"
 
 
 def permutation(score: float, null_scores: list[float]) -> Check:
-    """Judge the per-person score against those of shuffled labels."""
+    """Judge the per-person score against the scores of shuffled labels."""
     if not null_scores:
         return unchecked("permutation", "Skipped by --permutations 0")
-    p, count = permutation_p(score, null_scores), len(null_scores)
-    verdict: Verdict = "ok" if p <= ALPHA else "warning"
-    claim = "Beats chance" if p <= ALPHA else "May be chance"
-    reason = f"{claim}: {round(p * (count + 1)) - 1} of {count} shuffles did as well"
-    if 1 / (count + 1) > ALPHA:
+    p = permutation_p(score, null_scores)
+    smallest_possible_p = 1 / (len(null_scores) + 1)
+    tally = f"{n_as_good(score, null_scores)} of {len(null_scores)} shuffles did as well"
+    verdict: Verdict
+    if smallest_possible_p > ALPHA:
         verdict, reason = "unchecked", f"Needs --permutations {round(1 / ALPHA) - 1} or more"
+    elif p <= ALPHA:
+        verdict, reason = "ok", f"Beats chance: {tally}"
+    else:
+        verdict, reason = "warning", f"May be chance: {tally}"
     return Check(name="permutation", value=p, verdict=verdict, reason=reason, p=p)
 
 
 def duplicates(exclusions: Sequence[Exclusion]) -> Check:
     """State how many recordings the runner found to be copies."""
     count = sum(exclusion.reason.startswith("duplicate of ") for exclusion in exclusions)
-    reason = "Left out, so each signal counts once" if count else "No two signals are identical"
-    return Check(name="duplicates", value=count, verdict="note" if count else "ok", reason=reason)
+    verdict: Verdict
+    if count:
+        verdict, reason = "note", "Left out, so each signal counts once"
+    else:
+        verdict, reason = "ok", "No two signals are identical"
+    return Check(name="duplicates", value=count, verdict=verdict, reason=reason)
 
 
-def precision(metrics: Metrics, people: int) -> Check:
+def interval_width(score: Headline, n_people: int) -> Check:
     """Judge the width of the per-person interval."""
-    low, high = metrics["ci"][_SCORE]
+    low, high = score.ci
     width = high - low
-    reason = f"{people} people"
-    if width > _WIDEST:
+    verdict: Verdict = "ok"
+    reason = f"{n_people} people"
+    if width > _MAX_WIDTH:
+        verdict = "warning"
         reason += " are too few"
-    if width > _WANTED_WIDTH:
-        needed = float(f"{people * (width / _WANTED_WIDTH) ** 2:.2g}")
-        reason += f". An interval {_WANTED_WIDTH:.2f} wide needs about {needed:,.0f}"
-    verdict: Verdict = "warning" if width > _WIDEST else "ok"
+    if width > _GOOD_WIDTH:
+        # The width falls with the square root of the number of people.
+        n_needed = n_people * (width / _GOOD_WIDTH) ** 2
+        rounded = float(f"{n_needed:.2g}")  # to two significant digits
+        reason += f". An interval {_GOOD_WIDTH:.2f} wide needs about {rounded:,.0f}"
     return Check(name="interval_width", value=width, verdict=verdict, reason=reason)

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from bench.analysis.audit.confounds import confound_checks, person_facts
+from bench.analysis.audit.candidates import candidate_confounds
+from bench.analysis.audit.confounds import confound_checks
 from bench.analysis.audit.rules import Predictor, rule_p, rule_score
 
 LABELS = np.arange(30) % 2
@@ -48,7 +49,7 @@ def test_facts_may_be_missing_untidy_or_constant():
         for i, (person, label) in enumerate(zip(people, LABELS, strict=True))
     }
     attributes["p0"], attributes["p1"] = {"Age": "unknown"}, {"Age": None}
-    facts = person_facts(recordings, attributes, {"mains": pd.DataFrame()})
+    facts = candidate_confounds(recordings, attributes, {"mains": pd.DataFrame()})
     checks = {c.name: c for c in confound_checks(facts, pd.Series(LABELS, people), 0)}
     assert {name: check.verdict for name, check in checks.items()} == {
         "age": "warning", "sex": "ok", "channel_count": "ok", "rate": "warning", "duration": "ok",

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 
 from bench.analysis.audit.refitting import permutation_p, shuffle_between_people
+from bench.data import DEPRESSION
 
 
 def test_labels_move_between_people_of_the_same_datasets():
@@ -12,7 +13,7 @@ def test_labels_move_between_people_of_the_same_datasets():
         for person in own
         for _ in range(1 + person % 3)
     )
-    shuffled = rows.assign(label=shuffle_between_people(rows, np.random.default_rng(0)))
+    shuffled = rows.assign(label=shuffle_between_people(rows, DEPRESSION, np.random.default_rng(0)))
     assert (shuffled.groupby("person")["label"].nunique() == 1).all()
     assert (shuffled["label"] != rows["label"]).any()
     before, after = (

@@ -1,8 +1,9 @@
 """Results, and all that is derived from their stored scores.
 
 A `Result` is a record of `store` with its rows and scores, and `StoredResults` saves and opens it.
-`marks` name the limits of its method, `cautions` what its rows and folds show against it, and
-`control` what is left of its score with covariates held even. `literature` has the papers' figures.
+`predictions` turns those frames into the arrays that metrics take. `marks` name the limits of its
+method, `cautions` what its rows and folds show against it, and `control` what is left of its score
+with covariates held even. `literature` has the papers' figures.
 """
 
 import lazy_loader

@@ -11,10 +11,10 @@ from .marks import TRANSDUCTIVE as TRANSDUCTIVE
 from .marks import TUNED_ON_ALL as TUNED_ON_ALL
 from .marks import mark_symbols as mark_symbols
 from .marks import with_marks as with_marks
+from .predictions import scored_rows as scored_rows
 from .result import LEVELS as LEVELS
 from .result import Result as Result
 from .result import as_scored as as_scored
-from .result import marks_of as marks_of
-from .result import scored_rows as scored_rows
 from .result_list import Results as Results
+from .result_list import marks_of as marks_of
 from .stored import StoredResults as StoredResults

@@ -1,53 +1,96 @@
-"""The cautions that a result's own rows and folds show. They reach results of any age."""
+"""The cautions that a result's own record, rows and folds show. They reach results of any age."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from bench.data import CLASS_NAMES, Caution
+from bench.data import Caution, Target, covariate_names, read_covariates
 from bench.metrics import auc, effective_people
 from bench.plugin import Split
+from bench.store import ResultRecord
 
-_UNEVEN = 1.5  # times
-_TELLING = 0.7  # the AUC of a model that sees only the class counts
+_MAX_UNKNOWN_SHARE = 0.1  # of the people
+_MAX_IMBALANCE = 1.5  # a ratio of two counts
+_MAX_CLASS_COUNT_AUC = 0.7  # of a model that sees only the class counts of its training set
 
 
-def imbalance(trained: pd.DataFrame) -> Iterator[Caution]:
-    """Judge the rows that models are trained on, where `--balance` was not used."""
-    labels = trained["label"]
-    counts = {"people": trained.groupby("person")["label"].first(), "epochs": labels}
-    uneven = []
-    for unit, own in counts.items():
-        sizes = np.bincount(own, minlength=2)
-        if sizes.max() > _UNEVEN * sizes.min() > 0:
-            uneven.append(
-                f"There are {sizes.max() / sizes.min():.1f} times as many "
-                f"{CLASS_NAMES[sizes.argmax()]} {unit} as {CLASS_NAMES[sizes.argmin()]} ones, so "
-                "the classifier may favour that class."
+def unknown_covariates(record: ResultRecord, balance: Sequence[str]) -> Iterator[Caution]:
+    """Judge the covariates that `--balance`, or a selector's `by`, was to take out."""
+    names = list(balance[1:])  # the first word of `--balance` is no covariate
+    for plugin in record.plugins:
+        by = plugin.parameters.get("by")
+        if plugin.kind == "selector" and isinstance(by, str | list | tuple):
+            names += covariate_names(by)
+    if not names:
+        return
+    covariates = read_covariates(record.attributes)
+    n_people = len(record.attributes)
+    for name in dict.fromkeys(names):
+        if name not in covariates:
+            continue
+        n_unknown = n_people - len(covariates[name])
+        if n_unknown > _MAX_UNKNOWN_SHARE * n_people:
+            yield Caution(
+                "covariates",
+                f"'{name}' is unknown for {n_unknown} of {n_people} people, so its effect on them "
+                "was not taken out. Fill it in, or leave them out.",
             )
-    lengths = trained["person"].value_counts().to_numpy(float)
-    if len(lengths) > _UNEVEN * effective_people(lengths):
-        uneven.append(
-            f"People have from {lengths.min():,.0f} to {lengths.max():,.0f} epochs, so a few of "
+
+
+def imbalance(training_rows: pd.DataFrame, target: Target) -> Iterator[Caution]:
+    """Judge the rows that models are trained on, where `--balance` was not used."""
+    problem = (
+        _uneven_classes(target.unit_labels(training_rows), "people", target)
+        or _uneven_classes(training_rows["label"], "epochs", target)
+        or _uneven_people(training_rows)
+    )
+    if problem:
+        yield Caution("imbalance", f"{problem} Add --balance people.")
+
+
+def _uneven_classes(labels: pd.Series, counted: str, target: Target) -> str:
+    """Describe classes of very different sizes, or return an empty text."""
+    sizes = np.array(target.class_counts(labels.to_numpy()))
+    if sizes.min() == 0 or sizes.max() <= _MAX_IMBALANCE * sizes.min():
+        return ""
+    largest = target.classes[sizes.argmax()]
+    smallest = target.classes[sizes.argmin()]
+    return (
+        f"There are {sizes.max() / sizes.min():.1f} times as many {largest} {counted} as "
+        f"{smallest} ones, so the classifier may favour that class."
+    )
+
+
+def _uneven_people(rows: pd.DataFrame) -> str:
+    """Describe people with very different numbers of epochs, or return an empty text."""
+    n_epochs = rows["person"].value_counts().to_numpy(float)
+    if len(n_epochs) > _MAX_IMBALANCE * effective_people(n_epochs):
+        return (
+            f"People have from {n_epochs.min():,.0f} to {n_epochs.max():,.0f} epochs, so a few of "
             "them may decide the model."
         )
-    if uneven:
-        yield Caution("imbalance", f"{uneven[0]} Add --balance people.")
+    return ""
 
 
-def telling_class_counts(rows: pd.DataFrame, splits: Iterable[Split]) -> Iterator[Caution]:
-    """Judge whether a training set's class counts give away the labels of its test set."""
-    _, first, person = np.unique(
-        pd.factorize(rows["person"])[0], return_index=True, return_inverse=True
-    )
-    labels = rows["label"].to_numpy()[first]
-    tested, lacking = [], []
+def revealing_class_counts(
+    rows: pd.DataFrame, splits: Iterable[Split], target: Target
+) -> Iterator[Caution]:
+    """Judge whether a training set's counts of two classes give away the labels of its test set."""
+    units, _ = pd.factorize(rows[target.unit], sort=True)
+    labels = target.unit_labels(rows).to_numpy()
+    test_labels = []
+    scores = []
     for split in splits:
-        if split.part == "test":
-            tested.append(labels[np.unique(person[split.test])])
-            lacking.append(np.full(len(tested[-1]), -labels[np.unique(person[split.train])].mean()))
-    if (auc(np.concatenate(tested), np.concatenate(lacking)) or 0) >= _TELLING:
+        if split.part != "test":
+            continue
+        tested = np.unique(units[split.test])
+        trained = np.unique(units[split.train])
+        test_labels.append(labels[tested])
+        # The fewer positives were trained on, the more were probably held out.
+        scores.append(np.full(len(tested), -labels[trained].mean()))
+    class_count_auc = auc(np.concatenate(test_labels), np.concatenate(scores))
+    if class_count_auc is not None and class_count_auc >= _MAX_CLASS_COUNT_AUC:
         yield Caution(
             "class_counts",
             "Each training set lacks the class that its test set holds, which can push the score "

@@ -5,88 +5,79 @@ from typing import Any
 
 import numpy as np
 
-from bench.data import (
-    Array,
-    Caution,
-    Rows,
-    check_covariate,
-    covariate_names,
-    is_known,
-    read_covariates,
-)
+from bench.data import Array, Rows, check_covariate, is_known
 from bench.errors import BenchError, blame
 from bench.metrics import Scored, controlled, covariates_alone, summarise
-from bench.store import ResultRecord
 
-_MOST_SUBGROUPS = 12
-_MOST_UNKNOWN = 0.1  # of the people
+_MAX_SUBGROUPS = 12  # of one covariate
+_MAX_NUMBERS_AS_CATEGORIES = 4  # with more different numbers, people are split at the median
+_SUBGROUP_METRICS = ("auc", "balanced_accuracy", "sensitivity", "specificity")
 
 
 def control_scores(scored: Scored, people: Rows, by: Sequence[str]) -> dict[str, Any]:
-    """`scored` is per person, and `people` has a row for each person of the table, in order."""
-    tested, first = np.unique(scored.people, return_index=True)
-    labels = scored.labels[first]
+    """Return what `Result.controlled` describes.
+
+    Args:
+        scored: Predictions per person.
+        people: A row for each person of the table, in order.
+        by: The covariates' names.
+    """
+    tested = scored.across_repeats()
     with blame("--control"):
         if not by:
             raise BenchError("name a covariate")
-        for name in by:
-            check_covariate(name, people.covariates)
-            if not is_known(people.covariates[name][tested]).any():
-                raise BenchError(f"'{name}' is known for nobody")
-    covariates = [people.covariates[name][tested] for name in by]
+        covariates = [_covariate(name, people, tested.people) for name in by]
+    is_complete = np.all([is_known(values) for values in covariates], axis=0)
+
+    subgroups = []
+    for name, values in zip(by, covariates, strict=True):
+        for title, is_member in _subgroups(values):
+            in_subgroup = np.isin(scored.people, tested.people[is_member])
+            subgroups.append(_subgroup_metrics(f"{name} {title}", scored.take(in_subgroup)))
     return {
         "by": list(by),
         **controlled(scored, covariates),
-        "people": len(tested),
-        "unknown": int((~np.all(list(map(is_known, covariates)), axis=0)).sum()),
-        "covariates_alone": covariates_alone(covariates, labels),
-        "subgroups": [
-            _subgroup(f"{name} {title}", scored, tested[members], labels[members])
-            for name, values in zip(by, covariates, strict=True)
-            for title, members in _subgroups(values)
-        ],
+        "people": len(tested.people),
+        "unknown": int((~is_complete).sum()),
+        "covariates_alone": covariates_alone(covariates, tested.labels),
+        "subgroups": subgroups,
     }
 
 
-def unknown_covariates(record: ResultRecord, balance: Sequence[str]) -> Iterator[Caution]:
-    """Judge the covariates that `--balance`, or a selector's `by`, was to take out."""
-    named = [p.parameters.get("by") for p in record.plugins if p.kind == "selector"]
-    asked = [
-        name for by in named if isinstance(by, str | list | tuple) for name in covariate_names(by)
-    ]
-    if not (names := dict.fromkeys([*balance[1:], *asked])):
-        return
-    people, known = len(record.attributes), read_covariates(record.attributes)
-    for name in filter(known.__contains__, names):
-        if (unknown := people - len(known[name])) > _MOST_UNKNOWN * people:
-            yield Caution(
-                "covariates",
-                f"'{name}' is unknown for {unknown} of {people} people, so its effect on them was "
-                "not taken out. Fill it in, or leave them out.",
-            )
+def _covariate(name: str, people: Rows, tested: Array) -> Array:
+    """Return a covariate's value for each tested person, or refuse its name."""
+    check_covariate(name, people.covariates)
+    values: Array = people.covariates[name][tested]
+    if not is_known(values).any():
+        raise BenchError(f"'{name}' is known for nobody")
+    return values
 
 
 def _subgroups(values: Array) -> Iterator[tuple[str, Array]]:
-    known = is_known(values)
-    kinds = np.unique(values[known])
-    if values.dtype.kind == "f" and len(kinds) > 4:
-        middle = min(np.median(values[known]), kinds[-2])
-        yield f"up to {middle:g}", values <= middle
-        yield f"over {middle:g}", values > middle
-    elif len(kinds) <= _MOST_SUBGROUPS:
-        for kind in kinds:
-            yield f"{kind:g}" if values.dtype.kind == "f" else str(kind).upper(), values == kind
-    if not known.all():
-        yield "unknown", ~known
+    """Yield the title of each subgroup of one covariate, and a mask of its members."""
+    has_value = is_known(values)
+    distinct = np.unique(values[has_value])
+    is_number = values.dtype.kind == "f"
+    if is_number and len(distinct) > _MAX_NUMBERS_AS_CATEGORIES:
+        # If the median were the highest value, nobody would be over it.
+        cut = min(np.median(values[has_value]), distinct[-2])
+        yield f"up to {cut:g}", values <= cut
+        yield f"over {cut:g}", values > cut
+    elif len(distinct) <= _MAX_SUBGROUPS:
+        for category in distinct:
+            title = f"{category:g}" if is_number else str(category).upper()
+            yield title, values == category
+    if not has_value.all():
+        yield "unknown", ~has_value
 
 
-def _subgroup(name: str, scored: Scored, people: Array, labels: Array) -> dict[str, Any]:
-    metrics = summarise(scored.take(np.isin(scored.people, people)))
-    shown = ("auc", "balanced_accuracy", "sensitivity", "specificity")
+def _subgroup_metrics(name: str, members: Scored) -> dict[str, Any]:
+    target = members.target
+    class_counts = target.class_counts(members.across_repeats().labels)
+    metrics = summarise(members)
     return {
         "name": name,
-        "healthy": int((labels == 0).sum()),
-        "depressed": int(labels.sum()),
-        **{key: metrics[key] for key in shown},
-        "ci": {key: metrics["ci"][key] for key in shown},
+        **dict(zip(target.class_keys, class_counts, strict=True)),
+        **{metric: metrics[metric] for metric in _SUBGROUP_METRICS},
+        "ci": {metric: metrics["ci"][metric] for metric in _SUBGROUP_METRICS},
     }

@@ -11,6 +11,7 @@ from bench.errors import BenchError, suggest
 from bench.files import read_yaml
 from bench.results.marks import MIXES_PEOPLE
 
+# A number, an optional percent sign and an optional SD, as in "98.36% ± 0.5%".
 _FIGURE = r"^(\d*\.?\d+(?:e-?\d+)?)(%?)(?: ± \d*\.?\d+%?)?$"
 
 
@@ -73,24 +74,35 @@ class PublishedRow(pydantic.BaseModel):
 
     def value(self, figure: str) -> float | None:
         """Return a figure, a percentage as a fraction; `None` if it is absent or misprinted."""
-        parts = re.match(_FIGURE, self.figures.get(figure, ""))
-        if parts is None or re.match(r"0\d", parts[1]):
+        match = re.match(_FIGURE, self.figures.get(figure, ""))
+        if match is None:
             return None
-        return round(float(parts[1]) / 100, 10) if parts[2] else float(parts[1])
+        number, percent_sign = match.groups()
+        if re.match(r"0\d", number):  # a leading zero shows that the decimal point was lost
+            return None
+        if percent_sign:
+            return round(float(number) / 100, 10)
+        return float(number)
 
     def as_fraction(self, figure: str) -> str:
         """Return a score on bench's scale, to three places. Any other figure stays as printed."""
-        printed, value = self.figures[figure], self.value(figure)
-        if value is None or not (printed.count("%") or re.fullmatch(r"[01]\.\d+", printed)):
+        printed = self.figures[figure]
+        value = self.value(figure)
+        is_percentage = "%" in printed
+        is_fraction = re.fullmatch(r"[01]\.\d+", printed) is not None
+        if value is None or not (is_percentage or is_fraction):
             return printed
-        sd = printed.partition(" ± ")[2].rstrip("%")
-        return f"{value:.3f}" + (
-            f" ± {float(sd) / (100 if '%' in printed else 1):.3f}" if sd else ""
-        )
+        printed_sd = printed.partition(" ± ")[2].rstrip("%")
+        if not printed_sd:
+            return f"{value:.3f}"
+        # Only a percentage gets here: a fraction with an SD does not match in full.
+        return f"{value:.3f} ± {float(printed_sd) / 100:.3f}"
 
     def to_dict(self) -> dict[str, Any]:
-        described = self.model_dump(exclude={"short", "headline"}) | {"marks": self.all_marks}
-        return {"published": True, **described, "values": {f: self.value(f) for f in self.figures}}
+        fields = self.model_dump(exclude={"short", "headline"})
+        fields["marks"] = self.all_marks
+        values = {figure: self.value(figure) for figure in self.figures}
+        return {"published": True, **fields, "values": values}
 
 
 class _Table(pydantic.BaseModel, extra="forbid"):
@@ -112,22 +124,25 @@ def read_published(path: Path) -> list[PublishedRow]:
     """Validate one paper's file. The rows of a comparison table count as headlines."""
     try:
         paper = _Paper(**read_yaml(path))
-        rows = [
-            PublishedRow.model_validate(
-                {"paper": paper.paper, "short": paper.short, "table": table.table}
-                | {"headline": table.comparison, **table.common, **row}
-            )
-            for table in paper.tables
-            for row in table.rows
-        ]
+        rows = [_published_row(paper, table, row) for table in paper.tables for row in table.rows]
     except pydantic.ValidationError as error:
         problem = error.errors()[0]
-        raise BenchError(
-            f"{path}: {'.'.join(map(str, problem['loc']))}: {problem['msg']}"
-        ) from None
+        location = ".".join(map(str, problem["loc"]))
+        raise BenchError(f"{path}: {location}: {problem['msg']}") from None
     if len({(row.table, row.row) for row in rows}) < len(rows):
         raise BenchError(f"{path}: two rows of one table have the same name")
     return rows
+
+
+def _published_row(paper: _Paper, table: _Table, row: dict[str, Any]) -> PublishedRow:
+    """Fill in a row from its table and its paper. The row's own fields win."""
+    inherited = {
+        "paper": paper.paper,
+        "short": paper.short,
+        "table": table.table,
+        "headline": table.comparison,
+    }
+    return PublishedRow.model_validate(inherited | table.common | row)
 
 
 @cache
@@ -141,4 +156,5 @@ def published(paper: str) -> list[PublishedRow]:
 
 
 def papers() -> list[str]:
+    """Return the names of the papers whose figures are in the registry."""
     return sorted(path.stem for path in registry_folder("published").glob("*.yaml"))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Mark:
-    """A warning. One that `leaks` means the score is not a score on unseen people."""
+    """A limit of a method. If it `leaks`, the score does not apply to unseen people."""
 
     name: str
     symbol: str

@@ -1,7 +1,7 @@
 """A result: the out-of-fold scores of one dataset, classifier and protocol."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from bench.data import (
-    CLASS_NAMES,
     Array,
     Caution,
     Column,
@@ -22,20 +21,18 @@ from bench.data import (
 from bench.errors import BenchError, suggest
 from bench.experiment import Experiment
 from bench.metrics import (
-    METRICS,
     Scored,
     at_prevalence,
     at_specificity,
     calibration_curve,
-    nested_design_effect,
-    predict,
     summarise,
 )
 from bench.plugin import Split
-from bench.results.cautions import imbalance, telling_class_counts
-from bench.results.control import control_scores, unknown_covariates
+from bench.results.cautions import imbalance, revealing_class_counts, unknown_covariates
+from bench.results.control import control_scores
 from bench.results.marks import CAUTION_SYMBOL, MARKS, MIXES_PEOPLE, mark_symbols, with_marks
-from bench.store import Audit, ResultRecord, ShownAsTables
+from bench.results.predictions import scored_part
+from bench.store import Audit, FitRecord, ResultRecord, ShownAsTables
 
 LEVELS = ("subject", "epoch")
 
@@ -67,9 +64,9 @@ class Result(ShownAsTables):
     title: str = ""
 
     def __repr__(self) -> str:
-        return f"<Result {self.id}: {self.name}>" + "".join(
-            f"\n  Caution: {caution.text}" for caution in self.cautions
-        )
+        lines = [f"<Result {self.id}: {self.name}>"]
+        lines += [f"  Caution: {caution.text}" for caution in self.cautions]
+        return "\n".join(lines)
 
     @property
     def id(self) -> str:
@@ -125,16 +122,20 @@ class Result(ShownAsTables):
     @cached_property
     def cautions(self) -> list[Caution]:
         """What bench knows against this result: from its run, its folds and its audit."""
-        found = list(self.record.cautions)
+        cautions = list(self.record.cautions)
         if self.is_external:  # none of its rows was trained on
-            return found
-        found += unknown_covariates(self.record, self.experiment.balance)
+            return cautions
+        cautions += unknown_covariates(self.record, self.experiment.balance)
         if not self.experiment.balance:
-            others = self.rows[self.rows["dataset"] != self.dataset]
-            found += imbalance(others if len(others) else self.rows)
+            # If datasets were pooled, the models were trained on those that were not tested.
+            other_rows = self.rows[self.rows["dataset"] != self.dataset]
+            training_rows = other_rows if len(other_rows) else self.rows
+            cautions += imbalance(training_rows, self.target)
         if MIXES_PEOPLE.name not in self.marks:
-            found += telling_class_counts(self.rows, self.splits())
-        return found + (self.audit.cautions if self.audit else [])
+            cautions += revealing_class_counts(self.rows, self.splits(), self.target)
+        if self.audit:
+            cautions += self.audit.cautions
+        return cautions
 
     @property
     def name(self) -> str:
@@ -167,19 +168,23 @@ class Result(ShownAsTables):
     @property
     def epochs_lost(self) -> dict[str, int]:
         """How many epochs were left out, by class."""
-        lost = dict.fromkeys(CLASS_NAMES, 0)
-        labels = {each["recording"]: each["label"] for each in self.record.recordings}
+        keys = self.target.class_keys
+        labels = {row["recording"]: row["label"] for row in self.record.recordings}
+        lost = dict.fromkeys(keys, 0)
         for exclusion in self.exclusions:  # older results do not store the totals
             if exclusion.kind == "epochs" and exclusion.name in labels:
-                lost[CLASS_NAMES[labels[exclusion.name]]] += exclusion.count
+                label = labels[exclusion.name]
+                lost[keys[label]] += exclusion.count
         return lost | self.record.epochs_lost
 
     @cached_property
     def columns(self) -> tuple[Column, ...]:
         fields = self.column_frame[["measure", "band", "channels", "feature"]].to_numpy()
-        return tuple(
-            Column(m, b if isinstance(b, str) else None, tuple(c), f) for m, b, c, f in fields
-        )
+        columns = []
+        for measure, stored_band, channels, feature in fields:
+            band = stored_band if isinstance(stored_band, str) else None  # pandas may give NaN
+            columns.append(Column(measure, band, tuple(channels), feature))
+        return tuple(columns)
 
     @cached_property
     def epoch(self) -> dict[str, Any]:
@@ -219,8 +224,8 @@ class Result(ShownAsTables):
         They are `None` where the classes overlap too little. It also has `ci`, `effective_people`,
         the score of the `covariates_alone`, and `subgroups`.
         """
-        persons = self.rows["person"].drop_duplicates().sort_values()
-        people = describe_rows(persons, self.record.attributes)
+        names = self.rows["person"].drop_duplicates().sort_values()
+        people = describe_rows(names, self.record.attributes)
         return control_scores(as_scored(self, "subject"), people, covariate_names(by))
 
     @property
@@ -231,17 +236,18 @@ class Result(ShownAsTables):
     @property
     def parts(self) -> list[str]:
         """The parts that can be measured."""
-        validated = any(fold.part == "validation" for fold in self.record.folds)
-        return ["validation", "test", "overall"] if validated else ["test"]
+        if any(fold.part == "validation" for fold in self.record.folds):
+            return ["validation", "test", "overall"]
+        return ["test"]
 
     @property
     def metrics(self) -> pd.DataFrame:
         """A row for each level and metric: `value`, `sd`, `low` and `high`."""
-        rows = [
-            (level, name, values[name], values["sd"][name], *(values["ci"][name] or (None, None)))
-            for level, values in (("subject", self.subject), ("epoch", self.epoch))
-            for name in METRICS
-        ]
+        rows = []
+        for level, summary in (("subject", self.subject), ("epoch", self.epoch)):
+            for name in self.target.metrics:
+                low, high = summary["ci"][name] or (None, None)
+                rows.append((level, name, summary[name], summary["sd"][name], low, high))
         frame = pd.DataFrame(rows, columns=["level", "metric", "value", "sd", "low", "high"])
         return frame.set_index(["level", "metric"]).astype(float)
 
@@ -249,22 +255,25 @@ class Result(ShownAsTables):
     def predictions(self) -> pd.DataFrame:
         """A row for each out-of-fold prediction, with its person, label and score."""
         frame = self.scores.join(self.rows, on="row")
-        return frame.assign(predicted=predict(frame["score"].to_numpy()))
+        return frame.assign(predicted=self.target.predict(frame["score"].to_numpy()))
 
     @property
     def subject_predictions(self) -> pd.DataFrame:
         """A row for each tested person in each repeat, with their mean score."""
         scored = as_scored(self, "subject")
-        named = self.rows.assign(tested=self.rows["dataset"] == self.dataset)
-        named = named.sort_values("tested", ascending=False, kind="stable")
-        names = named.groupby("person", as_index=False)["subject"].first().iloc[scored.people]
+        # A person who is in several datasets is shown by their subject id in the tested one.
+        rows = self.rows.assign(tested=self.rows["dataset"] == self.dataset)
+        tested_first = rows.sort_values("tested", ascending=False, kind="stable")
+        ids_by_person = tested_first.groupby("person", as_index=False)["subject"].first()
+        ids = ids_by_person.iloc[scored.people]
         return pd.DataFrame(
             {
                 "repeat": scored.repeats,
-                **{field: names[field].to_numpy() for field in ("person", "subject")},
+                "person": ids["person"].to_numpy(),
+                "subject": ids["subject"].to_numpy(),
                 "label": scored.labels,
                 "score": scored.scores,
-                "predicted": predict(scored.scores),
+                "predicted": self.target.predict(scored.scores),
             }
         )
 
@@ -276,31 +285,34 @@ class Result(ShownAsTables):
     @property
     def trials(self) -> pd.DataFrame:
         """A row for each tuning trial. `fold` is empty for tuning on all data."""
-        fits = [(f.repeat, f.fold, f.trials) for f in self.record.folds]
-        on_all = [(None, None, self.record.on_all.trials)] if self.record.on_all else []
-        return pd.DataFrame(
-            {"repeat": repeat, "fold": fold, "trial": t.number, "value": t.value, **t.parameters}
-            for repeat, fold, trials in [*on_all, *fits]
-            for t in trials
-        )
+        rows = []
+        if self.record.on_all:
+            rows += _trial_rows(self.record.on_all, repeat=None, fold=None)
+        for fit in self.record.folds:
+            rows += _trial_rows(fit, fit.repeat, fit.fold)
+        return pd.DataFrame(rows)
 
     def splits(self) -> Iterator[Split]:
         """Yield the outer splits as they ran."""
-        tested: dict[Any, Array] = {
-            key: group.to_numpy() for key, group in self.scores.groupby(["repeat", "fold"])["row"]
-        }
+        by_fold = self.scores.groupby(["repeat", "fold"])["row"]
+        test_rows: dict[Any, Array] = {key: rows.to_numpy() for key, rows in by_fold}
         for fold in self.record.folds:
-            train = np.ones(len(self.rows), dtype=bool)
-            train[tested[fold.repeat, fold.fold]] = False
+            test = test_rows[fold.repeat, fold.fold]
+            # Training rows are not stored: they are all that were neither tested nor unused.
+            is_trained = np.ones(len(self.rows), dtype=bool)
+            is_trained[test] = False
             for start, stop in fold.unused:
-                train[start:stop] = False
-            yield Split(
-                np.flatnonzero(train), tested[fold.repeat, fold.fold], fold.repeat, fold.part
-            )
+                is_trained[start:stop] = False
+            yield Split(np.flatnonzero(is_trained), test, fold.repeat, fold.part)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""
-        others = [part for part in self.parts if part != "test"]
+        other_parts = {
+            part: {level: self.measure(level, part) for level in LEVELS}
+            for part in self.parts
+            if part != "test"
+        }
+        fits = [self.record.on_all, *self.record.folds]
         return {
             "id": self.id,
             "title": self.title,
@@ -310,7 +322,7 @@ class Result(ShownAsTables):
             "protocol": self.protocol,
             "subject_wise": self.subject_wise,
             "marks": self.marks,
-            "cautions": list(map(dataclasses.asdict, self.cautions)),
+            "cautions": [dataclasses.asdict(caution) for caution in self.cautions],
             "n_subjects": self.n_subjects,
             "n_epochs": self.n_epochs,
             "n_features": len(self.column_frame),
@@ -319,10 +331,8 @@ class Result(ShownAsTables):
             "subject": self.subject,
             "calibration": calibration_curve(as_scored(self, "subject")),
             "epochs_lost": self.epochs_lost,
-            "parts": {p: {level: self.measure(level, p) for level in LEVELS} for p in others},
-            "chosen": [
-                fit.chosen for fit in (self.record.on_all, *self.record.folds) if fit and fit.chosen
-            ],
+            "parts": other_parts,
+            "chosen": [fit.chosen for fit in fits if fit and fit.chosen],
             "exclusions": [dataclasses.asdict(exclusion) for exclusion in self.exclusions],
             "notes": self.record.notes,
             "experiment": self.record.experiment,
@@ -335,30 +345,20 @@ def as_scored(result: Result, level: str, part: str = "test") -> Scored:
         raise BenchError(f"there is no level '{level}'. {suggest(level, LEVELS)}")
     if part not in (*result.parts, "overall"):
         raise BenchError(f"result {result.id} has no part '{part}'. {suggest(part, result.parts)}")
-    parts = result.scores["part"]
-    scores = result.scores[parts != "nested" if part == "overall" else parts == part]
-    scored = scored_rows(result.rows, scores, result.target)
-    if result.is_nested:
-        inner = result.scores[parts == "nested"]
-        folds, splits = scores["fold"].to_numpy(), inner["fold"].to_numpy()
-        measured = nested_design_effect(
-            scored, folds, scored_rows(result.rows, inner, result.target), splits
-        )
-        scored = dataclasses.replace(scored, design_effect=measured)
+    scored = scored_part(
+        result.rows, result.scores, result.target, part, is_nested=result.is_nested
+    )
     return scored.per_person() if level == "subject" else scored
 
 
-def scored_rows(rows: pd.DataFrame, scores: pd.DataFrame, target: Target) -> Scored:
-    """Join a frame of out-of-fold scores to the people and labels of the table's rows."""
-    tested, repeat, fold = (scores[name].to_numpy() for name in ("row", "repeat", "fold"))
-    people = pd.factorize(rows["person"], sort=True)[0]
-    folds = np.unique(repeat * (fold.max() + 1) + fold)
-    return Scored(
-        rows["label"].to_numpy()[tested], scores["score"].to_numpy(), people[tested], repeat,
-        cross_validated=len(folds) > len(np.unique(repeat)), target=target,
-    )  # fmt: skip
-
-
-def marks_of(results: Iterable[Result]) -> list[str]:
-    """Return the marks that any of the results has."""
-    return list(dict.fromkeys(mark for result in results for mark in result.marks))
+def _trial_rows(fit: FitRecord, repeat: int | None, fold: int | None) -> list[dict[str, Any]]:
+    return [
+        {
+            "repeat": repeat,
+            "fold": fold,
+            "trial": trial.number,
+            "value": trial.value,
+            **trial.parameters,
+        }
+        for trial in fit.trials
+    ]

@@ -1,11 +1,10 @@
 """Several results as one sequence, with a row for each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, overload
 
 import pandas as pd
 
-from bench.metrics import METRICS
 from bench.results.result import Result
 from bench.store import ShownAsTables
 
@@ -30,7 +29,9 @@ class Results(Sequence[Result], ShownAsTables):
     @overload
     def __getitem__(self, index: slice) -> "Results": ...
     def __getitem__(self, index: int | slice) -> "Result | Results":
-        return Results(self._results[index]) if isinstance(index, slice) else self._results[index]
+        if isinstance(index, slice):
+            return Results(self._results[index])
+        return self._results[index]
 
     def __len__(self) -> int:
         return len(self._results)
@@ -40,23 +41,40 @@ class Results(Sequence[Result], ShownAsTables):
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each result, with columns such as `subject_balanced_accuracy`."""
-        return pd.DataFrame([_flat(result) for result in self])
+        return pd.DataFrame([_flat_row(result) for result in self])
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""
         return {"results": [result.to_dict() for result in self]}
 
 
-def _flat(result: Result) -> dict[str, Any]:
-    names = ("id", "dataset", "features", "classifier", "protocol", "subject_wise")
-    row = {name: getattr(result, name) for name in (*names, "n_subjects", "n_epochs")}
-    row["marks"] = " ".join(result.marks)
-    for level, values in (("subject", result.subject), ("epoch", result.epoch)):
-        for name in METRICS:
-            low, high = values["ci"][name] or (None, None)
-            key = f"{level}_{name}"
-            row |= {key: values[name], f"{key}_low": low, f"{key}_high": high}
-            row[f"{key}_sd"] = values["sd"][name]
-        row |= {f"{level}_{cell}": count for cell, count in values["confusion"].items()}
-    row |= {f"epochs_lost_{name}": count for name, count in result.epochs_lost.items()}
-    return row | {"cautions": " ".join(f"{c.name}: {c.text}" for c in result.cautions)}
+def marks_of(results: Iterable[Result]) -> list[str]:
+    """Return the marks that any of the results has."""
+    return list(dict.fromkeys(mark for result in results for mark in result.marks))
+
+
+def _flat_row(result: Result) -> dict[str, Any]:
+    row: dict[str, Any] = {
+        "id": result.id,
+        "dataset": result.dataset,
+        "features": result.features,
+        "classifier": result.classifier,
+        "protocol": result.protocol,
+        "subject_wise": result.subject_wise,
+        "n_subjects": result.n_subjects,
+        "n_epochs": result.n_epochs,
+        "marks": " ".join(result.marks),
+    }
+    for level, summary in (("subject", result.subject), ("epoch", result.epoch)):
+        for name in result.target.metrics:
+            low, high = summary["ci"][name] or (None, None)
+            row[f"{level}_{name}"] = summary[name]
+            row[f"{level}_{name}_low"] = low
+            row[f"{level}_{name}_high"] = high
+            row[f"{level}_{name}_sd"] = summary["sd"][name]
+        for cell, count in summary["confusion"].items():
+            row[f"{level}_{cell}"] = count
+    for class_key, count in result.epochs_lost.items():
+        row[f"epochs_lost_{class_key}"] = count
+    row["cautions"] = " ".join(f"{caution.name}: {caution.text}" for caution in result.cautions)
+    return row

@@ -53,7 +53,8 @@ class StoredResults:
         """Open a result by its id, or by a start of the id that is unique."""
         if self.workdir.folder(result_id).is_dir() and result_id.isalnum():
             return self._read(result_id)
-        matches = [known for known in self.workdir.ids() if known.startswith(result_id.lower())]
+        prefix = result_id.lower()
+        matches = [stored_id for stored_id in self.workdir.ids() if stored_id.startswith(prefix)]
         if len(matches) != 1:
             raise BenchError(
                 f"{len(matches) or 'no'} results in {self.workdir.path} have an id that starts "
@@ -69,10 +70,11 @@ class StoredResults:
         """Return each of some results or ids once, if it is wanted. `None` means all."""
         if given is None:
             return list(self.load_all(is_wanted))
-        items = [given] if isinstance(given, Result | str) else given
+        results_or_ids = [given] if isinstance(given, Result | str) else given
         by_id = {}
-        for item in items:
-            result = item if isinstance(item, Result) else self.load(str(item))
+        for result in results_or_ids:
+            if not isinstance(result, Result):
+                result = self.load(str(result))
             by_id[result.id] = result
         return [result for result in by_id.values() if is_wanted(result.record)]
 
@@ -84,8 +86,9 @@ class StoredResults:
         try:
             return self._read(result_id)
         except DamagedError as error:
-            aside = folder.rename(folder.with_name(f".{result_id}.damaged-{time.time_ns()}"))
-            log.warning("%s. It was moved to %s and is computed again.", error, aside.name)
+            new_name = f".{result_id}.damaged-{time.time_ns()}"
+            folder.rename(folder.with_name(new_name))
+            log.warning("%s. It was moved to %s and is computed again.", error, new_name)
             return None
 
     def load_all(self, is_wanted: RecordFilter = _any_record) -> Results:
@@ -123,12 +126,12 @@ class StoredResults:
             packed_scores = path.read_bytes()
             unpack(packed_scores)  # so that damage shows now
         return PackedResult(
-            shared.record(record),
-            frames["rows"],
-            packed_scores,
-            frames["columns"],
-            self._audit(result_id),
-            self.workdir.title(result_id),
+            record=shared.record(record),
+            rows=frames["rows"],
+            scores=packed_scores,
+            column_frame=frames["columns"],
+            audit=self._audit(result_id),
+            title=self.workdir.title(result_id),
         )
 
     def _audit(self, result_id: str) -> Audit | None:

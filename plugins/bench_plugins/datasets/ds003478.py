@@ -3,7 +3,7 @@
 import re
 import tempfile
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Literal
@@ -19,22 +19,40 @@ from bench_plugins.readers.people.layouts.bids_layout import (
     rows_of,
     subject_of,
 )
-from bench_plugins.readers.people.participants import Participant, Participants, read_participants
+from bench_plugins.readers.people.participant_rows import Participant, Participants
+from bench_plugins.readers.people.participants import read_participants
 from bench_plugins.readers.tables.cells import number
 from bench_plugins.readers.tables.table_file import read_table
 
 Eyes = Literal["closed", "open"]
 Labels = Literal["bdi", "scid"]
 Run = Literal[1, 2]
-_BUCKET, _PREFIX = "https://s3.amazonaws.com/openneuro.org", "ds003478/"
+_BUCKET = "https://s3.amazonaws.com/openneuro.org"
+_PREFIX = "ds003478/"
 _TABLE = "participants.tsv"
-_NEEDED = re.compile(r"(sub-\d+)/eeg/\1_task-Rest_run-0(\d)_(eeg\.set|eeg\.fdt|events\.tsv)")
+_NEEDED = re.compile(
+    r"(?P<subject>sub-\d+)/eeg/(?P=subject)_task-Rest_run-0(?P<run>\d)"
+    r"_(eeg\.set|eeg\.fdt|events\.tsv)"
+)
 _EXPECTED = {"bdi": (75, 46), "scid": (75, 11)}
 _HINTS = Hints(not_eeg=("CB1", "CB2"))
 _SEXES: dict[object, str] = {1.0: "F", 2.0: "M"}
 # Block n ticks with the code n every 0.5 s, and with n + 10 every 2 s.
 _BLOCK_OF_CODE = {float(block + tens): block for block in range(1, 7) for tens in (0, 10)}
-_LONGEST_TICK = 3.0  # seconds
+_MAX_TICK_INTERVAL = 3.0  # seconds
+
+
+@dataclass
+class _Stretch:
+    """The time through which one block's code ticks with no pause, in seconds."""
+
+    block: int
+    start: float
+    end: float
+
+    @property
+    def eyes(self) -> Eyes:
+        return "closed" if self.block % 2 == 1 else "open"
 
 
 def ds003478(
@@ -60,81 +78,112 @@ def ds003478(
         run: Run 1 came before a task and run 2 after it; `1+2` for both.
     """
     root = bids_root(root)
-    paths = [p for p in find_eeg(root) if any(f"_run-0{n}_" in p.name for n in run)]
+    paths = [path for path in find_eeg(root) if any(f"_run-0{n}_" in path.name for n in run)]
     if not paths:
         return bench.Cohort([])
     table = read_people(root / _TABLE, labels)
     sources, exclusions = join_table(
-        root, paths, table, rows_of(root, paths, table), lambda _: _HINTS,
-        lambda path, _: subject_of(root, path),
-    )  # fmt: skip
+        root,
+        paths,
+        table,
+        rows_of(root, paths, table),
+        hints=lambda _: _HINTS,
+        spell=lambda path, _: subject_of(root, path),
+    )
     for position, source in enumerate(sources):
         events = root / source.name.replace("_eeg.set", "_events.tsv")
         load = partial(_load, source.load, events, eyes)
         sources[position] = replace(source, load=load, files=[*source.files, events])
-    return bench.Cohort(sources, exclusions, (), "ds003478", _EXPECTED[labels], mains=60)
+    return bench.Cohort(
+        sources, exclusions, population="ds003478", expected=_EXPECTED[labels], mains=60
+    )
 
 
 def read_people(path: Path, labels: Labels) -> Participants:
     """Read participants.tsv, which has scores but no groups."""
     wanted = ("SCID",) if labels == "scid" else ()
     table = read_participants(path, Labelling(score="BDI", low=7, high=13, covariates=wanted))
+    rows = table.rows
+    if labels == "scid":
+        rows = tuple(map(_labelled_by_interview, rows))
+    return replace(table, rows=tuple(map(_with_plain_attributes, rows)))
 
-    def settle(row: Participant) -> Participant:
-        facts = {name: row.attributes.get(name) for name in ("age", "bdi", "stai", "hamd")}
-        interview = row.attributes.get("scid")
-        row = replace(row, attributes={"sex": _SEXES.get(row.attributes.get("sex")), **facts})
-        if labels == "scid" and interview == "Current MDD":
-            return replace(
-                row, label=bench.DEPRESSED, label_origin=f"the column 'SCID' of {_TABLE}"
-            )
-        if labels == "scid" and row.label == bench.DEPRESSED:
-            return replace(row, label=None, reason="a high BDI, but no current MDD at interview")
-        return row
 
-    return replace(table, rows=tuple(map(settle, table.rows)))
+def _labelled_by_interview(row: Participant) -> Participant:
+    if row.attributes.get("scid") == "Current MDD":
+        return replace(row, label=bench.DEPRESSED, label_origin=f"the column 'SCID' of {_TABLE}")
+    if row.label == bench.DEPRESSED:
+        return replace(row, label=None, reason="a high BDI, but no current MDD at interview")
+    return row
+
+
+def _with_plain_attributes(row: Participant) -> Participant:
+    sex = _SEXES.get(row.attributes.get("sex"))
+    numbers = {name: row.attributes.get(name) for name in ("age", "bdi", "stai", "hamd")}
+    return replace(row, attributes={"sex": sex, **numbers})
 
 
 def read_blocks(path: Path, eyes: tuple[Eyes, ...]) -> list[tuple[float, float]]:
     """Return the stretches through which a wanted block's code ticks, in seconds."""
-    table = read_table(path, ["onset"], ["value"])
-    onsets, values = table.require("onset"), table.require("value")
-    ticks = sorted(
-        (onset, block)
-        for row in table.rows
-        if (block := _BLOCK_OF_CODE.get(number(row.cells[values]) or 0))
-        and (onset := number(row.cells[onsets])) is not None
-    )
-    stretches: list[tuple[int, float, float]] = []
-    for onset, block in ticks:
-        if stretches and stretches[-1][0] == block and onset - stretches[-1][2] <= _LONGEST_TICK:
-            stretches[-1] = block, stretches[-1][1], onset
+    stretches: list[_Stretch] = []
+    for onset, block in _read_ticks(path):
+        last = stretches[-1] if stretches else None
+        if last and last.block == block and onset - last.end <= _MAX_TICK_INTERVAL:
+            last.end = onset
         else:
-            stretches.append((block, onset, onset))
-    return [(a, b) for n, a, b in stretches if b > a and ("closed" if n % 2 else "open") in eyes]
+            stretches.append(_Stretch(block, onset, onset))
+    return [
+        (stretch.start, stretch.end)
+        for stretch in stretches
+        if stretch.end > stretch.start and stretch.eyes in eyes
+    ]
+
+
+def _read_ticks(path: Path) -> list[tuple[float, int]]:
+    """Return the onset and the block of each tick in an events.tsv, in order."""
+    table = read_table(path, ["onset"], ["value"])
+    onset_header = table.require("onset")
+    code_header = table.require("value")
+    ticks = []
+    for row in table.rows:
+        onset = number(row.cells[onset_header])
+        code = number(row.cells[code_header])
+        if onset is not None and code is not None and code in _BLOCK_OF_CODE:
+            ticks.append((onset, _BLOCK_OF_CODE[code]))
+    return sorted(ticks)
 
 
 def _load(
     load: Callable[[], bench.Recording], events: Path, eyes: tuple[Eyes, ...]
 ) -> bench.Recording:
-    blocks, recording = read_blocks(events, eyes), load()
+    """Load a recording, and keep what is both in a wanted block and free of breaks."""
+    wanted = read_blocks(events, eyes)
+    recording = load()
     unbroken = recording.blocks if recording.blocks is not None else [(0.0, recording.duration)]
-    shared = [(max(a, c), min(b, d)) for a, b in blocks for c, d in unbroken]
-    return recording.replace(blocks=tuple((a, b) for a, b in shared if b > a))
+    overlaps = []
+    for wanted_start, wanted_end in wanted:
+        for unbroken_start, unbroken_end in unbroken:
+            start = max(wanted_start, unbroken_start)
+            end = min(wanted_end, unbroken_end)
+            if end > start:
+                overlaps.append((start, end))
+    return recording.replace(blocks=tuple(overlaps))
 
 
 def _downloads(
     get: Callable[[str], bytes], labels: Labels, run: tuple[Run, ...]
 ) -> list[bench.RemoteFile]:
     with tempfile.TemporaryDirectory() as folder:
-        (table := Path(folder, _TABLE)).write_bytes(get(f"{_BUCKET}/{_PREFIX}{_TABLE}"))
+        table = Path(folder, _TABLE)
+        table.write_bytes(get(f"{_BUCKET}/{_PREFIX}{_TABLE}"))
         people = {row.subject for row in read_people(table, labels).rows if row.label is not None}
-    return [
-        file
-        for file in list_bucket(get, _BUCKET, _PREFIX)
-        if file.name == _TABLE
-        or ((parts := _NEEDED.fullmatch(file.name)) and parts[1] in people and int(parts[2]) in run)
-    ]
+    files = []
+    for file in list_bucket(get, _BUCKET, _PREFIX):
+        match = _NEEDED.fullmatch(file.name)
+        is_needed = match and match["subject"] in people and int(match["run"]) in run
+        if is_needed or file.name == _TABLE:
+            files.append(file)
+    return files
 
 
 @bench.hookimpl

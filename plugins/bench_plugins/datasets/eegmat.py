@@ -12,7 +12,8 @@ from bench_plugins.readers.formats.hints import NO_HINTS
 from bench_plugins.readers.tables.cells import number
 from bench_plugins.readers.tables.table_file import read_table
 
-_FILE_NAME = re.compile(r"Subject(\d+)_([12])\.edf", re.IGNORECASE)  # 2 is mental arithmetic
+_FILE_NAME = re.compile(r"Subject(?P<number>\d+)_(?P<condition>[12])\.edf", re.IGNORECASE)
+_AT_REST = "1"  # 2 is mental arithmetic
 _TABLE = "subject-info.csv"
 _FILES = "https://physionet.org/files/eegmat/1.0.0"
 _COLUMNS = {"age": "Age", "sex": "Gender", "year": "Recording year"}
@@ -28,41 +29,49 @@ def eegmat(root: Path) -> bench.Cohort:
     from subject-info.csv. `bench run` refuses it on its own.
     """
     people = _read_people(root)
-    sources, exclusions = [], []
+    sources = []
+    exclusions = []
     for path in find_files(root, ".edf"):
         name = path.relative_to(root).as_posix()
-        if not (parts := _FILE_NAME.fullmatch(path.name)):
+        match = _FILE_NAME.fullmatch(path.name)
+        if not match:
             reason = "not named like `Subject00_1.edf`"
             exclusions.append(bench.Exclusion("recording", name, reason))
-        elif parts[2] == "1":
-            subject = f"Subject{int(parts[1]):02}"
-            load, facts = partial(read_edf, path, NO_HINTS), people.get(subject, {})
-            sources.append(bench.Source(subject, name, bench.HEALTHY, load, [path], facts, _ORIGIN))
+        elif match["condition"] == _AT_REST:
+            subject = f"Subject{int(match['number']):02}"
+            load = partial(read_edf, path, NO_HINTS)
+            attributes = people.get(subject, {})
+            sources.append(
+                bench.Source(subject, name, bench.HEALTHY, load, [path], attributes, _ORIGIN)
+            )
     return bench.Cohort(sources, exclusions, population="eegmat", expected=(36, 0), mains=50)
 
 
 def _read_people(root: Path) -> dict[str, dict[str, str | float | None]]:
-    if not (paths := find_files(root, _TABLE)):
+    """Return each subject's attributes."""
+    paths = find_files(root, _TABLE)
+    if not paths:
         return {}
     table = read_table(paths[0], ["Subject"])
-    ids = table.require("Subject")
-    headers = {fact: own for fact, name in _COLUMNS.items() if (own := table.column(name))}
-    return {
-        row.cells[ids]: {
-            fact: (row.cells[header] or None) if fact == "sex" else number(row.cells[header])
-            for fact, header in headers.items()
+    id_header = table.require("Subject")
+    headers = {name: table.column(header) for name, header in _COLUMNS.items()}
+    people = {}
+    for row in table.rows:
+        cells = {name: row.cells[header] for name, header in headers.items() if header}
+        people[row.cells[id_header]] = {
+            name: (cell or None) if name == "sex" else number(cell) for name, cell in cells.items()
         }
-        for row in table.rows
-    }
+    return people
 
 
 def _downloads(get: Callable[[str], bytes]) -> list[bench.RemoteFile]:
-    sums = re.findall(r"^([0-9a-f]{64}) +\*?(\S+)", get(f"{_FILES}/SHA256SUMS.txt").decode(), re.M)
-    return [
-        bench.RemoteFile(name, f"{_FILES}/{name}", sha256=digest)
-        for digest, name in sums
-        if name == _TABLE or ((parts := _FILE_NAME.fullmatch(name)) and parts[2] == "1")
-    ]
+    checksums = get(f"{_FILES}/SHA256SUMS.txt").decode()
+    files = []
+    for digest, name in re.findall(r"^([0-9a-f]{64}) +\*?(\S+)", checksums, re.MULTILINE):
+        match = _FILE_NAME.fullmatch(name)
+        if name == _TABLE or (match and match["condition"] == _AT_REST):
+            files.append(bench.RemoteFile(name, f"{_FILES}/{name}", sha256=digest))
+    return files
 
 
 @bench.hookimpl

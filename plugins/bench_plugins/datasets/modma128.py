@@ -46,9 +46,11 @@ def modma128(root: Path) -> bench.Cohort:
     are E1 to E128, and also have their 10-20 names. If a BIDS copy renumbers its people, they
     cannot be matched with those of `modma3`, and a warning says so.
     """
-    own = [p for p in find_files(root, ".mat") if "sourcedata" not in p.relative_to(root).parts]
-    if not own and find_eeg(edition := bids_root(root, preferred="rest")):
-        return _bids_edition(edition)
+    mat_files = find_files(root, ".mat")
+    if all("sourcedata" in path.relative_to(root).parts for path in mat_files):
+        edition = bids_root(root, preferred="rest")
+        if find_eeg(edition):
+            return _bids_edition(edition)
     return modma_cohort(root, FOLDER, ".mat", _load, _EXPECTED)
 
 
@@ -68,7 +70,8 @@ def _load(path: Path) -> bench.Recording:
         raise bench.RecordingError(f"it is truncated or no MAT file ({error})") from error
     if len(names) != 1:
         raise bench.RecordingError(f"it must hold one 129 x samples matrix, and holds {len(names)}")
-    signal = variables[names[0]] if signal is None else signal
+    if signal is None:  # the quick reader could not read it
+        signal = variables[names[0]]
     rate = float(np.ravel(variables.get("samplingRate", RATE))[0])
     reference = None if signal[-1].any() else "Cz"
     return bench.Recording(signal, rate, CHANNELS, montage="hydrocel", reference=reference)
@@ -82,15 +85,18 @@ def _bids_edition(root: Path) -> bench.Cohort:
         paths,
         table,
         rows_of(root, paths, table),
-        lambda _: NO_HINTS,
-        lambda _, row: row.subject,
+        hints=lambda _: NO_HINTS,
+        spell=lambda _, row: row.subject,
     )
     sources = [
         replace(
             source,
             subject=_modma_id(source.subject),
             load=partial(_with_reference, source.load),
-            attributes={ATTRIBUTES.get(word_key(k), k): v for k, v in source.attributes.items()},
+            attributes={
+                ATTRIBUTES.get(word_key(name), name): value
+                for name, value in source.attributes.items()
+            },
         )
         for source in sources
     ]
@@ -101,8 +107,9 @@ def _bids_edition(root: Path) -> bench.Cohort:
 
 
 def _modma_id(subject: str) -> str:
-    own = re.fullmatch(r"(?:sub-)?0?(20[123]\d{4})", subject)
-    return f"0{own[1]}" if own else subject
+    """Return the eight digits by which the MAT files know a person, if the id holds them."""
+    match = re.fullmatch(r"(?:sub-)?0?(20[123]\d{4})", subject)
+    return f"0{match[1]}" if match else subject
 
 
 def _with_reference(load: Callable[[], bench.Recording]) -> bench.Recording:
@@ -110,8 +117,8 @@ def _with_reference(load: Callable[[], bench.Recording]) -> bench.Recording:
     recording = load()
     if recording.montage != "hydrocel" or "Cz" in recording.channels:
         return recording
-    data = np.pad(recording.data, ((0, 1), (0, 0)))
-    return recording.replace(data=data, channels=(*recording.channels, "Cz"), reference="Cz")
+    signal = np.pad(recording.data, ((0, 1), (0, 0)))
+    return recording.replace(data=signal, channels=(*recording.channels, "Cz"), reference="Cz")
 
 
 def _downloads(get: Callable[[str], bytes]) -> list[bench.RemoteFile]:

@@ -32,13 +32,15 @@ def modma3(root: Path) -> bench.Cohort:
 
 def _load(path: Path) -> bench.Recording:
     text = open_delimited(path)
-    width = len(text.first_rows(1)[0])
-    if width not in (len(CHANNELS), _WIDE_COLUMNS):
-        raise bench.RecordingError(f"it has {width} columns; expected 3 (Fp1, Fpz, Fp2) or 8")
-    signal = read_columns(text, range(width), width).data[: len(CHANNELS)]
+    n_columns = len(text.first_rows(1)[0])
+    if n_columns not in (len(CHANNELS), _WIDE_COLUMNS):
+        raise bench.RecordingError(f"it has {n_columns} columns; expected 3 (Fp1, Fpz, Fp2) or 8")
+    signal = read_columns(text, range(n_columns), n_columns).data[: len(CHANNELS)]
     signal[signal >= 2**31] -= 2**32  # negative values were written as unsigned
-    notes = ("it has 8 columns; the first three were used",) if width == _WIDE_COLUMNS else ()
-    return bench.Recording(signal, RATE, CHANNELS, unit="counts", file_channels=width, notes=notes)
+    notes = ("it has 8 columns; the first three were used",) if n_columns == _WIDE_COLUMNS else ()
+    return bench.Recording(
+        signal, RATE, CHANNELS, unit="counts", file_channels=n_columns, notes=notes
+    )
 
 
 def _downloads(get: Callable[[str], bytes]) -> list[bench.RemoteFile]:

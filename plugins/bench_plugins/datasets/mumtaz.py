@@ -15,10 +15,14 @@ from bench_plugins.readers.hosts.figshare import list_article
 
 Condition = Literal["EC", "EO", "TASK"]
 # Copies have doubled, lost or underscored spaces, and sometimes a numeric prefix.
-FILE_NAME = re.compile(r"(?:\d+[ _]*)?(H|MDD)[ _]*S(\d+)[ _]*(EC|EO|TASK)[ _]*\.edf", re.IGNORECASE)
+FILE_NAME = re.compile(
+    r"(?:\d+[ _]*)?(?P<group>H|MDD)[ _]*S(?P<number>\d+)[ _]*(?P<condition>EC|EO|TASK)[ _]*\.edf",
+    re.IGNORECASE,
+)
 _EXPECTED = {"EC": (28, 30), "EO": (29, 32)}
 _HINTS = Hints(not_eeg=("EEG 23A-23R", "EEG 24A-24R"))
-_ARTICLE, _VERSION = 4244171, 2
+_ARTICLE = 4244171
+_VERSION = 2
 _LIVE_FILES = 181  # the record also lists dead ones
 log = logging.getLogger("bench")
 
@@ -40,16 +44,18 @@ def mumtaz(root: Path, condition: tuple[Condition, ...] = ("EC",)) -> bench.Coho
     Args:
         condition: Eyes closed, eyes open or the task; join several with `+`.
     """
-    sources, exclusions = [], []
+    sources = []
+    exclusions = []
     for path in find_files(root, ".edf"):
         name = path.relative_to(root).as_posix()
-        if not (parts := FILE_NAME.fullmatch(path.name)):
+        match = FILE_NAME.fullmatch(path.name)
+        if not match:
             exclusions.append(bench.Exclusion("recording", name, "not named like `H S1 EC.edf`"))
-        elif parts[3].upper() in condition:
-            group = parts[1].upper()
+        elif match["condition"].upper() in condition:
+            group = match["group"].upper()
             label = bench.DEPRESSED if group == "MDD" else bench.HEALTHY
             load = partial(read_edf, path, _HINTS)
-            subject = f"{group} S{int(parts[2])}"
+            subject = f"{group} S{int(match['number'])}"
             sources.append(bench.Source(subject, name, label, load, [path], {}, "the file's name"))
     sources.sort(key=lambda source: bench.natural_order(source.subject))
     expected = _EXPECTED.get(condition[0]) if len(condition) == 1 else None
@@ -62,9 +68,12 @@ def _downloads(
     files = list_article(get, _ARTICLE, _VERSION)
     if len(files) < _LIVE_FILES:
         log.warning("figshare lists only %d of Mumtaz's %d files.", len(files), _LIVE_FILES)
-    return [
-        f for f in files if (parts := FILE_NAME.fullmatch(f.name)) and parts[3].upper() in condition
-    ]
+    return [file for file in files if _condition_of(file.name) in condition]
+
+
+def _condition_of(name: str) -> str | None:
+    match = FILE_NAME.fullmatch(name)
+    return match["condition"].upper() if match else None
 
 
 @bench.hookimpl

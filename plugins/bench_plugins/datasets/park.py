@@ -12,10 +12,16 @@ from bench_plugins.readers.hosts.osf import list_project
 from bench_plugins.readers.tables.cells import listed, number, word_key
 
 FILE = "EEG.machinelearing_data_BRMH.csv"
-_FEATURE = re.compile(r"(AB|COH)\.[a-z]\.([a-z]+)\.[a-z]\.(\w+)(?:\.[a-z]\.(\w+))?", re.IGNORECASE)
+# Such as `AB.A.delta.a.FP1` for power, and `COH.A.delta.a.FP1.b.FP2` for coherence.
+_FEATURE = re.compile(
+    r"(?P<measure>AB|COH)\.[a-z]\.(?P<band>[a-z]+)\.[a-z]\.(?P<site>\w+)"
+    r"(?:\.[a-z]\.(?P<other_site>\w+))?",
+    re.IGNORECASE,
+)
 _DIAGNOSES = ("specific.disorder", "main.disorder")
-_FACTS = ("no.", "sex", "age", "eeg.date", "education", "iq", *_DIAGNOSES)
-_DEPRESSED, _HEALTHY = ("depressive-disorder",), ("healthy-control",)
+_PERSON_HEADERS = ("no.", "sex", "age", "eeg.date", "education", "iq", *_DIAGNOSES)
+_DEPRESSED = ("depressive-disorder",)
+_HEALTHY = ("healthy-control",)
 _PAPER = (
     "Park SM, Jeong B, Oh DY, et al. (2021). Identification of major psychiatric disorders from "
     "resting-state electroencephalography using a machine learning approach. Frontiers in "
@@ -33,24 +39,26 @@ def park(
         negative: Those to set against them. `patients` is all other patients; `all` is everyone.
     """
     frame = _read(root)
-    sides = [_members(frame, words) for words in (negative, positive)]
-    sides[0] &= ~sides[1] if {"patients", "all"} & set(map(word_key, negative)) else True
-    if (both := sides[0] & sides[1]).any():
-        raise bench.BenchError(f"{both.sum()} people are both positive and negative; narrow one")
-    frame, labels = frame[sides[0] | sides[1]], sides[1][sides[0] | sides[1]]
-    found = [name for header in frame if (name := _FEATURE.fullmatch(header))]
-    columns = list(map(_column, found))
-    values = frame[[name[0] for name in found]].replace("", np.nan).to_numpy(np.float64, copy=True)
-    power = np.array([column.feature == "power" for column in columns])
-    values[:, power] = np.log10(np.where(values[:, power] > 0, values[:, power], np.nan))
-    is_usual = (positive, negative) == (_DEPRESSED, _HEALTHY)
+    is_negative = _members(frame, negative)
+    is_positive = _members(frame, positive)
+    if {"patients", "all"} & set(map(word_key, negative)):
+        is_negative &= ~is_positive
+    n_both = (is_negative & is_positive).sum()
+    if n_both:
+        raise bench.BenchError(f"{n_both} people are both positive and negative; narrow one")
+    is_included = is_negative | is_positive
+    frame = frame[is_included]
+
+    values, columns = _features(frame)
+    people = frame[list(_PERSON_HEADERS)].to_dict("records")
+    is_usual = positive == _DEPRESSED and negative == _HEALTHY
     note = f"Here 'depressed' means {listed(positive)}, and 'healthy' means {listed(negative)}."
     return bench.FeatureCohort(
         values,
         columns,
-        list(frame["no."]),
-        labels.astype(int).tolist(),
-        attributes={row["no."]: _attributes(row) for row in frame[list(_FACTS)].to_dict("records")},
+        subjects=list(frame["no."]),
+        labels=is_positive[is_included].astype(int).tolist(),
+        attributes={row["no."]: _attributes(row) for row in people},
         notes=[] if is_usual else [note],
         label_origin="the diagnosis",
         expected=(95, 199) if is_usual else None,
@@ -62,32 +70,49 @@ def _read(root: Path) -> pd.DataFrame:
     if not files:
         raise bench.BenchError(f"{root} has no {FILE}. Get it with `bench data fetch park`.")
     frame = bench.read_frame(files[0], ["no."]).rename(columns=str.lower)
-    if lacking := [header for header in _FACTS if header not in frame]:
+    lacking = [header for header in _PERSON_HEADERS if header not in frame]
+    if lacking:
         raise bench.BenchError(f"{files[0].name} is not Park's table: it lacks {listed(lacking)}")
     return frame
 
 
 def _members(frame: pd.DataFrame, words: tuple[str, ...]) -> pd.Series:
+    """Return whether each person has any of these diagnoses, or is in one of these groups."""
     diagnoses = frame[list(_DIAGNOSES)].map(word_key)
-    healthy = diagnoses.eq(word_key(_HEALTHY[0])).any(axis=1)
-    groups = {"patients": ~healthy, "all": healthy | True}
-    members = healthy & False
+    is_healthy = diagnoses.eq(word_key(_HEALTHY[0])).any(axis=1)
+    groups = {"patients": ~is_healthy, "all": pd.Series(True, index=frame.index)}
+    is_member = pd.Series(False, index=frame.index)
     for word in words:
+        if word_key(word) in groups:
+            is_member |= groups[word_key(word)]
+            continue
         # `bipolar` and `healthy` will do for the whole name.
         keys = {key for key in np.unique(diagnoses) if key.startswith(word_key(word))}
-        if word_key(word) not in groups and len(keys) != 1:
+        if len(keys) != 1:
             known = {name.lower().replace(" ", "-") for name in np.unique(frame[list(_DIAGNOSES)])}
             choices = listed([*sorted(known), *groups], 30)
             raise bench.BenchError(f"'{word}' is not one diagnosis. Choose from: {choices}.")
-        members |= groups.get(word_key(word), diagnoses.isin(keys).any(axis=1))
-    return members
+        is_member |= diagnoses.isin(keys).any(axis=1)
+    return is_member
 
 
-def _column(name: re.Match[str]) -> bench.Column:
-    sites = tuple(site.capitalize() for site in name.groups()[2:] if site)
-    if name[1] == "ab":
-        return bench.Column("log_power", name[2], sites, "power")
-    return bench.Column("coherence", name[2], sites, "coherence")
+def _features(frame: pd.DataFrame) -> tuple[bench.Floats, list[bench.Column]]:
+    """Return the features' values, with power as its logarithm, and what each column measures."""
+    matches = [match for match in map(_FEATURE.fullmatch, frame) if match]
+    columns = [_column(match) for match in matches]
+    headers = [match[0] for match in matches]
+    values = frame[headers].replace("", np.nan).to_numpy(np.float64, copy=True)
+    is_power = np.array([column.feature == "power" for column in columns])
+    power = values[:, is_power]
+    values[:, is_power] = np.log10(np.where(power > 0, power, np.nan))
+    return values, columns
+
+
+def _column(header: re.Match[str]) -> bench.Column:
+    sites = tuple(site.capitalize() for site in header.group("site", "other_site") if site)
+    if header["measure"] == "ab":
+        return bench.Column("log_power", header["band"], sites, "power")
+    return bench.Column("coherence", header["band"], sites, "coherence")
 
 
 def _attributes(row: dict[str, str]) -> dict[str, str | float | None]:

@@ -13,7 +13,7 @@ from bench_plugins.readers.formats.hints import Hints
 from bench_plugins.readers.formats.recordings import recording_source
 from bench_plugins.readers.hosts.mendeley import list_dataset
 
-_FILE_NAME = re.compile(r"(DC|D)[ _]*Sub[ _]*(\d+)\.mat", re.IGNORECASE)
+_FILE_NAME = re.compile(r"(?P<group>DC|D)[ _]*Sub[ _]*(?P<number>\d+)\.mat", re.IGNORECASE)
 _HINTS = Hints(sfreq=128.0, unit="uV", channels=EMOTIV_CHANNELS, variable="EEGData")
 _UNPACK_LIMIT = 2_000_000_000
 
@@ -26,16 +26,15 @@ def sakib(root: Path) -> bench.Cohort:
     The source is doi:10.17632/ct5vrc4k2t.1. `DSub*.mat` are depressed, and `DCSub*.mat` are
     controls.
     """
-    sources, exclusions = [], []
+    sources = []
+    exclusions = []
     for path in find_files(root, ".mat"):
-        if parts := _FILE_NAME.fullmatch(path.name):
-            group = parts[1].upper()
+        if match := _FILE_NAME.fullmatch(path.name):
+            group = match["group"].upper()
+            subject = f"{group}Sub{int(match['number'])}"
             label = bench.DEPRESSED if group == "D" else bench.HEALTHY
-            sources.append(
-                recording_source(
-                    root, path, f"{group}Sub{int(parts[2])}", label, _HINTS, {}, "the file's name"
-                )
-            )
+            origin = "the file's name"
+            sources.append(recording_source(root, path, subject, label, _HINTS, {}, origin))
         else:
             name = path.relative_to(root).as_posix()
             reason = "not named like `DSub1.mat` or `DCSub1.mat`"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, NonNegativeInt
@@ -17,16 +17,35 @@ _SITES = {
     "P7": (-0.8, -0.6), "P3": (-0.4, -0.5), "Pz": (0.0, -0.5), "P4": (0.4, -0.5), "P8": (0.8, -0.6),
     "O1": (-0.3, -1.0), "O2": (0.3, -1.0),
 }  # fmt: skip
-# Centre and width in Hz, amplitude in uV, lean to the front, and the direction of the group effect.
+
+
+class _Rhythm(NamedTuple):
+    """A peak in the spectrum.
+
+    Attributes:
+        centre: Its frequency in Hz.
+        width: Its SD in Hz.
+        amplitude: In microvolts.
+        frontal_gradient: How much its log amplitude rises from the vertex to the front.
+        effect_sign: 1 if it is higher in the depressed group, and -1 if it is lower.
+    """
+
+    centre: float
+    width: float
+    amplitude: float
+    frontal_gradient: float
+    effect_sign: int
+
+
 _RHYTHMS = {
-    "theta": (6.0, 1.2, 4.0, 0.3, 1),
-    "alpha": (10.0, 0.9, 9.0, -0.7, -1),
-    "beta": (20.0, 4.0, 3.5, 0.1, 1),
+    "theta": _Rhythm(centre=6.0, width=1.2, amplitude=4.0, frontal_gradient=0.3, effect_sign=1),
+    "alpha": _Rhythm(centre=10.0, width=0.9, amplitude=9.0, frontal_gradient=-0.7, effect_sign=-1),
+    "beta": _Rhythm(centre=20.0, width=4.0, amplitude=3.5, frontal_gradient=0.1, effect_sign=1),
 }
 _BACKGROUND_UV = 9.0
-_BETWEEN_PEOPLE = 0.25  # SD of a rhythm's log amplitude
-_BETWEEN_CHANNELS = 0.12
-_YEARS_AN_SD = 8.0  # of alpha
+_SD_BETWEEN_PEOPLE = 0.25  # of a rhythm's log amplitude
+_SD_BETWEEN_CHANNELS = 0.12
+_YEARS_PER_SD = 8.0  # alpha falls by one SD in this time
 _Share = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -36,7 +55,7 @@ class _Planted:
 
     shift: float
     ageing: float
-    is_narrow: bool
+    has_narrow_filter: bool
     is_second_site: bool
 
 
@@ -66,59 +85,83 @@ def simulated(
     """
     sources = []
     for number in range(subjects):
-        label, name = number % 2, f"sim-{number + 1:03}"
+        label = number % 2
+        name = f"sim-{number + 1:03}"
         rng = np.random.default_rng([seed, number, 1])
-        attributes: dict[str, str | float] = {
-            "age": float(rng.integers(18, 66)),
-            "sex": str(rng.choice(["F", "M"])),
-        }
-        draws = np.random.default_rng([seed, number, 4]).random(2)
-        is_narrow, is_second = (
-            share is not None and bool(draw < (share if label else 1 - share))
-            for share, draw in zip((setup, site), draws, strict=True)
+        years = float(rng.integers(18, 66))
+        if age and label == bench.DEPRESSED:
+            years += age
+        attributes: dict[str, str | float] = {"age": years, "sex": str(rng.choice(["F", "M"]))}
+
+        setup_draw, site_draw = np.random.default_rng([seed, number, 4]).random(2)
+        planted = _Planted(
+            shift=effect * (label - 0.5),
+            ageing=0.0 if age is None else (years - 45) / _YEARS_PER_SD,
+            has_narrow_filter=_is_affected(setup, label, setup_draw),
+            is_second_site=_is_affected(site, label, site_draw),
         )
         if site is not None:
-            attributes["site"] = "second" if is_second else "first"
-        attributes["age"] = years = float(attributes["age"]) + (age or 0) * label
-        ageing = 0.0 if age is None else (years - 45) / _YEARS_AN_SD
-        planted = _Planted(effect * (label - 0.5), ageing, is_narrow, is_second)
-        load = partial(_person, (seed, number), planted, duration, sfreq)
+            attributes["site"] = "second" if planted.is_second_site else "first"
+        load = partial(_simulate, (seed, number), planted, duration, sfreq)
         sources.append(bench.Source(name, name, label, load, attributes=attributes))
     return bench.Cohort(sources, population=f"simulated-{seed}", mains=50)
 
 
-def _person(
+def _is_affected(share: float | None, label: int, draw: float) -> bool:
+    """Whether a person gets a confound that this share of the depressed have."""
+    if share is None:
+        return False
+    probability = share if label == bench.DEPRESSED else 1 - share
+    return bool(draw < probability)
+
+
+def _simulate(
     seed: tuple[int, int], planted: _Planted, duration: float, sfreq: float
 ) -> bench.Recording:
-    traits, noise = np.random.default_rng([*seed, 2]), np.random.default_rng([*seed, 3])
-    places = np.array(list(_SITES.values()))
-    length = round(duration * sfreq)
-    frequencies = np.fft.rfftfreq(length, 1 / sfreq)
+    """Return white noise that is shaped to one person's spectrum."""
+    positions = np.array(list(_SITES.values()))
+    n_samples = round(duration * sfreq)
+    frequencies = np.fft.rfftfreq(n_samples, 1 / sfreq)
+    power = _power_spectra(np.random.default_rng([*seed, 2]), planted, positions, frequencies)
 
-    def source(spectrum: bench.Floats, amplitude: bench.Floats | float) -> bench.Floats:
-        gains = amplitude * np.exp(traits.normal(0, _BETWEEN_CHANNELS, len(places)))
-        return np.asarray(np.outer(gains**2, spectrum / spectrum.sum()))
+    # Neighbours share their noise, as volume conduction makes them.
+    squared_distances = ((positions[:, None] - positions) ** 2).sum(axis=-1)
+    mixing = np.exp(-squared_distances / 0.25)
+    mixing /= np.linalg.norm(mixing, axis=1, keepdims=True)
+    noise = np.random.default_rng([*seed, 3]).standard_normal((len(positions), n_samples))
+    white_spectrum = np.fft.rfft(mixing @ noise)
+    signal = np.fft.irfft(white_spectrum * np.sqrt(power * len(frequencies)), n_samples)
+    return bench.Recording(signal, sfreq, tuple(_SITES))
 
-    slope = traits.normal(1.3, 0.15)
-    power = source(
-        np.maximum(frequencies, 1.0) ** -slope, _BACKGROUND_UV * traits.lognormal(0, 0.15)
-    )
-    for name, (centre, width, amplitude, lean, direction) in _RHYTHMS.items():
-        peak = np.exp(-0.5 * ((frequencies - centre * traits.lognormal(0, 0.07)) / width) ** 2)
-        shift = direction * planted.shift - planted.ageing * (name == "alpha")
-        level = _BETWEEN_PEOPLE * (traits.normal() + shift)
-        power += source(peak, amplitude * np.exp(level + lean * places[:, 1]))
+
+def _power_spectra(
+    rng: np.random.Generator, planted: _Planted, positions: bench.Floats, frequencies: bench.Floats
+) -> bench.Floats:
+    """Return one person's power, as channels x frequencies."""
+
+    def at_each_channel(shape: bench.Floats, amplitude: bench.Floats | float) -> bench.Floats:
+        gains = amplitude * np.exp(rng.normal(0, _SD_BETWEEN_CHANNELS, len(positions)))
+        return np.asarray(np.outer(gains**2, shape / shape.sum()))
+
+    slope = rng.normal(1.3, 0.15)
+    background = np.maximum(frequencies, 1.0) ** -slope
+    power = at_each_channel(background, _BACKGROUND_UV * rng.lognormal(0, 0.15))
+    for name, rhythm in _RHYTHMS.items():
+        centre = rhythm.centre * rng.lognormal(0, 0.07)
+        peak = np.exp(-0.5 * ((frequencies - centre) / rhythm.width) ** 2)
+        shift = rhythm.effect_sign * planted.shift
+        if name == "alpha":
+            shift -= planted.ageing
+        level = _SD_BETWEEN_PEOPLE * (rng.normal() + shift)
+        amplitude = rhythm.amplitude * np.exp(level + rhythm.frontal_gradient * positions[:, 1])
+        power += at_each_channel(peak, amplitude)
     if planted.is_second_site:
         power *= 1.5 * np.maximum(frequencies, 1.0) ** 0.3
-    if planted.is_narrow:  # 1.5 to 30 Hz
-        power *= frequencies**8 / (frequencies**8 + 1.5**8) / (1 + (frequencies / 30) ** 16) + 1e-6
-    # Neighbours share their noise, as volume conduction makes them.
-    mixing = np.exp(-((places[:, None] - places) ** 2).sum(axis=-1) / 0.25)
-    mixing /= np.linalg.norm(mixing, axis=1, keepdims=True)
-    white = np.fft.rfft(mixing @ noise.standard_normal((len(places), length)))
-    return bench.Recording(
-        np.fft.irfft(white * np.sqrt(power * len(frequencies)), length), sfreq, tuple(_SITES)
-    )
+    if planted.has_narrow_filter:  # 1.5 to 30 Hz
+        high_pass = frequencies**8 / (frequencies**8 + 1.5**8)
+        band_pass = high_pass / (1 + (frequencies / 30) ** 16)
+        power *= band_pass + 1e-6
+    return power
 
 
 @bench.hookimpl

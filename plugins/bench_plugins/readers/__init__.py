@@ -1,5 +1,8 @@
 """What the dataset plugins share.
 
-`formats` reads signals, and `people` finds whose they are and their labels. Both use the tables,
-cells, file search and size limits that lie here.
+A plugin finds its files with `files`, or has `inventory` account for everything in a folder.
+`people` says whose each file is and which label it has. `formats` reads the signal, later and in a
+worker. Both read tables with `tables`, within the sizes that `limits` sets. `hosts` lists what can
+be downloaded. `unlabelled` lists recordings that have no labels, and `ready_table` reads a table of
+features in place of recordings.
 """

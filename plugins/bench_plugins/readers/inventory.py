@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,7 @@ _NEVER_SIGNALS = re.compile(
 )
 _ARCHIVES = (".zip", ".7z", ".rar", ".tar", ".tgz", ".gz", ".bz2", ".xz", ".zst")
 _WORKBOOKS = (".xlsx", ".xls", ".ods")
+_N_COMPARED_CHANNELS = 4
 
 
 @dataclass(frozen=True)
@@ -39,62 +41,71 @@ class Inventory:
 
 def take_inventory(root: Path, tables: Sequence[Path] = ()) -> Inventory:
     """Sort the files under a folder. `tables` are in use, so they need no mention."""
-    used = {(table.name, table.resolve()) for table in tables}
-    names = {name for name, _ in used}
-    files = [
-        path
-        for path in find_files(root, "")
-        if path.name not in names or (path.name, path.resolve()) not in used
-    ]
+    files = [path for path in find_files(root, "") if not _is_among(path, tables)]
     sidecars = [path for path in files if _SIDECAR.fullmatch(path.name)]
-    passed = set(sidecars)
-    readable = [path for path in files if path not in passed and is_readable(path)]
-    passed |= {part for path in readable for part in parts_of(path)}
-    recordings = [path for path in readable if path not in passed]
-    passed |= set(recordings)
+    others = [path for path in files if not _SIDECAR.fullmatch(path.name)]
+    readable = [path for path in others if is_readable(path)]
+    parts = {part for path in readable for part in parts_of(path)}
+    recordings = [path for path in readable if path not in parts]
+    in_use = parts.union(recordings)
     unread = {
         path: _why_unread(path)
-        for path in files
-        if path not in passed and not _NEVER_SIGNALS.fullmatch(path.name)
+        for path in others
+        if path not in in_use and not _NEVER_SIGNALS.fullmatch(path.name)
     }
     return Inventory(recordings, unread, sidecars)
 
 
+def _is_among(path: Path, files: Sequence[Path]) -> bool:
+    return any(path.name == file.name and path.resolve() == file.resolve() for file in files)
+
+
 def second_exports(paths: Sequence[Path]) -> dict[Path, str]:
     """Return the files that hold another's recording in a second format, each with the reason."""
-    firsts: dict[tuple[Path, str], Path] = {}
-    twins = {}
-    for path in sorted(paths, key=_rank):
-        if (first := firsts.setdefault((path.parent, stem(path)), path)) != path:
-            twins[path] = first
-    originals = [path for path in paths if path.name.startswith("OpenBCI-RAW")]
-    for path in paths:
-        if path.name.startswith("BrainFlow-RAW"):
-            for other in originals:
-                if other.parent == path.parent and _start_alike(path, other):
-                    twins[path] = other
+    best_by_name: dict[tuple[Path, str], Path] = {}
+    original_of = {}
+    for path in sorted(paths, key=_format_rank):
+        best = best_by_name.setdefault((path.parent, stem(path)), path)
+        if best != path:
+            original_of[path] = best
+
+    # OpenBCI's program saves each recording twice, under two names.
+    openbci_files = [path for path in paths if path.name.startswith("OpenBCI-RAW")]
+    brainflow_files = [path for path in paths if path.name.startswith("BrainFlow-RAW")]
+    for path, original in product(brainflow_files, openbci_files):
+        if original.parent == path.parent and _share_a_sample(path, original):
+            original_of[path] = original
     return {
-        path: f"taken for a second export of {first.name}; match= can choose it instead"
-        for path, first in twins.items()
+        path: f"taken for a second export of {original.name}; match= can choose it instead"
+        for path, original in original_of.items()
     }
 
 
-def _rank(path: Path) -> int:
+def _format_rank(path: Path) -> int:
     """Formats that state their rate and unit come first."""
-    return next((i for i, s in enumerate(SUFFIXES) if path.name.lower().endswith(s)), len(SUFFIXES))
+    for rank, suffix in enumerate(SUFFIXES):
+        if path.name.lower().endswith(suffix):
+            return rank
+    return len(SUFFIXES)
 
 
-def _start_alike(one: Path, other: Path) -> bool:
-    """OpenBCI's program saves each recording twice, and may start one file a little later."""
-    ours, theirs = _first_samples(one), _first_samples(other)
-    return bool(np.isclose(ours[:, None], theirs, atol=0.011, rtol=0).all(axis=2).any())
+def _share_a_sample(one: Path, other: Path) -> bool:
+    """Whether any early sample is in both files, since one may start a little later."""
+    is_close = np.isclose(_first_samples(one)[:, None], _first_samples(other), atol=0.011, rtol=0)
+    return bool(is_close.all(axis=2).any())
 
 
 def _first_samples(path: Path) -> bench.Floats:
+    """Return the first channels of an OpenBCI file's early samples, unless they are all zero."""
     with path.open("rb") as file:
         lines = bench.decode_text(file.read(100_000)).split("\n")
-    rows = ([number(cell) for cell in re.split(r"[,\t]", line)[1:5]] for line in lines)
-    return np.array([r for r in rows if len(r) == 4 and None not in r and any(r)]).reshape(-1, 4)
+    samples = []
+    for line in lines:
+        cells = re.split(r"[,\t]", line)[1 : 1 + _N_COMPARED_CHANNELS]  # the first counts samples
+        sample = [number(cell) for cell in cells]
+        if len(sample) == _N_COMPARED_CHANNELS and None not in sample and any(sample):
+            samples.append(sample)
+    return np.array(samples).reshape(-1, _N_COMPARED_CHANNELS)
 
 
 def _why_unread(path: Path) -> str:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import bench
 from bench_plugins.datasets.folder import folder
 from bench_plugins.readers.people.ids.naming import person_in
-from bench_plugins.readers.people.labels.class_folders import name_people
+from bench_plugins.readers.people.layouts.class_folders import name_people
 from tests.support import formats
 from tests.support.cohorts import features
 from tests.support.formats import EMOTIV, SITES, put, signal, write_edf

@@ -1,13 +1,14 @@
 """Joining recordings to their people, and saying what had no partner."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import bench
 from bench_plugins.readers.formats.hints import Hints
 from bench_plugins.readers.formats.recordings import recording_source
-from bench_plugins.readers.people.ids.spelling import Key
-from bench_plugins.readers.people.participants import Participant, Participants
+from bench_plugins.readers.people.labels.one_label import ONE_LABEL, FirstLabels
+from bench_plugins.readers.people.participant_rows import Participant, Participants
+from bench_plugins.readers.people.spelling import Key
 
 _UNCHOSEN = "none of their files is among the chosen ones"
 
@@ -32,46 +33,57 @@ def join_table(
         spell: Gives a person's id, from the first of their recordings.
         unchosen: The rows of the recordings that the user's choice of files left out.
     """
-    sources, exclusions = [], []
+    sources = []
+    exclusions = []
     subjects: dict[Key, str] = {}
-    firsts: dict[Key, tuple[int, str]] = {}
+    first_labels: FirstLabels[str] = FirstLabels()
     for path in paths:
         name = path.relative_to(root).as_posix()
-        if (row := rows.get(path)) is None:
-            exclusions.append(bench.Exclusion("recording", name, f"no label: not in {table.name}"))
-        elif row.label is None:
-            exclusions.append(bench.Exclusion("recording", name, row.reason))
-        else:
-            subject = subjects.setdefault(row.key, spell(path, row))
-            label, other = firsts.setdefault(row.key, (row.label, name))
-            if label != row.label:
-                raise bench.BenchError(
-                    f"{table.name} gives {subject} conflicting labels for {other} and {name}. A "
-                    "person has one label, so choose one visit's files with match=PATTERN."
-                )
-            sources.append(
-                recording_source(
-                    root, path, subject, row.label, hints(path), row.attributes, row.label_origin
-                )
+        row = rows.get(path)
+        if row is None or row.label is None:
+            reason = row.reason if row else f"no label: not in {table.name}"
+            exclusions.append(bench.Exclusion("recording", name, reason))
+            continue
+        subject = subjects.setdefault(row.key, spell(path, row))
+        earlier = first_labels.add(row.key, row.label, name)
+        if earlier is not None:
+            raise bench.BenchError(
+                f"{table.name} gives {subject} conflicting labels for {earlier} and {name}. "
+                f"{ONE_LABEL}, so choose one visit's files with match=PATTERN."
             )
-    found = {(row.key, row.file) for row in rows.values()}
-    passed = {(row.key, row.file) for row in unchosen}
-    here = {row.key for row in rows.values()}
-    for row in table.rows:
-        if row.label is not None and (row.key, row.file) not in found:
-            found.add((row.key, row.file))
-            if not row.file and row.key in subjects:
-                continue
-            if (row.key, row.file) in passed:
-                if row.key not in here:
-                    here.add(row.key)
-                    exclusions.append(bench.Exclusion("subject", row.subject, _UNCHOSEN))
-                continue
-            reason = f"in {row.place}, but has no file {row.file}".strip()
-            is_partly_here = row.file and row.key in subjects
-            exclusions.append(
-                bench.Exclusion("recording", row.file, reason.removesuffix(f" {row.file}"))
-                if is_partly_here
-                else bench.Exclusion("subject", row.subject, reason)
+        sources.append(
+            recording_source(
+                root, path, subject, row.label, hints(path), row.attributes, row.label_origin
             )
+        )
+    exclusions += _unmatched_rows(table, rows.values(), unchosen, subjects.keys())
     return sources, exclusions
+
+
+def _unmatched_rows(
+    table: Participants,
+    matched: Collection[Participant],
+    unchosen: Iterable[Participant],
+    included: Collection[Key],
+) -> list[bench.Exclusion]:
+    """Return exclusions for the labelled rows that got no recording, once for a person and file."""
+    accounted_files = {(row.key, row.file) for row in matched}
+    accounted_people = {row.key for row in matched}
+    unchosen_files = {(row.key, row.file) for row in unchosen}
+    exclusions = []
+    for row in table.rows:
+        person_and_file = (row.key, row.file)
+        if row.label is None or person_and_file in accounted_files:
+            continue
+        accounted_files.add(person_and_file)
+        reason = f"in {row.place}, but has no file"
+        if person_and_file in unchosen_files:
+            if row.key not in accounted_people:
+                accounted_people.add(row.key)
+                exclusions.append(bench.Exclusion("subject", row.subject, _UNCHOSEN))
+        elif row.key not in included:
+            reason = f"{reason} {row.file}".strip()
+            exclusions.append(bench.Exclusion("subject", row.subject, reason))
+        elif row.file:
+            exclusions.append(bench.Exclusion("recording", row.file, reason))
+    return exclusions

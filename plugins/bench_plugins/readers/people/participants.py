@@ -1,112 +1,99 @@
-"""A participants table: who is in which class, and what else is known of them."""
+"""Reading a participants table: who is in which class, and what else is known of them."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import bench
-from bench_plugins.readers.people.covariates import Attributes, choose_covariates, is_known
+from bench_plugins.readers.people.attributes import read_attributes
+from bench_plugins.readers.people.covariates import Attributes, is_known
+from bench_plugins.readers.people.ids.rival_columns import check_rival_columns
 from bench_plugins.readers.people.ids.row_people import (
     ID_HEADERS,
     check_ids,
-    check_rivals,
     id_column,
+    id_headers,
     people_behind,
 )
-from bench_plugins.readers.people.ids.spelling import Key, tidy_id
-from bench_plugins.readers.people.labels.classes import Labelling, clinical_class
-from bench_plugins.readers.people.labels.evidence import (
-    GROUP_HEADERS,
-    Evidence,
-    check_direction,
-    find_labels,
-)
-from bench_plugins.readers.people.labels.legends import Legend, Legends, read_legends
+from bench_plugins.readers.people.labels.classes import Labelling
+from bench_plugins.readers.people.labels.direction import check_direction
+from bench_plugins.readers.people.labels.evidence import Evidence, Verdict, read_sheet_names
+from bench_plugins.readers.people.labels.label_column import GROUP_HEADERS, find_labels
+from bench_plugins.readers.people.labels.legends import Legends, read_legends
 from bench_plugins.readers.people.labels.scales import USUAL_HEADERS, scale_of
-from bench_plugins.readers.people.visits import is_visit_header, visit_column, visit_key
-from bench_plugins.readers.tables.cells import is_missing, listed, number, word_key
+from bench_plugins.readers.people.participant_rows import Participant, Participants, check_rows
+from bench_plugins.readers.people.spelling import Key, tidy_id
+from bench_plugins.readers.people.visits import is_visit_header, keep_visit, visit_column, visit_key
+from bench_plugins.readers.tables.cells import is_missing, number, word_key
 from bench_plugins.readers.tables.table_file import Cells, Row, Table, read_table, stack
 
 TABLE_NAMES = tuple(f"participants.{ending}" for ending in ("csv", "tsv", "xlsx", "xls", "ods"))
-_FILE = ("file", "file name", "path", "file path")
-
-
-@dataclass(frozen=True)
-class Participant:
-    """One row of the table. `reason` says why it has no label, and `place` where it is.
-
-    `said` is its cell in the column of labels or scores, and `visit` the occasion of that.
-    """
-
-    subject: str
-    place: str
-    label: int | None
-    reason: str
-    file: str
-    attributes: Attributes
-    label_origin: str = ""
-    sheet: str = ""
-    said: str = ""
-    visit: Key = ()
-
-    @property
-    def key(self) -> Key:
-        return bench.subject_key(self.subject)
-
-
-@dataclass(frozen=True)
-class Participants:
-    """A table's rows. `labelled` is false if it has neither labels nor scores."""
-
-    name: str
-    rows: tuple[Participant, ...]
-    labelled: bool
-    notes: tuple[str, ...]
-    facts: tuple[str, ...] = ()
-    by_score: bool = False
-
-    def by_person(self) -> dict[Key, Participant]:
-        """Return one row for each person, a labelled one if there is any."""
-        people: dict[Key, Participant] = {}
-        for row in sorted(self.rows, key=lambda row: (row.label is None, not row.said)):
-            people.setdefault(row.key, row)
-        return people
+ASK_FOR_LABELS = "Name the column of groups with label=COLUMN, or one of scores with score=COLUMN."
+_FILE_HEADERS = ("file", "file name", "path", "file path")
 
 
 def find_table(root: Path, given: str | None) -> Path | None:
     """Return the table that was named, beside the data or here, or else the folder's own."""
     if given:
-        places = [root / Path(given).expanduser(), Path(given).expanduser().absolute()]
-        if not (found := [place for place in places if place.is_file()]):
-            raise bench.BenchError(f"there is no file {given}, in {root} or the current folder")
-        return found[0]
-    found = sorted(path for path in root.iterdir() if path.name.lower() in TABLE_NAMES)
-    if len(found) > 1:
+        path = Path(given).expanduser()
+        for place in (root / path, path.absolute()):
+            if place.is_file():
+                return place
+        raise bench.BenchError(f"there is no file {given}, in {root} or the current folder")
+    tables = sorted(path for path in root.iterdir() if path.name.lower() in TABLE_NAMES)
+    if len(tables) > 1:
         raise bench.BenchError(
-            f"{root} has both {found[0].name} and {found[1].name}. Choose one with labels=FILE."
+            f"{root} has both {tables[0].name} and {tables[1].name}. Choose one with labels=FILE."
         )
-    return found[0] if found else None
+    return tables[0] if tables else None
 
 
 def read_participants(path: Path, choice: Labelling, more: Sequence[Path] = ()) -> Participants:
     """Read a file's people. Tables in `more` add their labels, scores and known covariates."""
-    ids = [choice.subject] if choice.subject else ID_HEADERS
-    given = choice.score or choice.label
-    wanted = ids, [given] if given else (*GROUP_HEADERS, *USUAL_HEADERS), _file_headers(choice)
-    table = read_table(path, *wanted, encoding=choice.encoding, sheets=choice.sheet)
-    legends = dict(read_legends(path))
+    ids = id_headers(choice)
+    labels = [choice.label_column] if choice.label_column else [*GROUP_HEADERS, *USUAL_HEADERS]
+    files = [choice.file] if choice.file else _FILE_HEADERS
+    table = read_table(path, ids, labels, files, encoding=choice.encoding, sheets=choice.sheet)
+    legends = read_legends(path)
     if more:
-        asked = set(map(word_key, (*ID_HEADERS, *ids, *wanted[1], *choice.covariates)))
+        any_ids = (*ids, *ID_HEADERS)
+        wanted = {word_key(header) for header in (*any_ids, *labels, *choice.covariates)}
         parts = {"": table}
         for other in more:
-            part = read_table(other, (*ids, *ID_HEADERS), encoding=choice.encoding)
-            parts[f"with {other.name}"] = _only(part, asked, f"{other.parent.name}/{other.name}")
+            part = read_table(other, any_ids, encoding=choice.encoding)
+            source = f"{other.parent.name}/{other.name}"
+            parts[f"with {other.name}"] = _useful_columns(part, wanted, source)
             legends = {**read_legends(other), **legends}
-        table = stack(table.name, parts, (*ids, *ID_HEADERS))
+        table = stack(table.name, parts, any_ids)
     try:
         return participants_of(table, choice, legends, by_visit=True)
     except bench.BenchError as error:  # a wrong encoding or an unread sheet may be the cause
         raise bench.BenchError(" ".join((str(error), *table.notes))) from None
+
+
+def _useful_columns(table: Table, wanted: set[str], source: str) -> Table:
+    """Keep the wanted columns, known covariates and visits, and give each row its source."""
+    headers = [
+        header
+        for header in table.headers
+        if word_key(header) in wanted or is_known(header) or is_visit_header(header)
+    ]
+    kept = set(headers)
+    rows = []
+    for row in table.rows:
+        cells = Cells({header: cell for header, cell in row.cells.items() if header in kept})
+        rows.append(replace(row, cells=cells, source=source))
+    return replace(table, headers=tuple(headers), rows=tuple(rows))
+
+
+@dataclass(frozen=True)
+class _Columns:
+    """The headers of the columns that have a role; empty for one that the table lacks."""
+
+    id: str
+    file: str
+    label: str
+    visit: str
 
 
 def participants_of(
@@ -116,171 +103,135 @@ def participants_of(
 
     With `by_visit`, a person's visits may differ in class, since the recordings choose among them.
     """
-    file = table.require(choice.file) if choice.file else table.column(*_FILE)
-    column = id_column(table, choice)
-    rows = [
-        row
-        for row in table.rows
-        if bench.subject_key(row.cells[column]) or (file and row.cells[file])
-    ]
-    whole = replace(table, headers=tuple(h for h in table.headers if h != column), rows=tuple(rows))
-    whole = _of_visit(whole, column, choice.visit) if choice.visit else whole
-    table = replace(whole, headers=tuple(header for header in whole.headers if header != file))
-    subjects, notes = people_behind([row.cells[column] for row in table.rows], choice.id_pattern)
-    keys = list(map(bench.subject_key, subjects))
-    evidence = find_labels(table, keys, choice, legends or {}) or _by_sheet(table)
-    verdicts = evidence.verdicts if evidence else [(None, "no label")] * len(keys)
-    labels = {key: v[0] for key, v in zip(keys, verdicts, strict=True) if v[0] is not None}
-    by_id = {subject: labels.get(key) for subject, key in zip(subjects, keys, strict=True)}
+    legends = legends or {}
+    file_header = table.require(choice.file) if choice.file else table.column(*_FILE_HEADERS)
+    id_header = id_column(table, choice)
+    with_files = _rows_of_people(table, id_header, file_header, choice.visit)
+    table = _without_headers(with_files, {file_header})
+
+    id_cells = [row.cells[id_header] for row in table.rows]
+    subjects, notes = people_behind(id_cells, choice.id_pattern)
+    keys = [bench.subject_key(subject) for subject in subjects]
+
+    evidence = find_labels(table, keys, choice, legends) or read_sheet_names(table)
+    verdicts = evidence.verdicts if evidence else [Verdict(None, "no label")] * len(keys)
+    labels = _labels_by_person(keys, verdicts)
+    label_by_id = {subject: labels.get(key) for subject, key in zip(subjects, keys, strict=True)}
     if not choice.subject:
-        check_rivals(whole, column, file, subjects, by_id)
-    check_ids(by_id, choice.id_pattern)
-    notes += check_direction(table, keys, evidence, choice) if evidence else []
-    said = evidence.column if evidence else ""
-    visits = visit_column(table, keys, said) if by_visit and said and not choice.visit else None
-    is_long = by_visit and (choice.visit or len(set(keys)) < len(keys))
-    # A visit is not a fact about a person who has several.
-    passed = {h for h in table.headers if is_long and (h == visits or is_visit_header(h))}
-    passed -= set(map(table.require, choice.covariates))
-    known = replace(table, headers=tuple(h for h in table.headers if h not in passed))
-    attributes, private = _attributes(known, keys, labels, evidence, choice, legends or {})
-    source = f"the column '{said}'" if said else "the sheets' names"
+        check_rival_columns(with_files, id_header, file_header, subjects, label_by_id)
+    check_ids(label_by_id, choice.id_pattern)
+    if evidence:
+        notes += check_direction(table, keys, evidence, choice)
 
-    def person(row: Row, subject: str, verdict: tuple[int | None, str]) -> Participant:
-        cells = Cells(
-            {h: c for h in (file, said, visits) if h and not is_missing(c := row.cells[h])}
-        )
-        own = attributes[bench.subject_key(subject)]
-        if own.get(said.lower()) is not None and verdict[0] is not None and scale_of(said):
-            own = own | {said.lower(): number(cells[said])}  # and not another visit's score
-        is_part = by_visit and subject != tidy_id(row.cells[column])
-        return Participant(
-            subject,
-            table.place(row),
-            *verdict,
-            cells[file or ""],
-            own,
-            f"{source} of {row.source or table.name}" if evidence else "",
-            row.sheet,
-            cells[said],
-            visit_key(cells[visits or ""] or (row.cells[column] if is_part else "")),
-        )
+    label_header = evidence.column if evidence else ""
+    visit_header = ""
+    about_people = table
+    if by_visit:
+        visit_header, about_people = _split_off_visits(table, keys, label_header, choice)
+    attributes, more_notes = read_attributes(about_people, keys, labels, evidence, choice, legends)
 
-    people = tuple(map(person, table.rows, subjects, verdicts))
-    _check_people(table, people, notes)
-    origins = " and ".join(dict.fromkeys(p.label_origin for p in people if p.label is not None))
-    facts = [f"Labels come from {origins or table.name}: {evidence.rule}."] if evidence else []
-    facts.append(f"People come from the column '{column}' of {table.name}.")
+    columns = _Columns(id_header, file_header or "", label_header, visit_header)
+    people = []
+    for row, subject, key, verdict in zip(table.rows, subjects, keys, verdicts, strict=True):
+        people.append(
+            Participant(
+                subject=subject,
+                place=table.place(row),
+                label=verdict.label,
+                reason=verdict.reason,
+                file=_filled_cell(row, columns.file),
+                attributes=_with_row_score(attributes[key], row, columns.label, verdict),
+                label_origin=_label_origin(table, row, evidence),
+                sheet=row.sheet,
+                label_cell=_filled_cell(row, columns.label),
+                visit=_visit_of(row, subject, columns) if by_visit else (),
+            )
+        )
+    check_rows(table, people, notes)
     return Participants(
-        table.name,
-        people,
-        bool(evidence),
-        (*table.notes, *notes, *private),
-        tuple(facts),
-        bool(evidence and evidence.is_score),
+        name=table.name,
+        rows=tuple(people),
+        labelled=evidence is not None,
+        notes=(*table.notes, *notes, *more_notes),
+        facts=_describe_origins(table, people, evidence, id_header),
+        by_score=bool(evidence and evidence.is_score),
     )
 
 
-def _of_visit(table: Table, ids: str, visit: str) -> Table:
-    """Keep the rows of one visit, and those that name none."""
-    cells = {h: [row.cells[h] for row in table.rows] for h in table.headers if not is_known(h)}
-    named = [header for header in cells if is_visit_header(header)]
-    found = [h for h in named or cells if visit_key(visit) in map(visit_key, set(cells[h]))]
-    if len(found) > 1:
-        keys = [bench.subject_key(row.cells[ids]) for row in table.rows]
-        found = list(filter(None, [visit_column(replace(table, headers=tuple(found)), keys, ids)]))
-    if not found:
-        known = f"; it has {listed(sorted(set(cells[named[0]]) - {''}))}" if named else ""
-        raise bench.BenchError(f"{table.name} has no column with the visit '{visit}'{known}")
-    kept = (
+def _without_headers(table: Table, headers: Collection[str | None]) -> Table:
+    """Hide columns from any search by header. The rows keep their cells."""
+    return replace(table, headers=tuple(h for h in table.headers if h not in headers))
+
+
+def _rows_of_people(
+    table: Table, id_header: str, file_header: str | None, visit: str | None
+) -> Table:
+    """Keep the rows that have an id or a file, at the chosen visit, and hide the column of ids."""
+    rows = [
         row
         for row in table.rows
-        if is_missing(cell := row.cells[found[0]]) or visit_key(cell) == visit_key(visit)
-    )
-    return replace(table, rows=tuple(kept))
-
-
-def _file_headers(choice: Labelling) -> Sequence[str]:
-    return [choice.file] if choice.file else _FILE
-
-
-def _only(table: Table, asked: set[str], source: str) -> Table:
-    kept = {h for h in table.headers if word_key(h) in asked or is_known(h) or is_visit_header(h)}
-    rows = [
-        replace(row, cells=Cells({h: c for h, c in row.cells.items() if h in kept}), source=source)
-        for row in table.rows
+        if bench.subject_key(row.cells[id_header]) or (file_header and row.cells[file_header])
     ]
-    return replace(table, headers=tuple(h for h in table.headers if h in kept), rows=tuple(rows))
+    table = _without_headers(replace(table, rows=tuple(rows)), {id_header})
+    return keep_visit(table, id_header, visit) if visit else table
 
 
-def _by_sheet(table: Table) -> Evidence | None:
-    """Label by a sheet for each class."""
-    classes = {row.sheet: clinical_class(row.sheet.removeprefix("sheet ")) for row in table.rows}
-    if not {bench.HEALTHY, bench.DEPRESSED} <= set(classes.values()):
-        return None
-    verdicts = [(classes[row.sheet], "on neither class's sheet") for row in table.rows]
-    depressed = " and ".join(sheet for sheet, label in classes.items() if label == bench.DEPRESSED)
-    return Evidence("", f"{depressed} is depressed", verdicts)
+def _labels_by_person(keys: Sequence[Key], verdicts: Sequence[Verdict]) -> dict[Hashable, int]:
+    pairs = zip(keys, verdicts, strict=True)
+    return {key: verdict.label for key, verdict in pairs if verdict.label is not None}
 
 
-def _attributes(
-    table: Table,
-    keys: Sequence[Key],
-    labels: dict[Key, int],
-    evidence: Evidence | None,
-    choice: Labelling,
-    legends: Legends,
-) -> tuple[dict[Key, Attributes], list[str]]:
-    named = [table.require(name) for name in choice.covariates]
-    # A symptom score stays, though it gave the label: no audit takes one for a confound.
-    is_kept = evidence is None or (evidence.is_score and scale_of(evidence.column))
-    label = None if evidence is None or is_kept else evidence.column
-    if label in named:
-        raise bench.BenchError(f"'{label}' gives the label, so it cannot be a covariate")
-    columns: dict[str, dict[Hashable, str]] = {h: {} for h in table.headers if h != label}
-    for row, key in zip(table.rows, keys, strict=True):
-        for header, cell in row.cells.items():
-            if header in columns and not is_missing(cell):
-                columns[header].setdefault(key, cell)
-    for header, cells in columns.items():
-        meanings = legends.get(word_key(header), Legend()).meanings
-        is_coded = all(
-            number(c) is not None and bench.label_key(c) in meanings for c in cells.values()
-        )
-        if meanings and is_coded and not scale_of(header):
-            cells.update({key: meanings[bench.label_key(cell)] for key, cell in cells.items()})
-    kept, notes = choose_covariates(columns, {key: labels[key] for key in labels}, named)
-    return {key: {name: own.get(key) for name, own in kept.items()} for key in set(keys)}, notes
+def _split_off_visits(
+    table: Table, keys: Sequence[Key], label_header: str, choice: Labelling
+) -> tuple[str, Table]:
+    """Return the header of the labels' visits, and the table of the columns about people."""
+    visit_header = ""
+    if label_header and not choice.visit:
+        visit_header = visit_column(table, keys, label_header) or ""
+    has_several_visits = choice.visit or len(set(keys)) < len(keys)
+    if not has_several_visits:
+        return visit_header, table
+    # A visit is not an attribute of a person who has several, unless the user asks for it.
+    of_visits = {h for h in table.headers if h == visit_header or is_visit_header(h)}
+    asked_for = {table.require(name) for name in choice.covariates}
+    return visit_header, _without_headers(table, of_visits - asked_for)
 
 
-def _check_people(table: Table, people: Sequence[Participant], notes: Sequence[str]) -> None:
-    spelt: dict[Key, int] = {}
-    labelled: dict[tuple[Key, Key], int] = {}
-    rows = table.rows
-    for position, person in enumerate(people):
-        if not (key := person.key):
-            raise bench.BenchError(f"{person.place} names a file but no subject")
-        first = spelt.setdefault(key, position)
-        is_alike = word_key(people[first].subject) == word_key(person.subject)
-        if not is_alike and rows[first].sheet == rows[position].sheet:
-            raise bench.BenchError(
-                f"{table.name}, lines {rows[first].line} and {rows[position].line}: "
-                f"'{people[first].subject}' and '{person.subject}' may be one person or two. "
-                "Spell them alike, or rename one."
-            )
-        if person.label is None:
-            continue
-        first = labelled.setdefault((key, person.visit), position)
-        if people[first].label == person.label:
-            continue
-        if rows[first].sheet != rows[position].sheet:
-            fix = "sheet=NAME" if rows[position].sheet.startswith("sheet") else "labels=FILE"
-            raise bench.BenchError(
-                f"{person.subject} has conflicting labels in {people[first].place} and in "
-                f"{person.place}. Choose one with {fix}."
-            )
-        raise bench.BenchError(
-            f"{table.name} lists {person.subject} twice with conflicting labels, on lines "
-            f"{rows[first].line} and {rows[position].line}. A person has one label."
-            + "".join(f" {note}" for note in notes)
-        )
+def _filled_cell(row: Row, header: str) -> str:
+    cell = row.cells[header] if header else ""
+    return "" if is_missing(cell) else cell
+
+
+def _with_row_score(
+    attributes: Attributes, row: Row, label_header: str, verdict: Verdict
+) -> Attributes:
+    """If a score gave the label, store that of this row, and not another visit's."""
+    name = label_header.lower()
+    if attributes.get(name) is None or verdict.label is None or not scale_of(label_header):
+        return attributes
+    return attributes | {name: number(_filled_cell(row, label_header))}
+
+
+def _label_origin(table: Table, row: Row, evidence: Evidence | None) -> str:
+    if evidence is None:
+        return ""
+    where = f"the column '{evidence.column}'" if evidence.column else "the sheets' names"
+    return f"{where} of {row.source or table.name}"
+
+
+def _visit_of(row: Row, subject: str, columns: _Columns) -> Key:
+    """Return a row's visit. With no cell for it, an id such as `S1_pre` stands for the visit."""
+    visit = _filled_cell(row, columns.visit)
+    if not visit and subject != tidy_id(row.cells[columns.id]):
+        visit = row.cells[columns.id]
+    return visit_key(visit)
+
+
+def _describe_origins(
+    table: Table, people: Sequence[Participant], evidence: Evidence | None, id_header: str
+) -> tuple[str, ...]:
+    of_people = f"People come from the column '{id_header}' of {table.name}."
+    if evidence is None:
+        return (of_people,)
+    origins = dict.fromkeys(person.label_origin for person in people if person.label is not None)
+    return f"Labels come from {' and '.join(origins) or table.name}: {evidence.rule}.", of_people

@@ -2,36 +2,23 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+import bench
 from bench_plugins.readers.people.covariates import is_known
-from bench_plugins.readers.people.ids.spelling import Key, words_of
-from bench_plugins.readers.tables.cells import is_missing, word_key
-from bench_plugins.readers.tables.table_file import Table
+from bench_plugins.readers.people.spelling import Key, spaced_words, words_of
+from bench_plugins.readers.tables.cells import is_missing, listed, word_key
+from bench_plugins.readers.tables.table_file import Row, Table
 
-_LEADS = r"ses|sess|session|visit|time|timepoint|tp|wave|phase|week|wk|month|day|t|v|w"
+_PREFIXES = r"ses|sess|session|visit|time|timepoint|tp|wave|phase|week|wk|month|day|t|v|w"
 _HEADER = re.compile(
     r"(ses|session|visit|timepoint|wave|occasion|redcapevent|(mess)?zeitpunkt)"
     r"(id|name|label|no|nr|number)?"
 )
 _ANY_VISIT = re.compile(
-    rf" (pre|post|baseline|follow ?up|before|after|retest|ses \w+|({_LEADS}) \d+) "
+    rf" (pre|post|baseline|follow ?up|before|after|retest|ses \w+|({_PREFIXES}) \d+) "
 )
-
-
-def visit_column(table: Table, people: Sequence[Key], label: str) -> str | None:
-    """Return the column that is headed like visits, or that tells each person's rows apart."""
-    others = [header for header in table.headers if header != label and not is_known(header)]
-    if named := [header for header in others if is_visit_header(header)]:
-        return named[0]
-    rows = [(key, row) for key, row in zip(people, table.rows, strict=True) if label in row.cells]
-    if len({(key, row.sheet) for key, row in rows}) == len(rows):
-        return None
-    for header in others:
-        pairs = {(key, cell) for key, row in rows if not is_missing(cell := row.cells[header])}
-        if len(pairs) == len(rows) and 2 * len({cell for _, cell in pairs}) <= len(rows):
-            return header
-    return None
 
 
 def is_visit_header(header: str) -> bool:
@@ -41,27 +28,93 @@ def is_visit_header(header: str) -> bool:
 def visit_key(visit: str) -> Key:
     """Return what the spellings of a visit share: `ses-01` is `1`."""
     words = words_of(visit)
-    return words[1:] if len(words) > 1 and words[0] in ("ses", "session", "visit") else words
+    if len(words) > 1 and words[0] in ("ses", "session", "visit"):
+        return words[1:]
+    return words
+
+
+def visit_column(table: Table, people: Sequence[Key], label_header: str) -> str | None:
+    """Return the column that is headed like visits, or that tells each person's rows apart."""
+    headers = [h for h in table.headers if h != label_header and not is_known(h)]
+    for header in headers:
+        if is_visit_header(header):
+            return header
+    rows = [
+        (person, row)
+        for person, row in zip(people, table.rows, strict=True)
+        if label_header in row.cells
+    ]
+    has_one_row_each = len({(person, row.sheet) for person, row in rows}) == len(rows)
+    if has_one_row_each:
+        return None
+    return next((header for header in headers if _tells_rows_apart(header, rows)), None)
+
+
+def _tells_rows_apart(header: str, rows: Sequence[tuple[Key, Row]]) -> bool:
+    """Whether a column differs in all the rows of a person, with values that people share."""
+    pairs = {
+        (person, row.cells[header]) for person, row in rows if not is_missing(row.cells[header])
+    }
+    n_values = len({cell for _, cell in pairs})
+    return len(pairs) == len(rows) and 2 * n_values <= len(rows)
+
+
+def keep_visit(table: Table, id_header: str, visit: str) -> Table:
+    """Keep the rows of one visit, and those that name none."""
+    header = _column_with_visit(table, id_header, visit)
+    wanted = visit_key(visit)
+    rows = [
+        row
+        for row in table.rows
+        if is_missing(row.cells[header]) or visit_key(row.cells[header]) == wanted
+    ]
+    return replace(table, rows=tuple(rows))
+
+
+def _column_with_visit(table: Table, id_header: str, visit: str) -> str:
+    headers = [header for header in table.headers if not is_known(header)]
+    visit_headers = [header for header in headers if is_visit_header(header)]
+    with_visit = [
+        header
+        for header in visit_headers or headers
+        if visit_key(visit) in map(visit_key, _distinct_cells(table, header))
+    ]
+    if len(with_visit) == 1:
+        return with_visit[0]
+    if with_visit:
+        people = [bench.subject_key(row.cells[id_header]) for row in table.rows]
+        header = visit_column(replace(table, headers=tuple(with_visit)), people, id_header)
+        if header:
+            return header
+    known = ""
+    if visit_headers:
+        known = f"; it has {listed(sorted(_distinct_cells(table, visit_headers[0]) - {''}))}"
+    raise bench.BenchError(f"{table.name} has no column with the visit '{visit}'{known}")
+
+
+def _distinct_cells(table: Table, header: str) -> set[str]:
+    return {row.cells[header] for row in table.rows}
 
 
 def visit_in(name: Path, visits: set[Key]) -> Key | None:
-    """Return the one visit that a path names. A bare number must follow a word such as `ses`."""
-
-    def is_named(visit: Key) -> bool:
-        lead = f"({_LEADS}) " if "".join(visit).isdigit() else ""
-        letters = " ?".join(re.findall(r"\d+|\D", "".join(visit)))
-        return bool(re.search(f" {lead}{letters} ", _spaced(name)))
-
-    found = ["".join(visit) for visit in visits if is_named(visit)]
-    longest = max(found, key=len, default="")
-    if not found or not all(each in longest for each in found):
+    """Return the one visit that a path names. One that is a part of a longer one does not count."""
+    words = spaced_words(name.as_posix())
+    named = [visit for visit in visits if _is_named("".join(visit), words)]
+    if not named:
         return None
-    return next(visit for visit in visits if "".join(visit) == longest)
+    longest = max(named, key=lambda visit: len("".join(visit)))
+    if all("".join(visit) in "".join(longest) for visit in named):
+        return longest
+    return None
+
+
+def _is_named(visit: str, words: str) -> bool:
+    """`followup` also finds `follow up`. A bare number must follow a word such as `ses`."""
+    prefix = f"({_PREFIXES}) " if visit.isdigit() else ""
+    with_optional_spaces = " ?".join(re.findall(r"\d+|\D", visit))
+    return bool(re.search(f" {prefix}{with_optional_spaces} ", words))
 
 
 def names_a_visit(name: Path) -> bool:
-    return bool(_ANY_VISIT.search(_spaced(name)))
-
-
-def _spaced(name: Path) -> str:
-    return f" {' '.join(words_of(name.as_posix()))} "
+    """Whether a path names any visit, even one that the table lacks."""
+    return bool(_ANY_VISIT.search(spaced_words(name.as_posix())))

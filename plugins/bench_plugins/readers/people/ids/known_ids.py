@@ -1,34 +1,53 @@
 """Finding the ids of a table in files' names, among dates, visits and other numbers."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import bench
 from bench_plugins.readers.formats.recordings import stem
-from bench_plugins.readers.people.ids.occasions import (
+from bench_plugins.readers.people.ids.dates import without_dates
+from bench_plugins.readers.people.ids.name_words import (
     SHORT_COUNTERS,
     Word,
-    is_marked_id,
+    has_subject_prefix,
+    identifying_words,
     split_words,
-    telling_words,
-    without_dates,
 )
-from bench_plugins.readers.people.ids.patterns import ASK_FOR_PATTERN, id_by_pattern
-from bench_plugins.readers.people.ids.spelling import Key
+from bench_plugins.readers.people.ids.patterns import id_by_pattern, unclear_name
+from bench_plugins.readers.people.spelling import Key
 
 _SUBJECT_WORDS = ("sub", "subj", "subject")
 
 
 @dataclass(frozen=True)
 class _Number:
-    """A number in a path: the id that begins there if any does, and the words before it."""
+    """A number in a path.
+
+    Attributes:
+        key: The table's id that begins with it, if any does.
+        has_prefix: Whether it follows a word such as `S` or `subject`.
+        n_digits: Its length, with any leading zeros.
+        words_before: The words before it in its part of the path, without numbers and occasions.
+    """
 
     key: Key | None
-    is_marked: bool
-    width: int
-    lead: Key
+    has_prefix: bool
+    n_digits: int
+    words_before: Key
+
+
+class _Candidates(NamedTuple):
+    """The ids in a path that begin with a letter, and its numbers that count no occasion."""
+
+    lettered: list[Key]
+    numbers: list[_Number]
+
+
+# The numbers in the names of files that have the same form, and so equally many.
+_SameForm = Mapping[Path, Sequence[_Number]]
 
 
 def find_ids(
@@ -36,117 +55,180 @@ def find_ids(
 ) -> dict[Path, Key]:
     """Return the id of each file that has one, or stop if a name can be read in two ways."""
     if pattern:
-        keys = {name: bench.subject_key(id_by_pattern(name, pattern)) for name in names}
-        # A table of plain numbers finds `S07` too.
-        keys = {name: key if key in ids else key[-1:] for name, key in keys.items()}
-        return {name: key for name, key in keys.items() if key in ids}
-    longest = max(map(len, ids))
-    found: dict[Path, Key] = {}
-    alike: dict[tuple[bool, ...], dict[Path, list[_Number]]] = defaultdict(dict)
+        return _find_by_pattern(names, ids, pattern)
+    max_words = max(map(len, ids))
     parts = {name: _words_by_part(name, ids) for name in names}
     # Beside numbers of two digits, a `T1` is a visit, even in the name of person 6.
-    has_long_ids = any(_has_long_number(words) for own in parts.values() for words in own)
+    has_long_ids = any(_has_long_number(words) for name in names for words in parts[name])
+
+    by_letters: dict[Path, Key] = {}
+    by_form: dict[tuple[bool, ...], dict[Path, list[_Number]]] = defaultdict(dict)
     for name in names:
-        lettered, numbers = _candidates(parts[name], ids, longest, has_long_ids)
-        if not lettered and not numbers:
-            lettered, numbers = _candidates(parts[name], ids, longest, False)
-        is_word = lettered and not any(word.isdigit() for key in lettered for word in key)
-        rivals = {*lettered, *(number.key for number in numbers if number.key and is_word)}
-        if len(rivals) > 1:
-            raise _unclear(name, rivals)
-        if lettered:
-            found[name] = lettered[0]
-        elif numbers:
-            alike[tuple(number.is_marked for number in numbers)][name] = numbers
-    leads: dict[Key, tuple[Key, Path]] = {}
-    for files in alike.values():
-        slot = _slot_of_ids(files, len(ids), is_everyones=len(files) == len(names))
-        for name, numbers in files.items():
-            if not (key := numbers[slot].key):
-                continue
-            # `H1.edf` and `MDD1.edf` both hold the id 1, but are hardly one person's.
-            if (lead := numbers[slot].lead) and leads.setdefault(key, (lead, name))[0] != lead:
-                raise bench.BenchError(
-                    f"both {leads[key][1].name} and {name.name} could be {'-'.join(key)}'s. "
-                    f"{ASK_FOR_PATTERN}"
-                )
-            found[name] = key
-    return found
+        candidates = _find_candidates(parts[name], ids, max_words, has_long_ids)
+        if not candidates.lettered and not candidates.numbers:
+            candidates = _find_candidates(parts[name], ids, max_words, has_id_elsewhere=False)
+        if candidates.lettered:
+            by_letters[name] = _only_lettered_id(name, candidates)
+        elif candidates.numbers:
+            form = tuple(number.has_prefix for number in candidates.numbers)
+            by_form[form][name] = candidates.numbers
+    return by_letters | _find_by_number(by_form.values(), len(ids), len(names))
+
+
+def _find_by_pattern(names: Sequence[Path], ids: Collection[Key], pattern: str) -> dict[Path, Key]:
+    keys = {}
+    for name in names:
+        key = bench.subject_key(id_by_pattern(name, pattern))
+        if key in ids:
+            keys[name] = key
+        elif key[-1:] in ids:  # a table of plain numbers finds `S07` too
+            keys[name] = key[-1:]
+    return keys
 
 
 def _words_by_part(name: Path, ids: Collection[Key]) -> list[list[Word]]:
-    folders = [f for f in name.parent.parts if bench.usual_label(f) is None or f.isdigit()]
+    """Return the words of each folder that names no class, and of the file."""
+    folders = [
+        folder
+        for folder in name.parent.parts
+        if folder.isdigit() or bench.usual_label(folder) is None
+    ]
     return [split_words(without_dates(part, ids)) for part in (*folders, stem(name))]
 
 
-def _has_long_number(words: Sequence[Word]) -> bool:
-    telling = telling_words(words)
-    return any(
-        word.is_number
-        and len(word.text) > 1
-        and not (position and telling[position - 1].text in SHORT_COUNTERS)
-        for position, word in enumerate(telling)
-    )
+def _has_long_number(all_words: Sequence[Word]) -> bool:
+    words = identifying_words(all_words)
+    for position, word in enumerate(words):
+        is_count = position > 0 and words[position - 1].text in SHORT_COUNTERS
+        if word.is_number and len(word.text) > 1 and not is_count:
+            return True
+    return False
 
 
-def _candidates(
-    parts: Sequence[Sequence[Word]], ids: Collection[Key], longest: int, has_id: bool
-) -> tuple[list[Key], list[_Number]]:
-    """Return the ids with letters that a path holds, and its numbers that count no occasion."""
-    lettered: list[Key] = []
-    numbers: list[_Number] = []
+def _find_candidates(
+    parts: Sequence[Sequence[Word]], ids: Collection[Key], max_words: int, has_id_elsewhere: bool
+) -> _Candidates:
+    candidates = _Candidates([], [])
     for words in parts:
-        telling = telling_words(words, has_id)
-        passed = 0
-        for position, word in enumerate(words):
-            if position < passed:
-                continue
-            key = _longest(words[position : position + longest], ids)
+        identifying = identifying_words(words, has_id_elsewhere)
+        position = 0
+        while position < len(words):
+            word = words[position]
+            key = _longest_id(words[position : position + max_words], ids)
+            n_used = 1
             if key and not word.is_number:
-                lettered.append(key)
-            elif word.is_number and word in telling:
-                place = telling.index(word)
-                lead = [w.key for w in telling[:place] if w.text not in _SUBJECT_WORDS]
-                own = tuple(each for each in lead if not each.isdigit())
-                numbers.append(_Number(key, is_marked_id(words, position), len(word.text), own))
-            else:
+                candidates.lettered.append(key)
+                n_used = len(key)
+            elif word.is_number and word in identifying:
+                has_prefix = has_subject_prefix(words, position)
+                words_before = _words_before(word, identifying)
+                candidates.numbers.append(_Number(key, has_prefix, len(word.text), words_before))
+                n_used = len(key) if key else 1
+            position += n_used
+    return candidates
+
+
+def _longest_id(words: Sequence[Word], ids: Collection[Key]) -> Key | None:
+    """Return the longest id with which the words begin."""
+    key = tuple(word.key for word in words)
+    while key and key not in ids:
+        key = key[:-1]
+    return key or None
+
+
+def _words_before(number: Word, words: Sequence[Word]) -> Key:
+    before = words[: words.index(number)]
+    return tuple(w.key for w in before if not w.is_number and w.text not in _SUBJECT_WORDS)
+
+
+def _only_lettered_id(name: Path, candidates: _Candidates) -> Key:
+    """Return a path's id. Only one with a number in it wins over an id that is a plain number."""
+    possible = set(candidates.lettered)
+    has_number = any(word.isdigit() for key in candidates.lettered for word in key)
+    if not has_number:
+        possible.update(number.key for number in candidates.numbers if number.key)
+    if len(possible) > 1:
+        raise _several_owners(name, possible)
+    return candidates.lettered[0]
+
+
+def _find_by_number(forms: Collection[_SameForm], n_people: int, n_files: int) -> dict[Path, Key]:
+    keys = {}
+    first_of_id: dict[Key, tuple[Key, Path]] = {}
+    for files in forms:
+        slot = _slot_of_ids(files, n_people, is_only_form=len(files) == n_files)
+        for name, numbers in files.items():
+            number = numbers[slot]
+            if not number.key:
                 continue
-            passed = position + len(key or ())
-    return lettered, numbers
+            keys[name] = number.key
+            if not number.words_before:
+                continue
+            # `H1.edf` and `MDD1.edf` both hold the id 1, but are hardly one person's.
+            words_before, first = first_of_id.setdefault(number.key, (number.words_before, name))
+            if words_before != number.words_before:
+                raise unclear_name(
+                    f"both {first.name} and {name.name} could be {'-'.join(number.key)}'s"
+                )
+    return keys
 
 
-def _longest(words: Sequence[Word], ids: Collection[Key]) -> Key | None:
-    keys = tuple(word.key for word in words)
-    return next((keys[:n] for n in range(len(keys), 0, -1) if keys[:n] in ids), None)
-
-
-def _slot_of_ids(files: dict[Path, list[_Number]], people: int, is_everyones: bool) -> int:
-    """Return which number is the id, in names that all have the same form."""
+def _slot_of_ids(files: _SameForm, n_people: int, is_only_form: bool) -> int:
+    """Return which number is the id. A slot is the first number of every name, or the second..."""
     slots = list(zip(*files.values(), strict=True))
-    reach = [len({number.key for number in slot} - {None}) for slot in slots]
-    marked = [i for i, slot in enumerate(slots) if slot[0].is_marked]
-    usual = (marked or [0])[0]
-    if not reach[usual] and len(marked) != 1 and is_everyones:
+    prefixed = [position for position, slot in enumerate(slots) if slot[0].has_prefix]
+    chosen = prefixed[0] if prefixed else 0
+    if not _n_ids(slots[chosen]) and len(prefixed) != 1 and is_only_form:
         # Nobody has the first number, so it may be a year or a study's.
-        others = [i for i, count in enumerate(reach) if 2 * count > people]
-        usual = others[0] if len(others) == 1 else usual
-    for rival, slot in enumerate(slots):
-        if rival == usual or not reach[rival] or not reach[usual]:
-            continue
-        pairs = list(zip(slots[usual], slot, strict=True))
-        is_narrower = all(other.width < own.width for own, other in pairs)
-        is_no_wider = all(other.width <= own.width for own, other in pairs)
-        is_favoured = is_narrower or (marked == [usual] and is_no_wider)
-        is_constant = len({number.key for number in slot}) == 1 and reach[usual] > 1
-        is_outnumbered = is_no_wider and reach[usual] == people > 2 * reach[rival]
-        if (is_favoured and reach[usual] >= reach[rival]) or is_constant or is_outnumbered:
-            continue
-        for name, (own, other) in zip(files, pairs, strict=True):
-            if other.key and other.key != own.key:
-                raise _unclear(name, [own.key or ("someone else",), other.key])
-    return usual
+        with_most_ids = [
+            position for position, slot in enumerate(slots) if 2 * _n_ids(slot) > n_people
+        ]
+        if len(with_most_ids) == 1:
+            chosen = with_most_ids[0]
+
+    has_only_prefix = prefixed == [chosen]
+    for position, rival in enumerate(slots):
+        if position != chosen and _could_be_ids(rival, slots[chosen], n_people, has_only_prefix):
+            _check_same_ids(files, chosen, position)
+    return chosen
 
 
-def _unclear(name: Path, keys: Collection[Key]) -> bench.BenchError:
+def _n_ids(slot: Sequence[_Number]) -> int:
+    """Return how many of the table's ids occur in a slot."""
+    return len({number.key for number in slot} - {None})
+
+
+def _could_be_ids(
+    rival: Sequence[_Number], chosen: Sequence[_Number], n_people: int, has_only_prefix: bool
+) -> bool:
+    """Whether another slot could hold the ids as well as the chosen one."""
+    n_rival_ids = _n_ids(rival)
+    n_chosen_ids = _n_ids(chosen)
+    if not n_rival_ids or not n_chosen_ids:
+        return False
+    is_constant = len({number.key for number in rival}) == 1
+    if is_constant and n_chosen_ids > 1:
+        return False
+    max_extra_digits = max(
+        other.n_digits - number.n_digits for other, number in zip(rival, chosen, strict=True)
+    )
+    if max_extra_digits > 0:
+        return True
+    looks_less_like_ids = max_extra_digits < 0 or has_only_prefix
+    if looks_less_like_ids and n_chosen_ids >= n_rival_ids:
+        return False
+    is_outnumbered = n_chosen_ids == n_people and n_people > 2 * n_rival_ids
+    return not is_outnumbered
+
+
+def _check_same_ids(files: _SameForm, chosen: int, rival: int) -> None:
+    for name, numbers in files.items():
+        chosen_key = numbers[chosen].key
+        rival_key = numbers[rival].key
+        if rival_key and rival_key != chosen_key:
+            raise _several_owners(name, [chosen_key or ("someone else",), rival_key])
+
+
+def _several_owners(name: Path, keys: Collection[Key]) -> bench.BenchError:
     owners = " or ".join(sorted(f"{''.join(key)}'s" for key in keys))
-    return bench.BenchError(f"{name.as_posix()} could be {owners}. {ASK_FOR_PATTERN}")
+    return unclear_name(f"{name.as_posix()} could be {owners}")

@@ -1,15 +1,21 @@
 """From the words or scores that people write down to the two classes."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import bench
-from bench_plugins.readers.people.labels.scales import scale_of
+from bench_plugins.readers.people.labels.class_names import (
+    CLASS_NAMES,
+    NEGATIVE_NAME,
+    POSITIVE_NAME,
+)
+from bench_plugins.readers.people.labels.scales import usual_cutoffs
 from bench_plugins.readers.tables.cells import listed, word_key
 
 _FLAGS = {"0", "1", "yes", "no", "true", "false", "positive", "negative"}
 _PLAIN_CODES = {*_FLAGS, "h", "nc"}
+# Words that say that a person's class is not known. The last alternative is the empty word.
 _UNDECIDED = re.compile(
     r"un(k|kn|known|clear|sure|certain|decided|determined|defined|labell?ed|assigned|specified"
     r"|rated|bekannt|klar)|tb[acd]|todo|pending|missing|exclu.*|drop.*|withdr.*|refused|declined"
@@ -36,14 +42,32 @@ class Labelling:
     id_pattern: str | None = None
     visit: str | None = None
 
+    @property
+    def label_column(self) -> str | None:
+        """The column that the user named for the labels, of scores or of groups."""
+        return self.score or self.label
+
+    @property
+    def names_groups(self) -> bool:
+        """Whether the user said which groups belong to a class."""
+        return bool(self.positive or self.negative)
+
+    @property
+    def has_cutoffs(self) -> bool:
+        """Whether the user gave a cut-off for scores."""
+        return self.low is not None or self.high is not None
+
 
 def clinical_class(word: str) -> int | None:
     """Return the class that a word names by itself, as `MDD` does and `1` or `yes` do not."""
-    return (
-        None
-        if bench.label_key(word) in _PLAIN_CODES or word_key(word) == "normal"
-        else bench.usual_label(word)
-    )
+    if bench.label_key(word) in _PLAIN_CODES or word_key(word) == "normal":
+        return None
+    return bench.usual_label(word)
+
+
+def clinical_classes(words: Iterable[str]) -> set[int]:
+    """Return the classes that any of the words name by themselves."""
+    return {label for label in map(clinical_class, words) if label is not None}
 
 
 def is_flag(word: str) -> bool:
@@ -53,56 +77,87 @@ def is_flag(word: str) -> bool:
 
 def describe_classes(labels: Mapping[str, int | None]) -> str:
     """Say which words were taken for which class."""
-    return ", and ".join(
-        f"{listed(map(repr, words))} for {name}"
-        for name, label in (("depressed", bench.DEPRESSED), ("healthy", bench.HEALTHY))
-        if (words := sorted(word for word in labels if labels[word] == label))
-    )
+    phrases = []
+    for label in (bench.DEPRESSED, bench.HEALTHY):
+        words = sorted(word for word in labels if labels[word] == label)
+        if words:
+            phrases.append(f"{listed(map(repr, words))} for {CLASS_NAMES[label]}")
+    return ", and ".join(phrases)
 
 
 def classes_of(words: Iterable[str], choice: Labelling, where: str) -> dict[str, int]:
-    """Return each group's class, by `label_key`. Groups that were not asked for are absent."""
+    """Return each group's class, by `bench.label_key`. Groups that are left out are absent.
+
+    Args:
+        words: The groups' names.
+        choice: The groups that the user named.
+        where: The column or folder that holds the groups, for messages.
+    """
     groups = {bench.label_key(word): word for word in words}
-    shown = listed(f"'{word}'" for word in sorted(groups.values()))
-    usual = {key: label for key in groups if (label := bench.usual_label(groups[key])) is not None}
-    chosen: dict[str, int] = {}
-    for label, asked in ((bench.DEPRESSED, choice.positive), (bench.HEALTHY, choice.negative)):
-        for word in asked:
-            if bench.label_key(word) not in groups:
-                raise bench.BenchError(f"there is no group '{word}' in {where}; it has {shown}")
-            if chosen.setdefault(bench.label_key(word), label) != label:
-                raise bench.BenchError(f"'{word}' is both positive and negative; keep one")
+    chosen = _chosen_classes(groups, choice, where)
     if choice.positive and choice.negative:
         return chosen
-    others = [key for key in groups if key not in chosen]
+
     if chosen:
-        label = bench.HEALTHY if choice.positive else bench.DEPRESSED
-        # The one other word is the other class, unless it says nothing or names the same class.
-        named = {clinical_class(groups[key]) for key in chosen} - {None}
-        is_opposite = len(others) == 1 and not (
-            _UNDECIDED.fullmatch(others[0]) or clinical_class(groups[others[0]]) in named
-        )
-        if is_opposite or all(usual.get(key) == label for key in others):
-            return chosen | dict.fromkeys(others, label)
-    elif all(key in usual for key in others):
-        return usual
+        other_label = bench.HEALTHY if choice.positive else bench.DEPRESSED
+        others = [key for key in groups if key not in chosen]
+        are_usual = all(bench.usual_label(groups[key]) == other_label for key in others)
+        if are_usual or _is_one_opposite_group(others, chosen, groups):
+            return chosen | dict.fromkeys(others, other_label)
+    else:
+        usual = _usual_classes(groups)
+        if len(usual) == len(groups):
+            return usual
+
     fix = "positive=WORD" if len(groups) <= 2 and not chosen else "positive=WORD:negative=WORD"
     raise bench.BenchError(
-        f"cannot tell who is depressed and who is healthy: {where} has the groups {shown}. "
-        f"Name them with {fix}; for scores, use score=COLUMN."
+        f"cannot tell who is {POSITIVE_NAME} and who is {NEGATIVE_NAME}: {where} has the groups "
+        f"{_list_groups(groups)}. Name them with {fix}; for scores, use score=COLUMN."
     )
 
 
+def _chosen_classes(groups: Mapping[str, str], choice: Labelling, where: str) -> dict[str, int]:
+    chosen: dict[str, int] = {}
+    for label, words in ((bench.DEPRESSED, choice.positive), (bench.HEALTHY, choice.negative)):
+        for word in words:
+            key = bench.label_key(word)
+            if key not in groups:
+                raise bench.BenchError(
+                    f"there is no group '{word}' in {where}; it has {_list_groups(groups)}"
+                )
+            if chosen.setdefault(key, label) != label:
+                raise bench.BenchError(f"'{word}' is both positive and negative; keep one")
+    return chosen
+
+
+def _usual_classes(groups: Mapping[str, str]) -> dict[str, int]:
+    labels = {key: bench.usual_label(word) for key, word in groups.items()}
+    return {key: label for key, label in labels.items() if label is not None}
+
+
+def _is_one_opposite_group(
+    others: Sequence[str], chosen: Iterable[str], groups: Mapping[str, str]
+) -> bool:
+    """A single other group is the other class, unless it says nothing or names the same class."""
+    if len(others) != 1 or _UNDECIDED.fullmatch(others[0]):
+        return False
+    chosen_classes = clinical_classes(groups[key] for key in chosen)
+    return clinical_class(groups[others[0]]) not in chosen_classes
+
+
+def _list_groups(groups: Mapping[str, str]) -> str:
+    return listed(f"'{word}'" for word in sorted(groups.values()))
+
+
 def cutoffs(column: str, choice: Labelling) -> tuple[float, float]:
-    """Return the highest healthy score and the lowest depressed one."""
-    scale = scale_of(column)
-    usual_low, usual_high = scale.cutoffs if scale and scale.cutoffs else (None, None)
+    """Return the highest score of the negative class and the lowest of the positive class."""
+    usual_low, usual_high = usual_cutoffs(column) or (None, None)
     low = usual_low if choice.low is None else choice.low
     high = usual_high if choice.high is None else choice.high
     if low is None or high is None:
         raise bench.BenchError(
-            f"'{column}' has no usual cut-offs. Give low=N, the highest healthy score, and high=N, "
-            "the lowest depressed one."
+            f"'{column}' has no usual cut-offs. Give low=N, the highest {NEGATIVE_NAME} score, and "
+            f"high=N, the lowest {POSITIVE_NAME} one."
         )
     if low >= high:
         raise bench.BenchError(f"low={low:g} must be below high={high:g}")

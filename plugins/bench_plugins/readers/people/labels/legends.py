@@ -8,18 +8,25 @@ from itertools import pairwise
 from pathlib import Path
 
 import bench
-from bench_plugins.readers.people.ids.spelling import words_of
-from bench_plugins.readers.people.labels.classes import clinical_class
+from bench_plugins.readers.people.labels.classes import clinical_classes
+from bench_plugins.readers.people.spelling import split_camel_case, words_of
 from bench_plugins.readers.tables.cells import word_key
 
 _CODE = r"(?<![\w.-])(-?\d|[A-Z])(?![\w]|\.\d)"
 _WORDS = r"([^\W\d][^\d,;:=()\[\]/|.]*?)"
+# `0 = control` or `1 for MDD`.
 _CODE_FIRST = re.compile(
     rf"{_CODE}\s*(?:[=:\u2013-]>?|for |is |means |if )\s*{_WORDS}"
     r"(?=\s*(?:$|[,;()\[\]/|.]|(?:and |or )?(?:-?\d|\b[A-Z]\s*[=:])))"
 )
+# `control = 0` or `MDD (1)`.
 _CODE_LAST = re.compile(rf"{_WORDS}\s*[=:(]\s*{_CODE}")
+# A `no` that is one of the answers, and so negates nothing.
+_NO_AS_ANSWER = re.compile(r"=\s*no\b|\bno\s*=|yes\W+(or )?no\b|\bno\W+(or )?yes", re.IGNORECASE)
+_ZERO_OR_ONE = re.compile(r"0\W+(or )?1|1\W+(or )?0")
+_HEALTH_WORD = re.compile(r"(is)?(health.*|normal|hc|contr?ol)")
 _NEGATIONS = {"no", "not", "non", "never", "without", "free", "absence", "absent", "normal"}
+_MAX_DESCRIPTION = 1000  # characters
 
 
 @dataclass(frozen=True)
@@ -35,22 +42,25 @@ Legends = Mapping[str, Legend]
 
 def read_legends(table: Path) -> Legends:
     """Return what the JSON file beside a table says, by the `word_key` of each column."""
-    if not (path := table.with_suffix(".json")).is_file():
+    path = table.with_suffix(".json")
+    if not path.is_file():
         return {}
-    return {
-        word_key(column): Legend(_levels(about.get("Levels")), str(about.get("Description", "")))
-        for column, about in read_json(path).items()
-        if isinstance(about, dict)
-    }
+    legends = {}
+    for column, entry in read_json(path).items():
+        if isinstance(entry, dict):
+            description = str(entry.get("Description", ""))
+            legends[word_key(column)] = Legend(_read_levels(entry.get("Levels")), description)
+    return legends
 
 
-def _levels(levels: object) -> dict[str, str]:
-    return {
-        bench.label_key(code): str(
-            word.get("Description", code) if isinstance(word, dict) else word
-        )
-        for code, word in (levels.items() if isinstance(levels, dict) else ())
-    }
+def _read_levels(levels: object) -> dict[str, str]:
+    if not isinstance(levels, dict):
+        return {}
+    meanings = {}
+    for code, level in levels.items():
+        meaning = level.get("Description", code) if isinstance(level, dict) else level
+        meanings[bench.label_key(code)] = str(meaning)
+    return meanings
 
 
 def read_json(path: Path) -> dict[str, object]:
@@ -63,28 +73,33 @@ def read_json(path: Path) -> dict[str, object]:
 
 
 def legend_of(header: str, legends: Legends) -> Legend:
-    """Add the header, and the codes that it or the description spell out: `0=MDD 1=HC`."""
-    own = legends.get(word_key(header), Legend())
-    text = f"{header}; {own.text[:1000]}".removesuffix("; ")
-    first = _CODE_FIRST.findall(text)
-    last = [(code, re.sub(r"^(and|or) ", "", word)) for word, code in _CODE_LAST.findall(text)]
+    """Return a column's legend, with its header and any codes that are spelt out: `0=MDD 1=HC`."""
+    sidecar = legends.get(word_key(header), Legend())
+    text = f"{header}; {sidecar.text[:_MAX_DESCRIPTION]}".removesuffix("; ")
+    return Legend(sidecar.meanings or _meanings_in(text), text)
+
+
+def _meanings_in(text: str) -> dict[str, str]:
+    code_first = _CODE_FIRST.findall(text)
+    code_last = [(code, re.sub(r"^(and|or) ", "", word)) for word, code in _CODE_LAST.findall(text)]
     # One word before a code is only the column's name, as in `depressed (0/1)`.
-    pairs = last if len(last) > max(len(first), 1) else first
-    spelt = {bench.label_key(code): word.strip() for code, word in pairs}
-    return Legend(own.meanings or spelt, text)
+    pairs = code_last if len(code_last) > max(len(code_first), 1) else code_first
+    return {bench.label_key(code): word.strip() for code, word in pairs}
 
 
-def may_mark_health(legend: Legend) -> bool:
+def may_flag_health(legend: Legend) -> bool:
     """Whether a `1` or `yes` could mean healthy, as it does under `is_control` or `no_mdd`."""
-    prose = re.sub(r"(?i)=\s*no\b|\bno\s*=|yes\W+(or )?no\b|\bno\W+(or )?yes", " ", legend.text)
-    words = words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", prose))
-    classes = set(map(clinical_class, (*words, *map("".join, pairwise(words)))))
-    if bench.HEALTHY in classes or any(
-        re.fullmatch(r"(is)?(health.*|normal|hc|contr?ol)", w) for w in words
-    ):
+    prose = _NO_AS_ANSWER.sub(" ", legend.text)
+    words = words_of(split_camel_case(prose))
+    word_pairs = [first + second for first, second in pairwise(words)]
+    classes = clinical_classes([*words, *word_pairs])
+    if bench.HEALTHY in classes or any(map(_HEALTH_WORD.fullmatch, words)):
         return True
+    if bench.DEPRESSED not in classes:
+        return False
+    if _NEGATIONS.intersection(words):
+        return True
+    if "0" in legend.meanings:
+        return bench.label_key(legend.meanings["0"]) not in ("no", "false")
     # Of `depression is coded 0`, nothing but the 0 was understood.
-    is_zero_told = "0" in words and not re.search(r"0\W+(or )?1|1\W+(or )?0", prose)
-    zero = legend.meanings.get("0")
-    is_zero_odd = is_zero_told if zero is None else bench.label_key(zero) not in ("no", "false")
-    return bench.DEPRESSED in classes and (is_zero_odd or bool(_NEGATIONS.intersection(words)))
+    return "0" in words and not _ZERO_OR_ONE.search(prose)

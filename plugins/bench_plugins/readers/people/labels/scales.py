@@ -8,13 +8,20 @@ from bench_plugins.readers.tables.cells import word_key
 
 @dataclass(frozen=True)
 class Scale:
-    """`cutoffs` are the highest healthy score and the lowest depressed one."""
+    """A questionnaire or rating scale.
+
+    Attributes:
+        pattern: Finds its name in a header.
+        highest: Its highest possible total.
+        cutoffs: The highest score of the negative class and the lowest of the positive class.
+    """
 
     pattern: str
     highest: float
     cutoffs: tuple[float, float] | None = None
 
 
+# The first pattern that fits counts, so a special form stands before its general one.
 _SCALES = (
     Scale(r"phq[\W_]*9", 27, (4, 20)),
     Scale(r"phq", 30),
@@ -28,6 +35,7 @@ _SCALES = (
     Scale(r"epds", 30),
     Scale(r"gad[\W_]*7", 21),
 )
+# What may stand beside the name of a total, such as `score` or the range `0-27`.
 _TOTAL = re.compile(r"(?:total|score|sum|points|0(?:27|5[0-4]))*")
 _ITEM = re.compile(r"(?:item|question|q|i)?\d{1,2}")
 USUAL_HEADERS = tuple(
@@ -40,22 +48,32 @@ USUAL_HEADERS = tuple(
 def _parse(header: str) -> tuple[Scale | None, str]:
     """Return the scale that a header names, and the header's other words."""
     for scale in _SCALES:
-        if found := re.search(scale.pattern, header, re.IGNORECASE):
-            return scale, word_key(header[: found.start()] + header[found.end() :])
+        if match := re.search(scale.pattern, header, re.IGNORECASE):
+            return scale, word_key(header[: match.start()] + header[match.end() :])
     return None, ""
 
 
 def scale_of(header: str) -> Scale | None:
     """Return the scale whose total a column holds, at whatever visit."""
-    return None if is_item(header) else _parse(header)[0]
+    if is_item(header):
+        return None
+    scale, _ = _parse(header)
+    return scale
+
+
+def usual_cutoffs(header: str) -> tuple[float, float] | None:
+    """Return the cut-offs of a column's scale, if it has usual ones."""
+    scale = scale_of(header)
+    return scale.cutoffs if scale else None
 
 
 def is_item(header: str) -> bool:
     """Whether a column holds one question of a scale, as `PHQ9_3` does."""
-    return bool(_ITEM.fullmatch(rest := _parse(header)[1])) and not _TOTAL.fullmatch(rest)
+    _, other_words = _parse(header)
+    return bool(_ITEM.fullmatch(other_words)) and not _TOTAL.fullmatch(other_words)
 
 
 def is_plain_total(header: str) -> bool:
     """Whether a header names a scale and no visit, change or other qualifier."""
-    scale, rest = _parse(header)
-    return bool(scale and _TOTAL.fullmatch(rest))
+    scale, other_words = _parse(header)
+    return bool(scale and _TOTAL.fullmatch(other_words))

@@ -6,11 +6,11 @@ from pathlib import Path
 import bench
 from bench_plugins.readers.files import find_files
 from bench_plugins.readers.formats.recordings import without_parts
-from bench_plugins.readers.people.participants import Participant, Participants
+from bench_plugins.readers.people.participant_rows import Participant, Participants
 from bench_plugins.readers.tables.cells import listed
 
 _NOT_RAW = {"derivatives", "sourcedata", "__MACOSX"}
-_ENDINGS = tuple(f"_eeg.{format}" for format in ("edf", "bdf", "vhdr", "set", "fif"))
+_ENDINGS = tuple(f"_eeg.{ending}" for ending in ("edf", "bdf", "vhdr", "set", "fif"))
 
 
 def bids_root(root: Path, preferred: str = "") -> Path:
@@ -19,15 +19,10 @@ def bids_root(root: Path, preferred: str = "") -> Path:
     Of several such trees, the one with the `preferred` word in its name is taken.
     """
     for pattern in ("sub-*", "*/sub-*", "*/*/sub-*", "*/*/*/sub-*"):
-        above = sorted(
-            {
-                path.parent
-                for path in root.glob(pattern)
-                if path.is_dir() and not _NOT_RAW & set(path.relative_to(root).parts)
-            }
-        )
-        named = [tree for tree in above if preferred and preferred in tree.name.lower()]
-        if len(trees := named or above) > 1:
+        trees = sorted({path.parent for path in root.glob(pattern) if _is_raw_folder(root, path)})
+        if preferred:
+            trees = [tree for tree in trees if preferred in tree.name.lower()] or trees
+        if len(trees) > 1:
             names = listed(tree.relative_to(root).as_posix() for tree in trees)
             raise bench.BenchError(f"{root} holds several BIDS trees: {names}. Give one to --data.")
         if trees:
@@ -35,13 +30,18 @@ def bids_root(root: Path, preferred: str = "") -> Path:
     return root
 
 
+def _is_raw_folder(root: Path, path: Path) -> bool:
+    return path.is_dir() and _NOT_RAW.isdisjoint(path.relative_to(root).parts)
+
+
 def find_eeg(root: Path) -> list[Path]:
     """Return the recordings in the `sub-*` folders, and so none of the derivatives."""
-    found = find_files(root, *_ENDINGS)
-    return without_parts([path for path in found if subject_of(root, path)[:4] == "sub-"])
+    paths = find_files(root, *_ENDINGS)
+    return without_parts([path for path in paths if subject_of(root, path).startswith("sub-")])
 
 
 def subject_of(root: Path, path: Path) -> str:
+    """Return the name of the top folder that holds a file, such as `sub-01`."""
     return path.relative_to(root).parts[0]
 
 

@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import bench
 from bench_plugins.readers.files import find_files
-from bench_plugins.readers.people.covariates import attribute
-from bench_plugins.readers.people.ids.spelling import tidy_id
+from bench_plugins.readers.people.covariates import Attributes, attribute
+from bench_plugins.readers.people.spelling import tidy_id
 from bench_plugins.readers.tables.table_file import read_table
 
 OBTAIN = (
@@ -27,6 +27,13 @@ ATTRIBUTES = {
 }  # fmt: skip
 
 
+class _Person(NamedTuple):
+    """A row of the workbook. Its `type` is `MDD` or `HC`, or else empty."""
+
+    type: str
+    attributes: Attributes
+
+
 def modma_archive(number: int, name: str, unpack_limit: int) -> list[bench.RemoteFile]:
     """List one archive of the UK Data Service's deposit, whose size only the download tells."""
     return [bench.RemoteFile(name, f"{_DEPOSIT}/{number}/{name}", unpack_limit=unpack_limit)]
@@ -41,37 +48,54 @@ def modma_cohort(
 ) -> bench.Cohort:
     """List one set, whether `root` is its folder or lies above it."""
     root = next((path for path in root.rglob(folder) if path.is_dir()), root)
-    workbooks = [
-        p for p in find_files(root, ".xlsx") if p.name.lower().startswith("subjects_information")
-    ]
-    workbooks.sort(key=lambda path: folder not in path.name)
-    people = _read_workbook(workbooks[0]) if workbooks else {}
-    sources, exclusions, unlisted = [], [], []
+    workbook = _find_workbook(root, folder)
+    people = _read_workbook(workbook) if workbook else {}
+    sources = []
+    exclusions = []
+    unlisted = []
     for path in find_files(root, suffix):
         name = path.relative_to(root).as_posix()
-        if not (found := _ID.match(path.name)):
-            exclusions.append(
-                bench.Exclusion("recording", name, "its name starts with no 8-digit id")
-            )
+        match = _ID.match(path.name)
+        if not match:
+            reason = "its name starts with no 8-digit id"
+            exclusions.append(bench.Exclusion("recording", name, reason))
             continue
-        row = people.get(subject := found[0], {})
-        if not row.get("type"):
+        subject = match[0]
+        person = people.get(subject, _Person("", {}))
+        if not person.type:
             unlisted.append(subject)
-        attributes = {name: value for name, value in row.items() if name != "type"}
-        label = _label(subject, row.get("type"), name)
-        origin = "the workbook" if row.get("type") else "the id's prefix"
-        load_own = partial(load, path)
-        sources.append(bench.Source(subject, name, label, load_own, [path], attributes, origin))
-    absent = sorted(people.keys() - {source.subject for source in sources})
-    exclusions += [
-        bench.Exclusion("subject", s, "in the workbook, but has no file") for s in absent
-    ]
-    who = ", ".join(unlisted) if workbooks else "everyone, since the workbook is missing"
-    notes = [f"The label comes from the id's prefix for {who}."] if unlisted else []
+        source = bench.Source(
+            subject,
+            name,
+            label=_label(subject, person.type, name),
+            load=partial(load, path),
+            files=[path],
+            attributes=dict(person.attributes),
+            label_origin="the workbook" if person.type else "the id's prefix",
+        )
+        sources.append(source)
+    for subject in sorted(people.keys() - {source.subject for source in sources}):
+        exclusions.append(bench.Exclusion("subject", subject, "in the workbook, but has no file"))
+    notes = []
+    if unlisted:
+        who = ", ".join(unlisted) if workbook else "everyone, since the workbook is missing"
+        notes.append(f"The label comes from the id's prefix for {who}.")
     return bench.Cohort(sources, exclusions, notes, population="modma", expected=expected, mains=50)
 
 
-def _label(subject: str, stated: str | None, name: str) -> int:
+def _find_workbook(root: Path, folder: str) -> Path | None:
+    """Return the workbook of people. One that is named for the set's folder comes first."""
+    workbooks = [
+        path
+        for path in find_files(root, ".xlsx")
+        if path.name.lower().startswith("subjects_information")
+    ]
+    workbooks.sort(key=lambda path: folder not in path.name)
+    return workbooks[0] if workbooks else None
+
+
+def _label(subject: str, stated: str, name: str) -> int:
+    """Return the class that the workbook states, which must agree with the id's prefix."""
     by_prefix = _BY_PREFIX.get(subject[:4])
     if not stated:
         if by_prefix is None:
@@ -79,7 +103,8 @@ def _label(subject: str, stated: str | None, name: str) -> int:
                 f"{name} has no label: no workbook row, and an unknown id prefix"
             )
         return by_prefix
-    if (by_type := _BY_TYPE.get(stated)) is None:
+    by_type = _BY_TYPE.get(stated)
+    if by_type is None:
         raise bench.BenchError(f"the workbook gives {subject} the type '{stated}'; use MDD or HC")
     if by_prefix not in (None, by_type):
         raise bench.BenchError(
@@ -89,17 +114,18 @@ def _label(subject: str, stated: str | None, name: str) -> int:
     return by_type
 
 
-def _read_workbook(path: Path) -> dict[str, dict[str, Any]]:
-    """Return each person's type and attributes, by id."""
+def _read_workbook(path: Path) -> dict[str, _Person]:
     table = read_table(path, ["subject id"], ["type"])
-    subjects, types = table.require("subject id"), table.require("type")
-    kept = {header: name for word, name in ATTRIBUTES.items() if (header := table.column(word))}
-    people: dict[str, dict[str, Any]] = {}
+    id_header = table.require("subject id")
+    type_header = table.require("type")
+    headers = {name: table.column(word) for word, name in ATTRIBUTES.items()}
+    people: dict[str, _Person] = {}
     for row in table.rows:
-        if not (subject := tidy_id(row.cells[subjects])).isdigit():
+        subject = tidy_id(row.cells[id_header])
+        if not subject.isdigit():
             continue
-        person = {name: attribute(row.cells[header]) for header, name in kept.items()}
-        person["type"] = row.cells[types].upper()
-        if people.setdefault(subject.zfill(8), person)["type"] != person["type"]:
+        attributes = {name: attribute(row.cells[h]) for name, h in headers.items() if h}
+        person = _Person(row.cells[type_header].upper(), attributes)
+        if people.setdefault(subject.zfill(8), person).type != person.type:
             raise bench.BenchError(f"{path.name} lists {subject} twice, with conflicting types")
     return people

@@ -1,0 +1,166 @@
+"""Finding the row of a participants table that each recording belongs to."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+import bench
+from bench_plugins.readers.formats.recordings import stem
+from bench_plugins.readers.people.ids.known_ids import find_ids
+from bench_plugins.readers.people.participant_rows import (
+    Participant,
+    Participants,
+    option_for_sheet,
+)
+from bench_plugins.readers.people.spelling import Key
+from bench_plugins.readers.people.visits import names_a_visit, visit_in
+from bench_plugins.readers.tables.cells import listed
+
+
+def match_rows(
+    root: Path, paths: Sequence[Path], table: Participants, pattern: str | None = None
+) -> dict[Path, Participant]:
+    """Match by the `file` column where a row has one, and else by the id in the file's path."""
+    best_rows = table.by_person()
+    matched = _match_by_file(root, paths, table)
+    for path, row in matched.items():
+        # A file may be named on one sheet, and its person's label stand on another.
+        if row.sheet and row.label is None and not row.label_cell:
+            matched[path] = replace(best_rows[row.key], file=row.file, visit=row.visit)
+
+    people = _people_with_no_file(table)
+    if people:
+        names = [path.relative_to(root) for path in paths if path not in matched]
+        for name, key in find_ids(names, people.keys(), pattern).items():
+            matched[root / name] = people[key]
+    return matched
+
+
+def _people_with_no_file(table: Participants) -> dict[Key, Participant]:
+    """Return the people who have a labelled row with no file, or no file in any row."""
+    with_files = {row.key for row in table.rows if row.file}
+    rows = [
+        row
+        for row in table.rows
+        if not row.file and (row.label is not None or row.key not in with_files)
+    ]
+    return replace(table, rows=tuple(rows)).by_person()
+
+
+def _match_by_file(
+    root: Path, paths: Sequence[Path], table: Participants
+) -> dict[Path, Participant]:
+    """Match the rows that name a file: with its ending, without it, or in another spelling."""
+    paths_by_name = defaultdict(list)
+    paths_by_id = defaultdict(list)
+    for path in paths:
+        for name in {_parts(path.name), _parts(stem(path))}:
+            paths_by_name[name].append(path)
+        paths_by_id[bench.subject_key(stem(path))].append(path)
+
+    matched: dict[Path, Participant] = {}
+    for row in table.rows:
+        parts = _parts(row.file)
+        if not parts:
+            continue
+        same_name = paths_by_name[parts[-1:]] or paths_by_id[bench.subject_key(parts[-1])]
+        candidates = _in_folders(root, same_name, parts[:-1])
+        if not candidates:
+            continue
+        if len(candidates) > 1:
+            first, second = (path.relative_to(root).as_posix() for path in candidates[:2])
+            raise bench.BenchError(
+                f"{row.place}: '{row.file}' could be {first} or {second}. Write its path in full."
+            )
+        earlier = matched.setdefault(candidates[0], row)
+        if earlier.key != row.key:
+            raise bench.BenchError(
+                f"{table.name} gives {row.file} to both {earlier.subject} and {row.subject} "
+                f"({earlier.place}; {row.place})"
+            )
+    return matched
+
+
+def _parts(name: str) -> tuple[str, ...]:
+    """Return the parts of a path from any system, in one case."""
+    return PurePosixPath(unicodedata.normalize("NFC", name).casefold().replace("\\", "/")).parts
+
+
+def _in_folders(root: Path, paths: Sequence[Path], written: tuple[str, ...]) -> list[Path]:
+    """Keep the files whose folders end as the written ones do, which may be another machine's."""
+    folders = {path: _parts(path.parent.relative_to(root).as_posix()) for path in paths}
+    exact = [path for path in paths if folders[path] == written]
+    return exact or [path for path in paths if _end_alike(folders[path], written)]
+
+
+def _end_alike(first: Sequence[str], second: Sequence[str]) -> bool:
+    pairs = zip(reversed(first), reversed(second), strict=False)
+    return all(one == other for one, other in pairs)
+
+
+def at_visits(
+    root: Path, rows: Mapping[Path, Participant], table: Participants
+) -> dict[Path, Participant]:
+    """Give each recording that found only its person the row of its own visit."""
+    rated_rows = defaultdict(list)
+    for row in table.rows:
+        if row.label_cell:
+            rated_rows[row.key].append(row)
+    visits = {row.visit for row in table.rows} - {()}
+    return {
+        path: _row_at_visit(path.relative_to(root), row, rated_rows[row.key], visits, table)
+        for path, row in rows.items()
+    }
+
+
+def _row_at_visit(
+    name: Path,
+    matched: Participant,
+    rated_rows: Sequence[Participant],
+    visits: set[Key],
+    table: Participants,
+) -> Participant:
+    """Return the row that labels one recording.
+
+    Args:
+        name: The recording's path.
+        matched: The row by which it found its person.
+        rated_rows: That person's rows that have a group or a score.
+        visits: All the visits in the table.
+        table: The table.
+    """
+    if matched.file and any(row is matched for row in rated_rows):
+        return matched  # it names the file and gives it a label
+    candidates = [row for row in rated_rows if row.file in ("", matched.file)]
+    if not candidates:
+        return matched
+
+    visit = matched.visit if matched.file and matched.visit else visit_in(name, visits)
+    at_visit = [row for row in candidates if visit and row.visit == visit]
+    # A diagnosis holds for the person, but a score only for its visit.
+    needs_visit = table.by_score and all(row.visit for row in candidates)
+    if at_visit:
+        candidates = at_visit
+    elif needs_visit and visit:
+        return replace(matched, label=None, reason=f"no score at its visit in {table.name}")
+    elif needs_visit and names_a_visit(name):
+        raise _which_visit(name, candidates)
+    if len({row.label for row in candidates}) > 1:
+        raise _which_visit(name, candidates)
+    return replace(candidates[0], file=matched.file)
+
+
+def _which_visit(name: Path, rows: Sequence[Participant]) -> bench.BenchError:
+    visits = ["".join(row.visit) for row in rows if row.visit]
+    if visits:
+        fix = f"Choose the rows with visit={visits[0]}, or add a `file` column."
+    elif len({row.sheet for row in rows}) > 1:
+        fix = f"Choose with {option_for_sheet(rows[-1].sheet)}."
+    else:
+        fix = "Keep one row, or add a `file` column."
+    places = listed((f"{row.label_cell} ({row.place})" for row in rows), 3)
+    return bench.BenchError(
+        f"cannot tell what {rows[0].subject} had at the time of {name.as_posix()}: {places}. {fix}"
+    )

@@ -1,0 +1,200 @@
+"""A user's table of features: which columns are features, and whose each row is."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import bench
+from bench_plugins.readers.people.covariates import Attributes, choose_covariates, is_known
+from bench_plugins.readers.people.ids.patterns import part_by_pattern
+from bench_plugins.readers.people.ids.row_people import ID_HEADERS, id_column, id_headers
+from bench_plugins.readers.people.labels.classes import Labelling
+from bench_plugins.readers.people.labels.label_column import GROUP_HEADERS
+from bench_plugins.readers.people.labels.scales import is_item
+from bench_plugins.readers.people.participant_rows import Participants
+from bench_plugins.readers.people.participants import ASK_FOR_LABELS, participants_of
+from bench_plugins.readers.tables import feature_columns
+from bench_plugins.readers.tables.cells import clean, word_key
+from bench_plugins.readers.tables.table_file import Cells, Row, Table
+
+_FILE_HEADERS = ("file", "filename", "path", "recording")
+_ROW_HEADERS = (*_FILE_HEADERS, "epoch", "start")  # these describe a row, and not its person
+
+
+def read_cells(root: Path | pd.DataFrame, choice: Labelling) -> tuple[str, pd.DataFrame]:
+    """Return a table's name for messages, and its cells under clean headers."""
+    if isinstance(root, pd.DataFrame):
+        name = "the DataFrame"
+        frame = root
+    else:
+        name = root.name
+        frame = _read_file(root, choice)
+    has_named_index = any(frame.index.names)
+    frame = frame.reset_index(drop=not has_named_index)
+    frame = frame.set_axis([clean(str(header)) for header in frame.columns], axis=1)
+    frame = frame.loc[:, frame.columns != ""]
+    repeated = frame.columns[frame.columns.duplicated()]
+    if len(repeated):
+        raise bench.BenchError(f"{name} has two columns called '{repeated[0]}'; keep one")
+    frame = _without_filler_rows(frame)
+    if frame.empty:
+        raise bench.BenchError(f"{name} has no rows")
+    return name, frame
+
+
+def _read_file(path: Path, choice: Labelling) -> pd.DataFrame:
+    if path.is_dir():
+        raise bench.BenchError(f"{path} is a folder. Name the table's file with --data.")
+    try:
+        return bench.read_frame(path, id_headers(choice), choice.sheet, choice.encoding)
+    except bench.BenchError as error:
+        message = f"{path.name}: {str(error).rstrip('.')}."
+        if "headers" in str(error):
+            message += " Name the column of ids with subject=COLUMN."
+        raise bench.BenchError(message) from None
+
+
+def _without_filler_rows(frame: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the rows that are empty or that repeat the headers."""
+    texts = frame.select_dtypes(exclude="number").astype(object)
+    has_no_text = (texts.isna() | texts.eq("") | texts.eq(list(texts.columns))).all(axis=1)
+    has_no_number = frame.select_dtypes("number").isna().all(axis=1)
+    return frame[~(has_no_text & has_no_number)]
+
+
+def cell_text(cell: object) -> str:
+    """Return a cell as it would stand in a text table."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if pd.isna(cell) else clean(str(cell))
+
+
+def candidate_features(
+    frame: pd.DataFrame, choice: Labelling, patterns: Sequence[str]
+) -> dict[str, bench.Floats]:
+    """Return the columns of numbers that their names allow to be features."""
+    for pattern in patterns:
+        if not any(_fits(header, pattern) for header in frame):
+            raise bench.BenchError(f"no column fits '{pattern}'. {bench.suggest(pattern, frame)}")
+    features = {}
+    for header in _candidate_headers(list(frame), choice, patterns):
+        values = feature_columns.as_numbers(header, frame[header])
+        if values is not None and not np.isnan(values).all():
+            features[header] = values
+    return features
+
+
+def _candidate_headers(
+    all_headers: Sequence[str], choice: Labelling, patterns: Sequence[str]
+) -> list[str]:
+    named = (choice.subject, choice.label, choice.score, *choice.covariates)
+    with_a_role = (*ID_HEADERS, *GROUP_HEADERS, *_ROW_HEADERS, *named)
+    taken = {word_key(header) for header in with_a_role if header}
+    headers = [h for h in all_headers if word_key(h) not in taken and not _is_clinical(h)]
+    if patterns:
+        return [h for h in headers if any(_fits(h, pattern) for pattern in patterns)]
+    of_eeg = feature_columns.of_eeg(all_headers)
+    return [h for h in headers if h in of_eeg or not feature_columns.is_bookkeeping(h)]
+
+
+def _fits(header: str, pattern: str) -> bool:
+    return fnmatchcase(header.lower(), pattern.lower())
+
+
+def _is_clinical(header: str) -> bool:
+    if "/" in header:  # as in the names that bench gives to features
+        return False
+    return is_known(header) or is_item(header) or bench.is_symptom_score(header)
+
+
+def suspect_features(features: Mapping[str, bench.Floats], people: Participants) -> list[str]:
+    """Return the columns with no sign of EEG in their names that describe people or the label."""
+    is_labelled = np.array([row.label is not None for row in people.rows])
+    labels = np.array([row.label for row in people.rows if row.label is not None])
+    if len(set(labels)) != 2:
+        return []
+    person_numbers, _ = pd.factorize(pd.Series([row.key for row in people.rows]))
+    persons = person_numbers[is_labelled]
+    of_eeg = feature_columns.of_eeg(list(features))
+    unnamed = [header for header in features if header not in of_eeg]
+    others_are_named = 2 * len(unnamed) < len(features)
+
+    def is_suspect(values: bench.Floats) -> bool:
+        if feature_columns.is_about_people(values, persons, others_are_named):
+            return True
+        return feature_columns.gives_label(values, labels, persons, len(unnamed))
+
+    return [header for header in unnamed if is_suspect(features[header][is_labelled])]
+
+
+def read_people(
+    name: str, frame: pd.DataFrame, features: Collection[str], choice: Labelling
+) -> Participants:
+    """Read the columns that are no features as a participants table, with a person for each row."""
+    file_header = _find_header(frame, _FILE_HEADERS)
+    headers = _headers_about_people(frame, features, file_header, choice.subject)
+    cells = frame[headers].astype(object).map(cell_text).to_numpy()
+    rows = [
+        Row(line, Cells(zip(headers, row_cells, strict=True)))
+        for line, row_cells in enumerate(cells, start=2)
+    ]
+    table = Table(name, tuple(headers), tuple(rows))
+    people = participants_of(table, replace(choice, file=file_header))
+    if choice.id_pattern:
+        _check_pattern_fits(table, id_column(table, choice), choice.id_pattern)
+    if len(people.rows) < len(rows):
+        raise bench.BenchError(
+            f"{len(rows) - len(people.rows)} rows of {name} have no id. Give every row its "
+            "person's id, or remove the row."
+        )
+    if not people.labelled:
+        raise bench.BenchError(f"{name} has no column 'label'. {ASK_FOR_LABELS}")
+    return people
+
+
+def _find_header(frame: pd.DataFrame, keys: Sequence[str]) -> str | None:
+    """Return the first header that has the earliest of these `word_key`s."""
+    return next((header for key in keys for header in frame if word_key(header) == key), None)
+
+
+def _headers_about_people(
+    frame: pd.DataFrame, features: Collection[str], file_header: str | None, subject: str | None
+) -> list[str]:
+    """Of the columns about rows, only the files and one that the user named for the ids count."""
+    headers = [h for h in frame if h not in features and word_key(h) not in _ROW_HEADERS]
+    about_rows = [h for h in frame if word_key(h) in _ROW_HEADERS]
+    subject_key = word_key(subject or "")
+    return headers + [h for h in about_rows if h == file_header or word_key(h) == subject_key]
+
+
+def _check_pattern_fits(table: Table, id_header: str, pattern: str) -> None:
+    ids = [row.cells[id_header] for row in table.rows]
+    if not any(part_by_pattern(subject, pattern) for subject in ids):
+        raise bench.BenchError(f"no id in {table.name}, such as {ids[0]}, fits {pattern}")
+
+
+def first_attributes(frame: pd.DataFrame, subjects: Sequence[str]) -> dict[str, Attributes]:
+    """Return each person's first value in the columns that a model might adjust for."""
+    not_eeg = frame.drop(columns=list(feature_columns.of_eeg(list(frame)))).astype(object)
+    first_cells = not_eeg.groupby(np.array(subjects)).first().map(cell_text).to_dict()
+    columns, _ = choose_covariates(first_cells, labels={}, named=list(first_cells))
+    return {
+        subject: {name: values.get(subject) for name, values in columns.items()}
+        for subject in subjects
+    }
+
+
+def recording_names(frame: pd.DataFrame, subjects: Sequence[str]) -> list[str]:
+    """Return each row's recording. If people share a name such as `rest`, each gets their id."""
+    header = _find_header(frame, ["recording"])
+    if header is None:
+        return list(subjects)
+    names = frame[header].map(cell_text).tolist()
+    pairs = list(zip(subjects, names, strict=True))
+    if len(set(pairs)) == len(set(names)):
+        return list(names)
+    return [f"{subject}/{name}" for subject, name in pairs]

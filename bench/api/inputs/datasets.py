@@ -18,8 +18,10 @@ from bench.extraction import unlabelled_cohort
 from bench.plugin import Spec, register_cohort
 
 _MICROVOLTS = {"uV": 1.0, "mV": 1e3, "V": 1e6}
-_LEAST_MICROVOLTS, _MOST_MICROVOLTS = 0.01, 1e5  # of the median channel's SD
-_LONGEST_EPOCH = 30.0  # seconds
+# The range of the median channel's SD in EEG, in microvolts.
+_MIN_SD = 0.01
+_MAX_SD = 1e5
+_MAX_EPOCH_SECONDS = 30.0
 
 
 @for_programs
@@ -58,19 +60,19 @@ def from_mne(
             "from_arrays(epochs.get_data(), labels, subjects=..., unit='V', ...)."
         )
     columns = columns_of(covariates)
-    kept, channels = _divide(keep, columns)
+    kept_covariates, kept_channels = _split_keep(keep, columns)
     recordings = list(recordings)
-    if any(isinstance(item, str | PathLike) for item in recordings):
+    if any(isinstance(recording, str | PathLike) for recording in recordings):
         raise BenchError("give MNE's Raw or Epochs. For paths, use the dataset `folder`.")
-    sources = unlabelled_cohort(recordings, keep=channels).sources
-    facts, notes = describe_people(len(recordings), labels, subjects, columns, kept)
+    sources = unlabelled_cohort(recordings, keep=kept_channels).sources
+    people, notes = describe_people(len(recordings), labels, subjects, columns, kept_covariates)
     loaded = [source.load() for source in sources]
     for position, recording in enumerate(loaded):
         with blame(f"recordings[{position}]"):
-            _check_size(recording, "V", "MNE's objects must hold volts.")
+            _check_amplitude(recording, "V", "MNE's objects must hold volts.")
     if subjects is None:
-        _check_all_differ(sources, [own["label"] for own in facts])
-    return _dataset("mne", loaded, facts, notes)
+        _check_all_differ(sources, [person["label"] for person in people])
+    return _register("mne", loaded, people, notes)
 
 
 @for_programs
@@ -111,70 +113,92 @@ def from_arrays(
     if unit not in _MICROVOLTS:
         raise BenchError(f"unit={unit!r}: choose from {', '.join(_MICROVOLTS)}")
     columns = columns_of(covariates)
-    kept, own_channels = _divide(keep, columns)
-    whole = []
-    for position, item in enumerate(x):
+    kept_covariates, kept_channels = _split_keep(keep, columns)
+    recordings = []
+    for position, array in enumerate(x):
         with blame(f"x[{position}]"):
-            data = np.array(item, dtype=np.float64) * _MICROVOLTS[unit]
-            if data.ndim != 2 or len(data) != len(channels):
-                raise BenchError(
-                    f"its shape is {data.shape}, not ({len(channels)} channels, samples)"
-                )
-            whole.append(Recording(data, sfreq=float(sfreq), channels=tuple(channels)))
-    facts, notes = describe_people(len(whole), labels, subjects, columns, kept)
-    loaded = [source.load() for source in unlabelled_cohort(whole, keep=own_channels).sources]
+            recordings.append(_to_recording(array, sfreq, channels, unit))
+    people, notes = describe_people(len(recordings), labels, subjects, columns, kept_covariates)
+    loaded = [source.load() for source in unlabelled_cohort(recordings, keep=kept_channels).sources]
     for position, recording in enumerate(loaded):
         with blame(f"x[{position}]"):
-            _check_size(recording, unit, "Give unit='V', unit='mV' or unit='uV'.")
+            _check_amplitude(recording, unit, "Give unit='V', unit='mV' or unit='uV'.")
     # All have the same channels, so once is enough to say which were left out.
-    notes += [f"Channels {note}." for note in loaded[0].notes]
-    if others := loaded[0].other_channels:
-        notes.append(f"Channels left out as no EEG: {', '.join(others)}. keep=[NAME] keeps one.")
+    notes += _channel_notes(loaded[0])
     loaded = [recording.replace(notes=()) for recording in loaded]
-    if subjects is None and max(each.duration for each in loaded) < _LONGEST_EPOCH:
+    if subjects is None and max(recording.duration for recording in loaded) < _MAX_EPOCH_SECONDS:
         raise BenchError(
             "these are short enough to be epochs, so say whose each is with subjects=. If each is "
             "a different person, that is subjects=range(len(x))."
         )
-    return _dataset("arrays", loaded, facts, notes)
+    return _register("arrays", loaded, people, notes)
 
 
-def _divide(keep: Sequence[str], covariates: Collection[str]) -> tuple[list[str], list[str]]:
+def _split_keep(keep: Sequence[str], covariates: Collection[str]) -> tuple[list[str], list[str]]:
     """Return the names that are of covariates, and the others, which are of channels."""
     names = [keep] if isinstance(keep, str) else keep
-    return [n for n in names if n in covariates], [n for n in names if n not in covariates]
+    of_covariates = [name for name in names if name in covariates]
+    of_channels = [name for name in names if name not in covariates]
+    return of_covariates, of_channels
 
 
-def _check_size(recording: Recording, unit: str, advice: str) -> None:
-    spread = np.nanmedian(np.nanstd(recording.data, axis=1))
-    if 0 < spread < _LEAST_MICROVOLTS or spread > _MOST_MICROVOLTS:
-        size = "small" if spread < 1 else "large"
+def _to_recording(array: Any, sfreq: float, channels: Sequence[str], unit: str) -> Recording:
+    signal = np.array(array, dtype=np.float64) * _MICROVOLTS[unit]
+    if signal.ndim != 2 or len(signal) != len(channels):
+        raise BenchError(f"its shape is {signal.shape}, not ({len(channels)} channels, samples)")
+    return Recording(signal, sfreq=float(sfreq), channels=tuple(channels))
+
+
+def _channel_notes(recording: Recording) -> list[str]:
+    notes = [f"Channels {note}." for note in recording.notes]
+    if recording.other_channels:
+        names = ", ".join(recording.other_channels)
+        notes.append(f"Channels left out as no EEG: {names}. keep=[NAME] keeps one.")
+    return notes
+
+
+def _check_amplitude(recording: Recording, unit: str, advice: str) -> None:
+    """Stop if the signal seems to be in another unit. A flat one says nothing about that."""
+    median_sd = np.nanmedian(np.nanstd(recording.data, axis=1))
+    if 0 < median_sd < _MIN_SD or median_sd > _MAX_SD:
+        size = "small" if median_sd < _MIN_SD else "large"
         raise BenchError(f"its values are too {size} for EEG in {unit}. {advice}")
 
 
 def _check_all_differ(sources: Sequence[Source], labels: Sequence[int]) -> None:
-    """The attributes are signs of whose each object is. Ids may restart in each class."""
-    firsts: dict[object, str] = {}
+    """Stop if two of MNE's objects seem to be one person's. Ids may restart in each class.
+
+    Each attribute of these sources is a clue, such as `file names`, with the person it points to.
+    """
+    first_names: dict[object, str] = {}
     for source, label in zip(sources, labels, strict=True):
-        for sign, person in source.attributes.items():
-            if (first := firsts.setdefault((sign, person, label), source.name)) != source.name:
+        for clue, person in source.attributes.items():
+            first = first_names.setdefault((clue, person, label), source.name)
+            if first != source.name:
                 raise BenchError(
-                    f"by their {sign}, recordings[{first}] and recordings[{source.name}] are one "
+                    f"by their {clue}, recordings[{first}] and recordings[{source.name}] are one "
                     "person's, so say whose each is with subjects=. If each is a different person, "
                     "that is subjects=range(len(recordings))."
                 )
 
 
-def _dataset(
-    title: str, recordings: Sequence[Recording], facts: list[SourceFields], notes: list[str]
+def _register(
+    title: str, recordings: Sequence[Recording], people: list[SourceFields], notes: list[str]
 ) -> Spec:
-    seen: Counter[str] = Counter()
+    """Register the recordings as a dataset whose name depends on all its content."""
+    n_recordings: Counter[str] = Counter()
     sources = []
-    for recording, own in zip(recordings, facts, strict=True):
-        seen[own["subject"]] += 1
-        name = f"{own['subject']} #{seen[own['subject']]}"
-        sources.append(Source(name=name, load=partial(Recording.replace, recording), **own))
-    contents = [digest(r.data.tobytes(), repr({**vars(r), "data": None})) for r in recordings]
-    name = f"{title}-{digest(contents, facts, notes)[:8]}"
+    for recording, person in zip(recordings, people, strict=True):
+        subject = person["subject"]
+        n_recordings[subject] += 1
+        load = partial(Recording.replace, recording)
+        sources.append(Source(name=f"{subject} #{n_recordings[subject]}", load=load, **person))
+    contents = [_digest_of(recording) for recording in recordings]
+    name = f"{title}-{digest(contents, people, notes)[:8]}"
     n_bytes = sum(recording.data.nbytes for recording in recordings)
     return register_cohort(name, Cohort(sources, notes=notes), n_bytes)
+
+
+def _digest_of(recording: Recording) -> str:
+    other_fields = {**vars(recording), "data": None}
+    return digest(recording.data.tobytes(), repr(other_fields))

@@ -1,7 +1,7 @@
 """Any feature as a scikit-learn transformer."""
 
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
@@ -13,6 +13,14 @@ from bench.errors import BenchError
 from bench.experiment import Experiment
 from bench.extraction import measure_epochs
 from bench.plugin import configure
+
+
+class _Epochs(NamedTuple):
+    """Epochs x channels x samples in microvolts, with their rate and their channels' names."""
+
+    signal: Floats
+    sfreq: float
+    channels: Sequence[str]
 
 
 class FeatureTransformer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -46,7 +54,7 @@ class FeatureTransformer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, x: Any, y: Any = None) -> Self:
         """Note the columns that these epochs give."""
-        self.columns_ = self._measure(x[:1])[1]
+        _, self.columns_ = self._measure(x[:1])
         return self
 
     def transform(self, x: Any) -> Floats:
@@ -64,31 +72,44 @@ class FeatureTransformer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
     @for_programs
     def _measure(self, x: Any) -> tuple[Floats, list[Column]]:
-        epochs, sfreq, channels = self._epochs(x)
+        signal, sfreq, channels = self._read_epochs(x)
         steps = [configure("feature", spec) for spec in Experiment(features=self.features).features]
         if not steps:
             raise BenchError("--features is missing")
         for step in steps:
             if step.traits.cohort or step.traits.raw:
                 raise BenchError(f"{step} gives no measures of a single epoch")
-        parts = [measure_epochs(epochs, sfreq, channels, step, self.seed) for step in steps]
-        return np.hstack([values for values, _ in parts]), [c for _, own in parts for c in own]
+        all_values = []
+        all_columns: list[Column] = []
+        for step in steps:
+            values, columns = measure_epochs(signal, sfreq, channels, step, self.seed)
+            all_values.append(values)
+            all_columns += columns
+        return np.hstack(all_values), all_columns
 
-    def _epochs(self, x: Any) -> tuple[Floats, float, Sequence[str]]:
+    def _read_epochs(self, x: Any) -> _Epochs:
         if isinstance(x, list) and x and hasattr(x[0], "info"):  # as scikit-learn splits Epochs
-            parts = list(map(self._epochs, x))
-            return np.concatenate([part[0] for part in parts]), *parts[0][1:]
+            parts = [self._read_epochs(part) for part in x]
+            return parts[0]._replace(signal=np.concatenate([part.signal for part in parts]))
         if hasattr(x, "info"):
-            kinds = zip(x.ch_names, x.get_channel_types(), strict=True)
-            names = [name for name, kind in kinds if kind == "eeg" and name not in x.info["bads"]]
-            return x.get_data(picks=names) * 1e6, float(x.info["sfreq"]), names
-        epochs = np.asarray(x, dtype=np.float64)
+            return _read_mne(x)
+        signal = np.asarray(x, dtype=np.float64)
         if not self.sfreq:
             raise BenchError("an array needs its rate: give sfreq=")
-        if epochs.ndim != 3:
-            raise BenchError(f"x must be epochs x channels x samples, not {epochs.shape}")
-        numbered = [f"ch{n + 1}" for n in range(epochs.shape[1])]
-        names = numbered if self.channels is None else list(self.channels)
-        if len(names) != epochs.shape[1]:
-            raise BenchError(f"x has {epochs.shape[1]} channels, but channels= names {len(names)}")
-        return epochs, float(self.sfreq), names
+        if signal.ndim != 3:
+            raise BenchError(f"x must be epochs x channels x samples, not {signal.shape}")
+        n_channels = signal.shape[1]
+        if self.channels is None:
+            names = [f"ch{number}" for number in range(1, n_channels + 1)]
+        else:
+            names = list(self.channels)
+        if len(names) != n_channels:
+            raise BenchError(f"x has {n_channels} channels, but channels= names {len(names)}")
+        return _Epochs(signal, float(self.sfreq), names)
+
+
+def _read_mne(epochs: Any) -> _Epochs:
+    """Return the EEG channels that are not bad."""
+    types = zip(epochs.ch_names, epochs.get_channel_types(), strict=True)
+    names = [name for name, kind in types if kind == "eeg" and name not in epochs.info["bads"]]
+    return _Epochs(epochs.get_data(picks=names) * 1e6, float(epochs.info["sfreq"]), names)

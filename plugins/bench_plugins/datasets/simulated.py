@@ -121,7 +121,7 @@ def _simulate(
     """Return white noise that is shaped to one person's spectrum."""
     positions = np.array(list(_SITES.values()))
     n_samples = round(duration * sfreq)
-    frequencies = np.fft.rfftfreq(n_samples, 1 / sfreq)
+    frequencies = np.asarray(np.fft.rfftfreq(n_samples, 1 / sfreq), np.float64)
     power = _power_spectra(np.random.default_rng([*seed, 2]), planted, positions, frequencies)
 
     # Neighbours share their noise, as volume conduction makes them.

@@ -131,9 +131,7 @@ def _row_at_visit(
         visits: All the visits in the table.
         table: The table.
     """
-    if matched.file and any(row is matched for row in rated_rows):
-        return matched  # it names the file and gives it a label
-    candidates = [row for row in rated_rows if row.file in ("", matched.file)]
+    candidates = _candidate_rows(matched, rated_rows)
     if not candidates:
         return matched
 
@@ -147,9 +145,21 @@ def _row_at_visit(
         return replace(matched, label=None, reason=f"no score at its visit in {table.name}")
     elif needs_visit and names_a_visit(name):
         raise _which_visit(name, candidates)
-    if len({row.label for row in candidates}) > 1:
-        raise _which_visit(name, candidates)
-    return replace(candidates[0], file=matched.file)
+    return replace(_agreed_row(name, candidates), file=matched.file)
+
+
+def _candidate_rows(matched: Participant, rated_rows: Sequence[Participant]) -> list[Participant]:
+    """Return the rows to choose from: none if the matched row names the file and rates it."""
+    if matched.file and any(row is matched for row in rated_rows):
+        return []
+    return [row for row in rated_rows if row.file in ("", matched.file)]
+
+
+def _agreed_row(name: Path, rows: Sequence[Participant]) -> Participant:
+    """Return the first of the rows that could label a recording. They must all agree."""
+    if len({row.label for row in rows}) > 1:
+        raise _which_visit(name, rows)
+    return rows[0]
 
 
 def _which_visit(name: Path, rows: Sequence[Participant]) -> bench.BenchError:

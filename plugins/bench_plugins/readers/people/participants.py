@@ -1,7 +1,7 @@
 """Reading a participants table: who is in which class, and what else is known of them."""
 
 from collections.abc import Collection, Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import bench
@@ -86,16 +86,6 @@ def _useful_columns(table: Table, wanted: set[str], source: str) -> Table:
     return replace(table, headers=tuple(headers), rows=tuple(rows))
 
 
-@dataclass(frozen=True)
-class _Columns:
-    """The headers of the columns that have a role; empty for one that the table lacks."""
-
-    id: str
-    file: str
-    label: str
-    visit: str
-
-
 def participants_of(
     table: Table, choice: Labelling, legends: Legends | None = None, by_visit: bool = False
 ) -> Participants:
@@ -130,7 +120,6 @@ def participants_of(
         visit_header, about_people = _split_off_visits(table, keys, label_header, choice)
     attributes, more_notes = read_attributes(about_people, keys, labels, evidence, choice, legends)
 
-    columns = _Columns(id_header, file_header or "", label_header, visit_header)
     people = []
     for row, subject, key, verdict in zip(table.rows, subjects, keys, verdicts, strict=True):
         people.append(
@@ -139,12 +128,12 @@ def participants_of(
                 place=table.place(row),
                 label=verdict.label,
                 reason=verdict.reason,
-                file=_filled_cell(row, columns.file),
-                attributes=_with_row_score(attributes[key], row, columns.label, verdict),
+                file=_filled_cell(row, file_header),
+                attributes=_with_row_score(attributes[key], row, label_header, verdict),
                 label_origin=_label_origin(table, row, evidence),
                 sheet=row.sheet,
-                label_cell=_filled_cell(row, columns.label),
-                visit=_visit_of(row, subject, columns) if by_visit else (),
+                label_cell=_filled_cell(row, label_header),
+                visit=_visit_of(row, subject, id_header, visit_header) if by_visit else (),
             )
         )
     check_rows(table, people, notes)
@@ -197,7 +186,7 @@ def _split_off_visits(
     return visit_header, _without_headers(table, of_visits - asked_for)
 
 
-def _filled_cell(row: Row, header: str) -> str:
+def _filled_cell(row: Row, header: str | None) -> str:
     cell = row.cells[header] if header else ""
     return "" if is_missing(cell) else cell
 
@@ -219,11 +208,11 @@ def _label_origin(table: Table, row: Row, evidence: Evidence | None) -> str:
     return f"{where} of {row.source or table.name}"
 
 
-def _visit_of(row: Row, subject: str, columns: _Columns) -> Key:
+def _visit_of(row: Row, subject: str, id_header: str, visit_header: str) -> Key:
     """Return a row's visit. With no cell for it, an id such as `S1_pre` stands for the visit."""
-    visit = _filled_cell(row, columns.visit)
-    if not visit and subject != tidy_id(row.cells[columns.id]):
-        visit = row.cells[columns.id]
+    visit = _filled_cell(row, visit_header)
+    if not visit and subject != tidy_id(row.cells[id_header]):
+        visit = row.cells[id_header]
     return visit_key(visit)
 
 

@@ -116,7 +116,7 @@ def test_a_worker_without_the_data_says_so(cluster, tmp_path, monkeypatch):
 
 def test_a_worker_without_bench_says_so(monkeypatch):
     monkeypatch.setitem(sys.modules, "bench.execution.worker_check", None)
-    assert "cannot import bench" in cluster_module._entrance()()
+    assert "cannot import bench" in cluster_module._entry_function()()
 
 
 def test_late_workers_a_killed_worker_and_a_killed_scheduler(gated, tmp_path):

@@ -2,7 +2,7 @@
 
 `tables` build a `Table` for each command, and `formats` write any table as text, Markdown, LaTeX,
 CSV or HTML. `figures` build a `Picture`, which is drawn only when it is exported. `html` puts both
-on one page. `settings` and `shortlist` name and choose the results for all of them.
+on one page. For all of them, `labels` names the results and `shortlist` chooses among them.
 """
 
 import lazy_loader

@@ -27,8 +27,8 @@ from .html.outline import Outline as Outline
 from .html.outline import make_outline as make_outline
 from .html.page import named_pictures as named_pictures
 from .html.page import write_page as write_page
-from .settings import full_labels as full_labels
-from .settings import whole_label as whole_label
+from .labels import full_labels as full_labels
+from .labels import whole_label as whole_label
 from .shortlist import ranked_methods as ranked_methods
 from .tables.added import NOTHING_ADDED as NOTHING_ADDED
 from .tables.added import AddedMetrics as AddedMetrics
@@ -36,13 +36,13 @@ from .tables.audit import audit_tables as audit_tables
 from .tables.audit import render_audits as render_audits
 from .tables.cohort import render_inspections as render_inspections
 from .tables.comparison import DEFAULT_METRICS as DEFAULT_METRICS
-from .tables.comparison import PUBLISHED_NOTE as PUBLISHED_NOTE
 from .tables.comparison import comparison_table as comparison_table
-from .tables.comparison import is_of_cohort as is_of_cohort
-from .tables.comparison import literature_table as literature_table
+from .tables.explanation import render_explanation as render_explanation
+from .tables.literature import PUBLISHED_NOTE as PUBLISHED_NOTE
+from .tables.literature import is_of_cohort as is_of_cohort
+from .tables.literature import literature_table as literature_table
 from .tables.model import card_table as card_table
 from .tables.model import prediction_table as prediction_table
-from .tables.model import render_explanation as render_explanation
 from .tables.paired import paired_table as paired_table
 from .tables.plugins import kind_table as kind_table
 from .tables.plugins import parameter_table as parameter_table
@@ -52,5 +52,5 @@ from .tables.run import describe_people as describe_people
 from .tables.run import render_results as render_results
 from .tables.run import run_tables as run_tables
 from .tables.stats import render_stats as render_stats
+from .words import PluginTitles as PluginTitles
 from .words import plugin_titles as plugin_titles
-from .words import take_plugin_titles as take_plugin_titles

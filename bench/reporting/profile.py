@@ -1,8 +1,8 @@
-"""The features behind stored results, rebuilt and reduced to a row a person."""
+"""The features behind stored results, rebuilt and reduced to one row for each person."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -10,20 +10,16 @@ import numpy as np
 import pandas as pd
 
 from bench.analysis import group_differences, person_means
-from bench.data import Array, Caution, Column, Floats
+from bench.data import Array, Caution, Column, Floats, Target
 from bench.errors import BenchError, abridge
 from bench.reporting.formats.table import caution_note, mark_notes
 from bench.reporting.settings import single_channel
-from bench.reporting.words import sentence_case, title
+from bench.reporting.words import as_label, plugin_title
 from bench.results import MARKS, Result
-from bench.runner import (
-    TABLE_FIELDS,
-    Plan,
-    Runner,
-    folders_now,
-    reopen_table,
-    table_plan,
-)
+from bench.runner import TABLE_FIELDS, Plan, Runner, folders_now, reopen_table, table_plan
+
+FALSE_DISCOVERY_RATE = 0.05  # figures point out the differences with a smaller q
+_MAX_NAMED_CHANNELS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +27,16 @@ class Profile:
     """One feature table, by person.
 
     Attributes:
-        results: Those that were measured on it.
+        results: The results that were measured on it.
         means: People x columns.
         labels: Each person's label.
-        differences: `group_differences`, a row a column.
-        measured: The columns that are measures of a person's own signal, not a cohort feature's.
+        differences: `group_differences`, with a row for each column.
+        measured: The positions of the columns that measure one person's signal. The other columns
+            come from a cohort feature.
         notes: What a reader should know about the rebuilding.
         cautions: What is known against the features.
-        units: By feature and measure; under `None`, that of all others.
+        units: By feature and measure.
+        default_unit: Of the columns that `units` lacks.
     """
 
     results: Sequence[Result]
@@ -50,72 +48,105 @@ class Profile:
     montage: str
     notes: Sequence[str]
     cautions: Sequence[Caution]
-    units: Mapping[tuple[str, str] | None, str] = field(default_factory=dict)
+    units: Mapping[tuple[str, str], str]
+    default_unit: str
+
+    @property
+    def target(self) -> Target:
+        return self.results[0].target
 
     @property
     def name(self) -> str:
         """The features, the cohort and any choice of channels, in words."""
-        first = self.results[0]
-        chosen = dict.fromkeys(name for r in self.results for name in r.experiment.channels)
-        cohort = next(title(plugin) for plugin in first.record.plugins if plugin.kind == "dataset")
+        plugins = self.results[0].record.plugins
+        dataset = next(plugin for plugin in plugins if plugin.kind == "dataset")
         features = " + ".join(dict.fromkeys(self.titles.values()))
-        parts = [features, cohort, f"at {abridge(chosen)}" * (0 < len(chosen) <= 6)]
-        return sentence_case(", ".join(filter(None, parts)))
+        parts = [features, plugin_title(dataset)]
+        channels = dict.fromkeys(
+            name for result in self.results for name in result.experiment.channels
+        )
+        if 0 < len(channels) <= _MAX_NAMED_CHANNELS:
+            parts.append(f"at {abridge(channels)}")
+        return as_label(parts)
 
     @cached_property
     def titles(self) -> dict[str, str]:
         """Each feature's name in words."""
         plugins = self.results[0].record.plugins
-        known = {plugin.name: title(plugin) for plugin in plugins if plugin.kind == "feature"}
-        return {c.feature: known.get(c.feature, c.feature or "features") for c in self.columns}
+        known = {
+            plugin.name: plugin_title(plugin) for plugin in plugins if plugin.kind == "feature"
+        }
+        features = (column.feature for column in self.columns)
+        return {feature: known.get(feature, feature or "features") for feature in features}
 
     def unit(self, column: Column) -> str:
-        return self.units.get((column.feature, column.measure), self.units.get(None, "no unit"))
+        return self.units.get((column.feature, column.measure), self.default_unit)
 
     @property
     def footnotes(self) -> list[str]:
-        """Those that concern the features; no split has a part in a picture of all the people."""
-        marks = (mark for mark in self.results[0].marks if not MARKS[mark].leaks)
+        """The marks and cautions of the features. Leaks concern splits, and a profile has none."""
+        marks = [mark for mark in self.results[0].marks if not MARKS[mark].leaks]
         return [*mark_notes(marks), *map(caution_note, self.cautions)]
 
-    def most_different(self, among: Sequence[int], most: int) -> list[int]:
-        """Return columns by the size of their effect, largest first."""
-        sizes = self.differences["g"].iloc[list(among)].abs().dropna()
-        return list(sizes.sort_values(ascending=False, kind="stable").index[:most])
+    def most_different(self, positions: Sequence[int], limit: int) -> list[int]:
+        """Return the positions of the columns with the largest effect sizes, largest first."""
+        effect_sizes = self.differences["g"].iloc[list(positions)].abs().dropna()
+        return list(effect_sizes.sort_values(ascending=False, kind="stable").index[:limit])
+
+
+def column_label(column: Column) -> str:
+    """Return a column's name in words, such as `Log power, alpha, O1`."""
+    return as_label([column.measure.replace("_", " "), column.band, "-".join(column.channels)])
 
 
 def by_table(results: Sequence[Result]) -> list[list[Result]]:
-    """Group results by feature table, the table with the most channels and uses first.
+    """Group results by feature table. Tables with more channels, then more results, come first.
 
     The tables of single channels count as one, so that their features can be mapped.
     """
     groups: dict[str, list[Result]] = defaultdict(list)
     for result in results:
-        asked = {name: result.record.experiment[name] for name in TABLE_FIELDS}
+        table_settings = {name: result.record.experiment[name] for name in TABLE_FIELDS}
         if single_channel(result):
-            asked["channels"] = "single"
-        cohort = [(r["fingerprint"], r["person"], r["label"]) for r in result.record.recordings]
-        groups[repr((asked, cohort))].append(result)
-
-    def fullness(own: Sequence[Result]) -> tuple[bool, int, int, int]:
-        channels = {name for r in _one_a_table(own) for c in r.columns for name in c.channels}
-        return len(own[0].experiment.dataset) == 1, len(channels), len(own), len(own[0].columns)
-
-    return sorted(groups.values(), key=fullness, reverse=True)
+            table_settings["channels"] = "single"
+        cohort = [
+            (recording["fingerprint"], recording["person"], recording["label"])
+            for recording in result.record.recordings
+        ]
+        groups[repr((table_settings, cohort))].append(result)
+    return sorted(groups.values(), key=_table_priority, reverse=True)
 
 
-def _one_a_table(results: Sequence[Result]) -> list[Result]:
+def _table_priority(results: Sequence[Result]) -> tuple[int, ...]:
+    channels: set[str] = set()
+    for result in _one_per_channel(results):
+        channels.update(name for column in result.columns for name in column.channels)
+    first = results[0]
+    is_of_one_dataset = len(first.experiment.dataset) == 1
+    return is_of_one_dataset, len(channels), len(results), len(first.columns)
+
+
+def _one_per_channel(results: Sequence[Result]) -> list[Result]:
+    """Keep one result for each single channel, or just one if they use several channels."""
     return list({single_channel(result): result for result in results}.values())
 
 
-def unlike(tables: Sequence[list[Result]]) -> list[list[Result]]:
-    """Keep the first table of each kind, and put one for each dataset before all others."""
-    kinds: dict[object, list[Result]] = {}
-    for own in tables:
-        made_of = frozenset((column.feature, len(column.channels)) for column in own[0].columns)
-        kinds.setdefault((own[0].dataset, made_of), own)
-    firsts = {own[0].dataset: own for own in reversed(kinds.values())}
-    return sorted(kinds.values(), key=lambda own: own is not firsts[own[0].dataset])
+def distinct_tables(groups: Sequence[list[Result]]) -> list[list[Result]]:
+    """Keep the first group for each dataset and set of features. One for each dataset leads."""
+    by_kind: dict[object, list[Result]] = {}
+    for group in groups:
+        first = group[0]
+        features = frozenset((column.feature, len(column.channels)) for column in first.columns)
+        by_kind.setdefault((first.dataset, features), group)
+    leading: dict[str, list[Result]] = {}
+    others = []
+    for group in by_kind.values():
+        dataset = group[0].dataset
+        if dataset in leading:
+            others.append(group)
+        else:
+            leading[dataset] = group
+    return [*leading.values(), *others]
 
 
 def rebuild(results: Sequence[Result], runner: Runner, moved: Mapping[str, Path]) -> Profile:
@@ -127,54 +158,54 @@ def rebuild(results: Sequence[Result], runner: Runner, moved: Mapping[str, Path]
     if any(step.traits.raw for step in plan.features):
         raise BenchError("raw epochs are signals, not measures")
     columns: list[Column] = []
-    parts = []
-    for result in _one_a_table(results):
+    means_by_table = []
+    for result in _one_per_channel(results):
         table = reopen_table(runner, result, folders_now(result, moved))
-        part, labels = person_means(table.matrix, table.labels, table.people)
+        table_means, labels = person_means(table.matrix, table.labels, table.people)
         columns += table.columns
-        parts.append(part)
-    means = np.hstack(parts)
+        means_by_table.append(table_means)
+    means = np.hstack(means_by_table)
     names = [column.name for column in columns]
-    of_cohort = {step.spec.name for step in plan.features if step.traits.cohort}
+    people = np.arange(len(labels))
+    cohort_features = {step.spec.name for step in plan.features if step.traits.cohort}
+    measured = [
+        position for position, column in enumerate(columns) if column.feature not in cohort_features
+    ]
     return Profile(
-        results,
-        tuple(columns),
-        means,
-        labels,
-        group_differences(means, names, labels, np.arange(len(labels))),
-        [place for place, column in enumerate(columns) if column.feature not in of_cohort],
-        first.record.montage,
-        _changed_code(plan, first),
-        table.cautions,
-        _units(plan, table.unit),
+        results=results,
+        columns=tuple(columns),
+        means=means,
+        labels=labels,
+        differences=group_differences(means, names, labels, people),
+        measured=measured,
+        montage=first.record.montage,
+        notes=_changed_code_notes(plan, first),
+        cautions=table.cautions,
+        units={} if plan.is_of_table else _units(plan, table.unit),
+        default_unit="as in the table" if plan.is_of_table else "no unit",
     )
 
 
-def _units(plan: Plan, of_signal: str) -> dict[tuple[str, str] | None, str]:
-    if plan.is_of_table:
-        return {None: "as in the table"}
+def _units(plan: Plan, signal_unit: str) -> dict[tuple[str, str], str]:
+    """Features declare their units for a signal in microvolts."""
+    shown_unit = "µV" if signal_unit == "uV" else signal_unit
     return {
-        (step.plugin.name, measure): unit if of_signal == "uV" else unit.replace("µV", of_signal)
+        (step.plugin.name, measure): unit.replace("µV", shown_unit)
         for step in plan.features
         for measure, unit in step.traits.units.items()
     }
 
 
-def column_label(column: Column) -> str:
-    """Return a column's name in words, such as `Log power, alpha, O1`."""
-    parts = column.measure.replace("_", " "), column.band, "-".join(column.channels)
-    return sentence_case(", ".join(filter(None, parts)))
-
-
-def _changed_code(plan: Plan, result: Result) -> list[str]:
-    then = {(plugin.kind, plugin.name, plugin.code) for plugin in result.record.plugins}
+def _changed_code_notes(plan: Plan, result: Result) -> list[str]:
+    stored = {(plugin.kind, plugin.name, plugin.code) for plugin in result.record.plugins}
     changed = [
         step.plugin.name
         for step in (*plan.preprocessors, *plan.features)
-        if (step.plugin.kind.name, step.plugin.name, step.code) not in then
+        if (step.plugin.kind.name, step.plugin.name, step.code) not in stored
     ]
-    note = (
+    if not changed:
+        return []
+    return [
         f"The code or libraries of {abridge(changed)} have changed since the run, so these "
         "features may differ from those that were scored."
-    )
-    return [note] * bool(changed)
+    ]

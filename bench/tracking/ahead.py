@@ -17,6 +17,7 @@ from joblib import cpu_count
 from bench.execution import standing_by
 
 if TYPE_CHECKING:
+    from bench.reporting import PluginTitles
     from bench.results import Result
     from bench.store import Workdir
 
@@ -37,30 +38,32 @@ def result_logger(ahead: bool) -> Iterator[Callable[["Workdir", Sequence["Result
     if not ahead or cpu_count() < 2 or os.environ.get("MLFLOW_TRACKING_URI"):
         yield _log_here
         return
-    with standing_by(_load) as run:
-        yield partial(_log_there, run, _mlflow_settings())
+    with standing_by(_load) as run_there:
+        yield partial(_log_there, run_there, _mlflow_settings())
 
 
-def _log_here(workdir: "Workdir", results: Sequence["Result"]) -> None:
+def _log_here(
+    workdir: "Workdir", results: Sequence["Result"], titles: "PluginTitles | None" = None
+) -> None:
     from bench.tracking.runs import log_results, try_tracking
 
-    try_tracking(workdir, lambda mlflow: log_results(mlflow, workdir, results))
+    try_tracking(workdir, lambda connection: log_results(connection, workdir, results, titles))
 
 
 def _log_there(
-    run: Callable[[Callable[[], Any]], Any],
-    settings: Mapping[str, str],
+    run_there: Callable[[Callable[[], Any]], Any],
+    settings_at_start: Mapping[str, str],
     workdir: "Workdir",
     results: Sequence["Result"],
 ) -> None:
+    """Log in the second process. It may lack our plugins, so it is given their titles."""
     from bench.reporting import plugin_titles
 
-    if _mlflow_settings() == settings:  # a plugin's file may have set them since
+    if _mlflow_settings() == settings_at_start:  # a plugin's file may have changed them
         titles = plugin_titles(plugin for result in results for plugin in result.record.plugins)
+        ids = [result.id for result in results]
         with suppress(Exception):  # if that process died, this one can still do it
-            for level, message in run(
-                partial(_log_stored, workdir, [r.id for r in results], titles)
-            ):
+            for level, message in run_there(partial(_log_stored, workdir, ids, titles)):
                 log.log(level, "%s", message)
             return
     _log_here(workdir, results)
@@ -80,13 +83,12 @@ def _load() -> None:
 
 
 def _log_stored(
-    workdir: "Workdir", ids: Sequence[str], titles: Mapping[tuple[str, str], str]
+    workdir: "Workdir", ids: Sequence[str], titles: "PluginTitles"
 ) -> list[tuple[int, str]]:
-    """Return what was said meanwhile, for the main process to show."""
-    from bench.reporting import take_plugin_titles
+    """Log results, and return the level and text of each message, for the main process to show."""
     from bench.results import StoredResults
 
-    take_plugin_titles(titles)
-    log.addHandler(said := BufferingHandler(capacity=10_000))
-    _log_here(workdir, StoredResults(workdir).open(ids))
-    return [(record.levelno, record.getMessage()) for record in said.buffer]
+    messages = BufferingHandler(capacity=10_000)
+    log.addHandler(messages)
+    _log_here(workdir, StoredResults(workdir).open(ids), titles)
+    return [(record.levelno, record.getMessage()) for record in messages.buffer]

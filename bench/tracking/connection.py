@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,8 +19,8 @@ from bench.store import Workdir
 from bench.tracking.database import ARTIFACTS, prepare_database, sqlite_uri
 
 NO_TELEMETRY = {"MLFLOW_DISABLE_TELEMETRY": "true", "DO_NOT_TRACK": "true"}
-# MLflow's own defaults keep retrying a dead server for minutes.
-_PATIENCE = {
+# MLflow's own defaults keep retrying a dead server for minutes, and print to our output.
+_DEFAULT_SETTINGS = {
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",
     "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "1",
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
@@ -34,7 +35,8 @@ WRITER_TAG = "bench.writer"
 
 def tracking_uri(workdir: Workdir) -> str:
     """Return `$MLFLOW_TRACKING_URI`, else the workdir's SQLite file."""
-    if not (given := os.environ.get("MLFLOW_TRACKING_URI")):
+    given = os.environ.get("MLFLOW_TRACKING_URI")
+    if not given:
         return sqlite_uri(workdir.path / _DATABASE)
     # A relative file would be another one for the UI's server, which starts elsewhere.
     file = _sqlite_file(given)
@@ -44,9 +46,12 @@ def tracking_uri(workdir: Workdir) -> str:
 def _sqlite_file(uri: str) -> Path | None:
     from sqlalchemy import make_url
 
-    if not uri.startswith("sqlite:") or (url := make_url(uri)).query:
+    if not uri.startswith("sqlite:"):
         return None
-    return None if url.database in (None, "", ":memory:") else Path(url.database).resolve()
+    url = make_url(uri)
+    if url.query or url.database in (None, "", ":memory:"):
+        return None
+    return Path(url.database).resolve()
 
 
 def is_server(uri: str) -> bool:
@@ -57,6 +62,11 @@ def without_password(text: str, uri: str) -> str:
     """Keep a URI's password out of a message."""
     password = urlsplit(uri).password
     return text.replace(password, "***") if password else text
+
+
+def safe_key(key: str) -> str:
+    """MLflow takes no brackets, commas, colons or `@` in a key."""
+    return re.sub(r"[^\w./ -]|\.\.+", "_", key, flags=re.ASCII).strip("./")[:250]
 
 
 @dataclass(frozen=True)
@@ -73,11 +83,16 @@ class Connection:
         query = " and ".join([*terms, f"attributes.status = '{status}'"])
         return list(self.client.search_runs([self.experiment_id], query, max_results=10_000))
 
+    def discard(self, run_id: str) -> None:
+        """Delete a run that was not written to its end."""
+        self.client.set_terminated(run_id, "KILLED")
+        self.client.delete_run(run_id)
+
 
 def configure_mlflow() -> None:
     """MLflow reads these as it is imported."""
     os.environ.update(NO_TELEMETRY)
-    for name, value in _PATIENCE.items():
+    for name, value in _DEFAULT_SETTINGS.items():
         os.environ.setdefault(name, value)
 
 
@@ -85,24 +100,24 @@ def configure_mlflow() -> None:
 def connect(workdir: Workdir) -> Iterator[Connection]:
     """Open MLflow under the workdir's lock, since processes race on SQLite's first migration."""
     configure_mlflow()
-    _check_answers(uri := tracking_uri(workdir))
+    uri = tracking_uri(workdir)
+    _check_answers(uri)
     from mlflow import MlflowClient
 
     # They log a traceback for each failure, which our one message then repeats.
-    for chatty in ("alembic", "urllib3", "mlflow", "sqlalchemy"):
-        logging.getLogger(chatty).setLevel(logging.CRITICAL)
+    for library in ("alembic", "urllib3", "mlflow", "sqlalchemy"):
+        logging.getLogger(library).setLevel(logging.CRITICAL)
     workdir.path.mkdir(parents=True, exist_ok=True)
     with filelock.FileLock(workdir.path / ".mlflow.lock"):
-        own = workdir.path / _DATABASE
-        if uri == sqlite_uri(own):
-            prepare_database(own)
+        database = workdir.path / _DATABASE
+        if uri == sqlite_uri(database):
+            prepare_database(database)
         client = MlflowClient(uri, registry_uri=uri)
         writer = digest(socket.gethostname(), str(workdir.path))[:12]
         connection = Connection(client, _experiment_id(client, workdir, uri), writer)
         # We hold the lock, so a run of ours that looks alive belongs to a process that died.
         for run in connection.find({WRITER_TAG: writer}, "RUNNING"):
-            client.set_terminated(run.info.run_id, "KILLED")
-            client.delete_run(run.info.run_id)
+            connection.discard(run.info.run_id)
         yield connection
 
 
@@ -122,10 +137,11 @@ def _check_answers(uri: str) -> None:
 
 def _experiment_id(client: Any, workdir: Workdir, uri: str) -> str:
     name = os.environ.get("MLFLOW_EXPERIMENT_NAME") or "bench"
-    if found := client.get_experiment_by_name(name):
-        if found.lifecycle_stage == "deleted":
-            client.restore_experiment(found.experiment_id)
-        return str(found.experiment_id)
+    experiment = client.get_experiment_by_name(name)
+    if experiment:
+        if experiment.lifecycle_stage == "deleted":
+            client.restore_experiment(experiment.experiment_id)
+        return str(experiment.experiment_id)
     artifacts = None if is_server(uri) else (workdir.path / ARTIFACTS).as_uri()
     # The tag makes the UI open on the table of runs rather than on its pages for language models.
     tags = {"mlflow.experimentKind": "custom_model_development"}

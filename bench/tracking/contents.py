@@ -1,9 +1,8 @@
-"""What an MLflow run shows of a result."""
+"""What an MLflow run shows of a result: its name, parameters, tags, dataset and files."""
 
 import json
-import re
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +10,10 @@ import pandas as pd
 
 from bench.digests import digest
 from bench.errors import counted
-from bench.metrics import METRICS
 from bench.plugin import as_text
 from bench.reporting import (
     WIDTH,
+    PluginTitles,
     audit_tables,
     caution_note,
     full_labels,
@@ -27,160 +26,146 @@ from bench.reporting import (
     whole_label,
 )
 from bench.results import Result, with_marks
+from bench.tracking.connection import safe_key
 
-NOTE_TAG = "mlflow.note.content"
-UNSEEN_SCORE = "unseen_balanced_accuracy"
-_LONGEST_PARAMETER = 6_000
-LONGEST_NOTE = 5_000
+RESULT_TAG = "bench.result_id"
+DESCRIPTION_TAG = "mlflow.note.content"
+MAX_DESCRIPTION_LENGTH = 5_000
+_MAX_PARAMETER_LENGTH = 6_000
 _DPI = 130
-_MOST_CURVES = 50  # folds; leave-one-out would bury the page
 
 
-def safe_key(key: str) -> str:
-    """MLflow takes no brackets, commas, colons or `@` in a key."""
-    return re.sub(r"[^\w./ -]|\.\.+", "_", key, flags=re.ASCII).strip("./")[:250]
+def run_name(result: Result, titles: PluginTitles | None = None) -> str:
+    """Return all that was set, in words. The id tells reruns on other data or code apart."""
+    label = whole_label(result, titles)[:170]
+    return f"{with_flags(label, result)} {result.id[:6]}"
+
+
+def with_flags(name: str, result: Result) -> str:
+    """Add a result's marks to a name, and the word `cautions` if it has any."""
+    flags = [*result.marks, "cautions"] if result.cautions else result.marks
+    return with_marks(name, flags)
 
 
 def parameters(result: Result) -> dict[str, str]:
     """Return the experiment's settings, and every plugin's parameters with their defaults."""
+    record = result.record
     values = {
-        name: ",".join(value) or "none" if isinstance(value, list) else as_text(value)
-        for name, value in result.record.experiment.items()
-        if name != "data"
+        name: _setting_text(value) for name, value in record.experiment.items() if name != "data"
     }
-    values["channels"] = ",".join(result.record.experiment["channels"]) or "all"
-    tuned = {name for fold in result.record.folds for name in fold.chosen}
-    for plugin in result.record.plugins:
+    values["channels"] = ",".join(record.experiment["channels"]) or "all"
+    tuned = {name for fold in record.folds for name in fold.chosen}
+    for plugin in record.plugins:
         for name, value in plugin.parameters.items():
             was_tuned = plugin.kind == "classifier" and name in tuned
             values.setdefault(f"{plugin.name}.{name}", "tuned" if was_tuned else value)
-    if result.record.on_all:
+    if record.on_all:
         classifier = result.experiment.clf[0].name
-        values |= {f"{classifier}.{k}": as_text(v) for k, v in result.record.on_all.chosen.items()}
-    return {safe_key(name): value[:_LONGEST_PARAMETER] for name, value in values.items()}
+        for name, chosen in record.on_all.chosen.items():
+            values[f"{classifier}.{name}"] = as_text(chosen)
+    return {safe_key(name): value[:_MAX_PARAMETER_LENGTH] for name, value in values.items()}
+
+
+def _setting_text(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(value) or "none"
+    return as_text(value)
 
 
 def tags(result: Result) -> dict[str, str]:
+    headline_table = run_tables([result])[0]
     return {
-        "bench.result_id": result.id,
+        RESULT_TAG: result.id,
         "subject_wise": as_text(result.subject_wise),
         "marks": ", ".join(result.marks) or "none",
-        **standing(result),
+        **changeable_tags(result),
         **tables_tag(result),
         "mlflow.source.name": "bench",
-        NOTE_TAG: render(run_tables([result])[:1], "markdown")[:LONGEST_NOTE],
+        DESCRIPTION_TAG: render([headline_table], "markdown")[:MAX_DESCRIPTION_LENGTH],
     }
 
 
-def run_name(result: Result) -> str:
-    """Return all that was set, in words; the id parts reruns on other data or code."""
-    return f"{flagged(whole_label(result)[:170], result)} {result.id[:6]}"
-
-
-def flagged(name: str, result: Result) -> str:
-    return with_marks(name, [*result.marks, "cautions"] if result.cautions else result.marks)
-
-
-def standing(result: Result) -> dict[str, str]:
+def changeable_tags(result: Result) -> dict[str, str]:
     """Return the tags that an audit or a new title can change later."""
-    audit = "not audited"
-    if result.audit:
-        names = [check.name for check in result.audit.warnings]
-        audit = f"{counted(len(names), 'warning')}: {', '.join(names)}" if names else "no warnings"
-    return {"cautions": caution_names(result), "audit": audit, "title": result.title or "none"}
-
-
-def unseen_score(result: Result) -> Iterator[tuple[str, float, int]]:
-    """Only an honest run has this metric, so that no leaky one can outrank it."""
-    if result.subject_wise and (value := result.subject["balanced_accuracy"]) is not None:
-        yield UNSEEN_SCORE, value, 0
-
-
-def tables(result: Result) -> dict[str, pd.DataFrame]:
-    """Return the tables that the UI shows as tables, by file."""
-    found = {
-        "scores": result.metrics.reset_index(),
-        "people": result.subject_predictions.drop(columns="person"),
-        "trials": result.trials,
+    return {
+        "cautions": caution_names(result),
+        "audit": _audit_summary(result),
+        "title": result.title or "none",
     }
-    if result.audit:
-        found["audit"] = pd.DataFrame(
-            check.model_dump(exclude={"ci"}) for check in result.audit.checks
-        )
-    if result.cautions:
-        found["cautions"] = pd.DataFrame(map(vars, result.cautions))
-    return {f"tables/{name}.json": frame for name, frame in found.items() if len(frame)}
-
-
-def dataset_input(result: Result) -> Any:
-    """Return the tested cohort. Results on the same recordings and labels share its digest."""
-    from mlflow.entities import Dataset, DatasetInput, InputTag
-
-    own = [each for each in result.record.recordings if each["dataset"] == result.dataset]
-    content = sorted((each["fingerprint"], each["label"]) for each in own)
-    people = {each["person"]: each["label"] for each in own}
-    depressed = sum(people.values())
-    profile = {"num_rows": len(own), "healthy": len(people) - depressed, "depressed": depressed}
-    source = json.dumps({"tags": {"dataset": result.dataset}})
-    dataset = Dataset(
-        plain(result.dataset)[:250],
-        digest(content)[:8],
-        "code",
-        source,
-        profile=json.dumps(profile),
-    )
-    context = "testing" if result.is_external else "cross-validation"
-    return DatasetInput(dataset, [InputTag("mlflow.data.context", context)])
 
 
 def caution_names(result: Result) -> str:
     return ", ".join(dict.fromkeys(caution.name for caution in result.cautions)) or "none"
 
 
-def caution_lines(result: Result) -> list[str]:
-    """Return the cautions as a run's description has them."""
-    return [markdown(caution_note(caution)) for caution in result.cautions]
+def _audit_summary(result: Result) -> str:
+    if not result.audit:
+        return "not audited"
+    names = [check.name for check in result.audit.warnings]
+    if not names:
+        return "no warnings"
+    return f"{counted(len(names), 'warning')}: {', '.join(names)}"
 
 
-def metrics(result: Result) -> Iterator[tuple[str, float, int]]:
-    """Yield key, value and step. An undefined metric is left out, never logged as 0."""
-    yield from unseen_score(result)
-    yield "n_subjects", result.n_subjects, 0
-    yield "n_epochs", result.n_epochs, 0
-    yield from ((f"epochs_lost_{name}", n, 0) for name, n in result.epochs_lost.items())
-    for level, values in (("subject", result.subject), ("epoch", result.epoch)):
-        named = {name: values[name] for name in METRICS}
-        named["balanced_accuracy_sd"] = values["sd"]["balanced_accuracy"]
-        low, high = values["ci"]["balanced_accuracy"] or (None, None)
-        named |= {"balanced_accuracy_low": low, "balanced_accuracy_high": high}
-        yield from ((f"{level}_{name}", v, 0) for name, v in named.items() if v is not None)
-    on_all = {"all_data": result.record.on_all} if result.record.on_all else {}
-    folds = {f"repeat{f.repeat}_fold{f.fold}": f for f in result.record.folds[:_MOST_CURVES]}
-    for where, fit in {**on_all, **folds}.items():
-        yield from (
-            (f"tuning/{where}", t.value, t.number) for t in fit.trials if t.value is not None
+def with_new_cautions(description: str, result: Result) -> str:
+    """Add the cautions that a description lacks. The rest stays: a user may have edited it."""
+    notes = [markdown(caution_note(caution)) for caution in result.cautions]
+    new_notes = [note for note in notes if note not in description]
+    return "\n\n".join([description, *new_notes])[:MAX_DESCRIPTION_LENGTH]
+
+
+def dataset_input(result: Result) -> Any:
+    """Return the tested cohort. Results on the same recordings and labels share its digest."""
+    from mlflow.entities import Dataset, DatasetInput, InputTag
+
+    target = result.target
+    recordings = [
+        recording
+        for recording in result.record.recordings
+        if recording["dataset"] == result.dataset
+    ]
+    content = sorted((recording["fingerprint"], recording["label"]) for recording in recordings)
+    counts = target.class_counts(target.unit_labels(pd.DataFrame(recordings)))
+    profile = {"num_rows": len(recordings), **dict(zip(target.class_keys, counts, strict=True))}
+    dataset = Dataset(
+        name=plain(result.dataset)[:250],
+        digest=digest(content)[:8],
+        source_type="code",
+        source=json.dumps({"tags": {"dataset": result.dataset}}),
+        profile=json.dumps(profile),
+    )
+    context = "testing" if result.is_external else "cross-validation"
+    return DatasetInput(dataset, [InputTag("mlflow.data.context", context)])
+
+
+def _tables(result: Result) -> dict[str, pd.DataFrame]:
+    """Return the frames that the UI shows as tables, by file."""
+    frames = {
+        "scores": result.metrics.reset_index(),
+        "people": result.subject_predictions.drop(columns="person"),
+        "trials": result.trials,
+    }
+    if result.audit:
+        frames["audit"] = pd.DataFrame(
+            check.model_dump(exclude={"ci"}) for check in result.audit.checks
         )
-        for trial in (each for each in fit.trials if each.value is not None):
-            for name, value in trial.parameters.items():
-                if isinstance(value, int | float):
-                    yield safe_key(f"tuning_{name}/{where}"), value, trial.number
-        for name, curve in fit.curves.items():
-            yield from (
-                (safe_key(f"{name}/{where}"), value, step)
-                for step, value in enumerate(curve)
-                if value is not None
-            )
+    if result.cautions:
+        frames["cautions"] = pd.DataFrame(map(vars, result.cautions))
+    return {f"tables/{name}.json": frame for name, frame in frames.items() if len(frame)}
 
 
-def write_figures(result: Result, folder: Path) -> None:
+def write_figures(result: Result, folder: Path, titles: PluginTitles | None = None) -> None:
     """Add the result's main figures to a folder, as PNG."""
     # Here, so that a run that logs nothing new never imports Matplotlib.
     from bench.reporting import confusion, export, people, roc
 
-    (label,) = full_labels([result])
-    curves = [roc([result])] if result.subject["auc"] is not None else []
-    for each in (*curves, confusion([result]), people(result, label)):
-        (folder / f"{each.name}.png").write_bytes(export(each, ["png"], _DPI)["png"])
+    (label,) = full_labels([result], titles=titles)
+    pictures = [confusion([result], titles), people(result, label)]
+    if result.subject["auc"] is not None:
+        pictures.append(roc([result], titles))
+    for picture in pictures:
+        png = export(picture, ["png"], _DPI)["png"]
+        (folder / f"{picture.name}.png").write_bytes(png)
 
 
 def write_artifacts(result: Result, stored: Path, folder: Path) -> None:
@@ -194,26 +179,26 @@ def write_artifacts(result: Result, stored: Path, folder: Path) -> None:
         "tuning.csv": render_frame_csv(result.trials),
     }
     _write(files, folder)
-    write_standing(result, folder)
+    write_changeable_files(result, folder)
 
 
-def write_standing(result: Result, folder: Path) -> None:
+def write_changeable_files(result: Result, folder: Path) -> None:
     """Write the files that an audit changes."""
     files = {
         "summary.txt": render(run_tables([result]), width=WIDTH),
-        "cautions.txt": "\n".join(f"{c.name}: {c.text}" for c in result.cautions),
+        "cautions.txt": "\n".join(f"{caution.name}: {caution.text}" for caution in result.cautions),
         "audit.txt": render(audit_tables(result.audit), width=WIDTH) if result.audit else "",
     }
     (folder / "tables").mkdir()
-    for name, frame in tables(result).items():
+    for name, frame in _tables(result).items():
         files[name] = frame.to_json(orient="split", index=False)
     _write(files, folder)
 
 
 def tables_tag(result: Result) -> dict[str, str]:
     """MLflow's UI takes a file for a table only if this tag says so."""
-    listed = [{"path": name, "type": "table"} for name in tables(result)]
-    return {"mlflow.loggedArtifacts": json.dumps(listed)}
+    entries = [{"path": name, "type": "table"} for name in _tables(result)]
+    return {"mlflow.loggedArtifacts": json.dumps(entries)}
 
 
 def _write(files: Mapping[str, str], folder: Path) -> None:

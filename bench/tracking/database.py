@@ -15,7 +15,8 @@ from bench.files import replacing, write_whole
 
 log = logging.getLogger("bench")
 ARTIFACTS = "mlartifacts"
-_PLACES = (
+# Each table and column in which MLflow stores an absolute path.
+_PATH_COLUMNS = (
     ("experiments", "artifact_location"),
     ("runs", "artifact_uri"),
     ("logged_models", "artifact_location"),
@@ -35,8 +36,9 @@ def prepare_database(path: Path) -> None:
     if not path.exists():
         create_database(path)
         return
-    if (own := _schema(path)) and own != _current_schema():
-        _migrate(path, own)
+    schema = _schema(path)
+    if schema and schema != _current_schema():
+        _migrate(path, schema)
     _relocate(path)
 
 
@@ -54,20 +56,23 @@ def _blank_path() -> Path:
 
 def _blank() -> bytes:
     """Return an empty database, from a copy in the user's cache if there is a sound one."""
-    if _schema(blank := _blank_path(), check=True):
-        return blank.read_bytes()
+    cached = _blank_path()
+    if _schema(cached, check_integrity=True):
+        return cached.read_bytes()
     content = _upgraded(b"")
-    with suppress(BenchError, OSError), replacing(blank) as copy:  # the home may be read-only
-        write_whole(copy, content)
+    with suppress(BenchError, OSError), replacing(cached) as draft:  # the home may be read-only
+        write_whole(draft, content)
     return content
 
 
 def _current_schema() -> str:
-    if not (known := _schema(_blank_path())):
-        with closing(sqlite3.connect(":memory:")) as database:
-            database.deserialize(_blank())
-            (known,) = database.execute("SELECT * FROM alembic_version").fetchone()
-    return str(known)
+    """Return the version of the schema that the installed MLflow uses."""
+    schema = _schema(_blank_path())
+    if schema:
+        return schema
+    with closing(sqlite3.connect(":memory:")) as database:
+        database.deserialize(_blank())
+        return _read_schema(database)
 
 
 def _upgraded(content: bytes) -> bytes:
@@ -75,21 +80,28 @@ def _upgraded(content: bytes) -> bytes:
     from mlflow.db import upgrade
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        (copy := Path(folder, "mlflow.db")).write_bytes(content)
+        copy = Path(folder, "mlflow.db")
+        copy.write_bytes(content)
         upgrade.callback(sqlite_uri(copy))
         gc.collect()
         return copy.read_bytes()
 
 
-def _schema(path: Path, check: bool = False) -> str:
-    """Return the version of a database's schema; empty if it is missing or unsound."""
+def _schema(path: Path, check_integrity: bool = False) -> str:
+    """Return the version of a database's schema; empty if it is missing or damaged."""
     try:
         with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as database:
-            (found,) = database.execute("SELECT * FROM alembic_version").fetchone() or ("",)
-            is_sound = not check or database.execute("PRAGMA quick_check").fetchone() == ("ok",)
-            return str(found) * is_sound
+            schema = _read_schema(database)
+            if check_integrity and database.execute("PRAGMA quick_check").fetchone() != ("ok",):
+                return ""
+            return schema
     except sqlite3.Error:
         return ""
+
+
+def _read_schema(database: sqlite3.Connection) -> str:
+    row = database.execute("SELECT * FROM alembic_version").fetchone()
+    return str(row[0]) if row else ""
 
 
 def _migrate(path: Path, schema: str) -> None:
@@ -102,7 +114,8 @@ def _migrate(path: Path, schema: str) -> None:
                 f"MLflow {version('mlflow')} cannot migrate its schema {schema}, and it is "
                 "unchanged. A later MLflow may have written it: upgrade MLflow"
             ) from error
-        with replacing(backup := path.with_name(f"{path.stem}-before-{schema}.db")) as draft:
+        backup = path.with_name(f"{path.stem}-before-{schema}.db")
+        with replacing(backup) as draft:
             write_whole(draft, before)
         with closing(sqlite3.connect(":memory:")) as migrated:
             migrated.deserialize(after)
@@ -114,15 +127,19 @@ def _relocate(path: Path) -> None:
     """MLflow stores absolute paths, which point to the old place after a move or a copy."""
     here = (path.parent / ARTIFACTS).as_uri()
     with closing(sqlite3.connect(path)) as database, database:
-        found = {
-            place for (place,) in database.execute("SELECT artifact_location FROM experiments")
-        }
-        for old in found - {here, None}:
+        rows = database.execute("SELECT artifact_location FROM experiments")
+        locations = {location for (location,) in rows}
+        for old in locations - {here, None}:
             if old.startswith("file:") and old.endswith(f"/{ARTIFACTS}"):
-                for table, column in _PLACES:
-                    database.execute(
-                        f"UPDATE {table} "
-                        f"SET {column} = :here || substr({column}, length(:old) + 1) "
-                        f"WHERE instr({column} || '/', :old || '/') = 1",
-                        {"here": here, "old": old},
-                    )
+                _replace_folder(database, old, here)
+
+
+def _replace_folder(database: sqlite3.Connection, old: str, new: str) -> None:
+    """Change every stored path that is the old folder, or lies in it."""
+    for table, column in _PATH_COLUMNS:
+        database.execute(
+            f"UPDATE {table} "
+            f"SET {column} = :new || substr({column}, length(:old) + 1) "
+            f"WHERE instr({column} || '/', :old || '/') = 1",
+            {"new": new, "old": old},
+        )

@@ -3,6 +3,7 @@
 import tempfile
 import time
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -14,10 +15,15 @@ from bench.tracking.connection import Connection
 from bench.tracking.runs import log_results
 
 _MODEL_TAG = "bench.model_id"
-_OUTPUT = {
-    "subject": "string", "score": "double", "depressed": "boolean", "n_epochs": "long",
-    "cautions": "string", "model_cautions": "string", "notice": "string",
-}  # fmt: skip
+_OUTPUT_TYPES = {  # the released columns of a prediction
+    "subject": "string",
+    "score": "double",
+    "depressed": "boolean",
+    "n_epochs": "long",
+    "cautions": "string",
+    "model_cautions": "string",
+    "notice": "string",
+}
 
 
 class Saveable(Protocol):
@@ -28,14 +34,15 @@ class Saveable(Protocol):
 
 def log_model(connection: Connection, workdir: Workdir, result: Result, model: Saveable) -> None:
     """Log the model unless MLflow has it."""
-    from mlflow.entities import LoggedModelOutput, LoggedModelStatus, Metric
+    from mlflow.entities import LoggedModelOutput, LoggedModelStatus
 
-    client, card = connection.client, model.card
+    client = connection.client
+    card = model.card
     log_results(connection, workdir, [result])
     query = f"tags.`{_MODEL_TAG}` = '{card.id}' AND status = 'READY'"
     if client.search_logged_models([connection.experiment_id], query):
         return
-    run_id = connection.find({"bench.result_id": result.id})[0].info.run_id
+    run_id = connection.find({contents.RESULT_TAG: result.id})[0].info.run_id
     tags = {_MODEL_TAG: card.id, "cautions": contents.caution_names(result), "notice": NO_DIAGNOSIS}
     name = f"{result.experiment.clf[0].name}-{card.id}".replace(".", "-")
     logged = client.create_logged_model(
@@ -46,39 +53,59 @@ def log_model(connection: Connection, workdir: Workdir, result: Result, model: S
         _save(model, Path(folder), run_id, logged.model_id)
         client.log_model_artifacts(logged.model_id, Path(folder, "model"))
     client.log_outputs(run_id, [LoggedModelOutput(logged.model_id, 0)])
-    dataset, now = contents.dataset_input(result).dataset, int(time.time() * 1000)
-    links = {
-        "model_id": logged.model_id,
-        "dataset_name": dataset.name,
-        "dataset_digest": dataset.digest,
-    }
-    scores = {name: card.score[name] for name in ("balanced_accuracy", "auc")}
-    metrics = [Metric(f"cv_{n}", v, now, 0, **links) for n, v in scores.items() if v is not None]
-    client.log_batch(run_id, metrics=metrics)
+    client.log_batch(run_id, metrics=_metrics(card, result, logged.model_id))
     client.finalize_logged_model(logged.model_id, LoggedModelStatus.READY)
+
+
+def _metrics(card: ModelCard, result: Result, model_id: str) -> list[Any]:
+    """Return the cross-validated scores, linked to the model and the dataset."""
+    from mlflow.entities import Metric
+
+    dataset = contents.dataset_input(result).dataset
+    links = {"model_id": model_id, "dataset_name": dataset.name, "dataset_digest": dataset.digest}
+    now = int(time.time() * 1000)
+    return [
+        Metric(f"cv_{name}", card.score[name], now, 0, **links)
+        for name in ("balanced_accuracy", "auc")
+        if card.score[name] is not None
+    ]
 
 
 def _save(model: Saveable, folder: Path, run_id: str, model_id: str) -> None:
     import mlflow.pyfunc
     from mlflow.models import Model
 
-    # bench itself is on no package index, where its name could be a stranger's.
-    versions = model.card.versions.items()
-    pins = [f"{n}=={v.partition('+')[0]}" for n, v in versions if n not in ("python", DISTRIBUTION)]
     mlflow.pyfunc.save_model(
         folder / "model",
         loader_module="bench.api.pyfunc",
         data_path=str(model.save(folder / "model.bench")),
         signature=_signature(model.card),
-        pip_requirements=pins,
+        pip_requirements=_requirements(model.card),
         mlflow_model=Model(run_id=run_id, model_id=model_id),
     )
 
 
+def _requirements(card: ModelCard) -> list[str]:
+    """Pin the libraries. bench itself is on no index, where its name could be a stranger's."""
+    requirements = []
+    for package, version in card.versions.items():
+        if package not in ("python", DISTRIBUTION):
+            public_version = version.partition("+")[0]
+            requirements.append(f"{package}=={public_version}")
+    return requirements
+
+
 def _signature(card: ModelCard) -> Any:
     from mlflow.models import ModelSignature
+
+    if card.input:
+        input_types = {"path": "string"}
+    else:  # a model of a ready table
+        input_types = {"subject": "string"} | {column.name: "double" for column in card.columns}
+    return ModelSignature(_schema(input_types), _schema(_OUTPUT_TYPES))
+
+
+def _schema(types: Mapping[str, str]) -> Any:
     from mlflow.types import ColSpec, Schema
 
-    table = {"subject": "string"} | {column.name: "double" for column in card.columns}
-    sides = ({"path": "string"} if card.input else table, _OUTPUT)
-    return ModelSignature(*(Schema([ColSpec(kind, n) for n, kind in s.items()]) for s in sides))
+    return Schema([ColSpec(column_type, name) for name, column_type in types.items()])

@@ -9,11 +9,14 @@ from bench.plugin import as_text
 from bench.reporting import WIDTH, Table, render
 from bench.results import Result
 from bench.store import StudyRecord, Workdir
-from bench.tracking.connection import Connection
-from bench.tracking.contents import flagged, safe_key
+from bench.tracking.connection import Connection, safe_key
+from bench.tracking.contents import DESCRIPTION_TAG, MAX_DESCRIPTION_LENGTH, RESULT_TAG, with_flags
+from bench.tracking.run_metrics import MetricPoint
 from bench.tracking.runs import log_result, log_values, open_run
 
 _STUDY_TAG = "bench.study_id"
+_CHILD_TAG = "bench.child_of"
+_PARENT_TAG = "mlflow.parentRunId"
 _STYLE = """<style>
 body { font: 14px sans-serif } table { border-collapse: collapse; margin-top: 2em; min-width: 30em }
 caption { font-weight: bold; text-align: left } .note { color: #555; margin: 0.3em 0 }
@@ -33,51 +36,56 @@ def log_study(
 ) -> int:
     """Log a study unless MLflow has it, and return how many results were new.
 
-    Children that an interruption left are adopted.
+    The child runs that an interrupted attempt left behind are moved to the new parent.
     """
     if connection.find({_STUDY_TAG: study.id}):
         return 0
     tags = {
         _STUDY_TAG: study.id,
         "mlflow.source.name": "bench",
-        "mlflow.note.content": "\n\n".join(study.notes)[:5000],
+        DESCRIPTION_TAG: "\n\n".join(study.notes)[:MAX_DESCRIPTION_LENGTH],
     }
-    name = f"{study.name} on {study.dataset}{' (quick)' * study.quick}"
-    left = {
-        run.data.tags["bench.result_id"]: run
-        for run in connection.find({"bench.child_of": study.id})
+    name = f"{study.name} on {study.dataset}"
+    if study.quick:
+        name += " (quick)"
+    orphans = {
+        run.data.tags[RESULT_TAG]: run.info.run_id
+        for run in connection.find({_CHILD_TAG: study.id})
     }
-    names = {
-        each.id: ", ".join([grid, *each.labels.values()])
-        for grid, own in study.grids.items()
-        for each in own
-    }
-    with open_run(connection, name, tags) as parent:
-        settings = {
-            "study": study.name,
-            "dataset": study.dataset,
-            "quick": as_text(study.quick),
-            **study.variables,
-        }
-        log_values(
-            connection,
-            parent,
-            {safe_key(k): v for k, v in settings.items()},
-            [("n_results", len(results), 0)],
-        )
-        _log_tables(connection, parent, study)
+    child_names = _child_names(study)
+    with open_run(connection, name, tags) as parent_id:
+        n_results = MetricPoint("n_results", len(results))
+        log_values(connection, parent_id, _parameters(study), [n_results])
+        _log_tables(connection, parent_id, study)
+        child_tags = {_PARENT_TAG: parent_id, _CHILD_TAG: study.id}
         with progress_bar(f"Logging {len(results)} results to MLflow", len(results)) as advance:
             for result in results:
-                if result.id in left:
-                    connection.client.set_tag(
-                        left[result.id].info.run_id, "mlflow.parentRunId", parent
-                    )
+                if result.id in orphans:
+                    connection.client.set_tag(orphans[result.id], _PARENT_TAG, parent_id)
                 else:
-                    family = {"mlflow.parentRunId": parent, "bench.child_of": study.id}
-                    child = flagged(names[result.id], result)
-                    log_result(connection, workdir, result, child, family)
+                    child_name = with_flags(child_names[result.id], result)
+                    log_result(connection, workdir, result, child_name, child_tags)
                 advance(1)
-    return len(results) - len(left)
+    return len(results) - len(orphans)
+
+
+def _child_names(study: StudyRecord) -> dict[str, str]:
+    """Name each result, under its id, by its grid and its labels there."""
+    return {
+        point.id: ", ".join([grid, *point.labels.values()])
+        for grid, points in study.grids.items()
+        for point in points
+    }
+
+
+def _parameters(study: StudyRecord) -> dict[str, str]:
+    settings = {
+        "study": study.name,
+        "dataset": study.dataset,
+        "quick": as_text(study.quick),
+        **study.variables,
+    }
+    return {safe_key(name): value for name, value in settings.items()}
 
 
 def _log_tables(connection: Connection, run_id: str, study: StudyRecord) -> None:
@@ -85,6 +93,8 @@ def _log_tables(connection: Connection, run_id: str, study: StudyRecord) -> None
     tables = [about, *map(Table.from_dict, study.tables)]
     with tempfile.TemporaryDirectory() as folder:
         for format, name in _FILES.items():
-            text = _STYLE * (format == "html") + render(tables, format, WIDTH)
+            text = render(tables, format, WIDTH)
+            if format == "html":
+                text = _STYLE + text
             Path(folder, name).write_text(text + "\n", encoding="utf-8")
         connection.client.log_artifacts(run_id, folder)

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 
 from bench.errors import BenchError
 from bench.store import Workdir
@@ -19,12 +20,12 @@ from bench.tracking.connection import (
     tracking_uri,
     without_password,
 )
-from bench.tracking.contents import UNSEEN_SCORE
+from bench.tracking.run_metrics import UNSEEN_SCORE
 from bench.tracking.runs import renew_earlier_runs, tracking
 
 log = logging.getLogger("bench")
 HOST = "127.0.0.1"
-_COLUMNS = {  # and their widths in pixels
+_COLUMN_WIDTHS = {  # in pixels
     "attributes.`Run Name`": 560,
     f"metrics.`{UNSEEN_SCORE}`": 220,
     "tags.`cautions`": 150,
@@ -37,11 +38,8 @@ def serve(workdir: Workdir, port: int) -> None:
     """Run the UI until it is interrupted, printing its address once it answers."""
     uri = tracking_uri(workdir)
     if is_server(uri):
-        print(
-            without_password(
-                f"MLFLOW_TRACKING_URI names a server, which has its own UI: {uri}", uri
-            )
-        )
+        message = f"MLFLOW_TRACKING_URI names a server, which has its own UI: {uri}"
+        print(without_password(message, uri))
         return
     if not workdir.ids() and "MLFLOW_TRACKING_URI" not in os.environ:
         raise BenchError(
@@ -52,16 +50,10 @@ def serve(workdir: Workdir, port: int) -> None:
     with tracking(workdir) as connection:
         renew_earlier_runs(connection, workdir)
         address = f"http://{HOST}:{port}/#{_runs_page(connection)}"
-    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", uri]
-    command += ["--host", HOST, "--port", str(port), "--workers", "1"]
-    settings = {**os.environ, **NO_TELEMETRY, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     server_log = workdir.path / "mlflow-ui.log"
     log.info("Starting the MLflow UI")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with server_log.open("wb") as output:
-        server = subprocess.Popen(
-            command, env=settings, cwd=workdir.path, stdout=output, stderr=output
-        )
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it stops the server too
+    server = _start(uri, port, workdir, server_log)
     try:
         while server.poll() is None and not _answers(port):
             time.sleep(0.2)
@@ -75,12 +67,22 @@ def serve(workdir: Workdir, port: int) -> None:
         _stop(server)
 
 
+def _start(uri: str, port: int, workdir: Workdir, server_log: Path) -> "subprocess.Popen[bytes]":
+    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", uri]
+    command += ["--host", HOST, "--port", str(port), "--workers", "1"]
+    settings = {**os.environ, **NO_TELEMETRY, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    with server_log.open("wb") as output:
+        return subprocess.Popen(
+            command, env=settings, cwd=workdir.path, stdout=output, stderr=output
+        )
+
+
 def _runs_page(connection: Connection) -> str:
     """Store a view of the runs with their scores, which MLflow's own omits, and return its path."""
     view = {
-        "selectedColumns": list(_COLUMNS)[1:],
-        "columnOrder": list(_COLUMNS),
-        "columnWidths": _COLUMNS,
+        "selectedColumns": list(_COLUMN_WIDTHS)[1:],  # the run's name is always shown
+        "columnOrder": list(_COLUMN_WIDTHS),
+        "columnWidths": _COLUMN_WIDTHS,
         "orderByKey": f"metrics.`{UNSEEN_SCORE}`",
         "orderByAsc": False,
     }

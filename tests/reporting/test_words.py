@@ -8,10 +8,10 @@ from bench.reporting.figures import style
 from bench.reporting.figures.forest import forest
 from bench.reporting.figures.picture import export, full_height
 from bench.reporting.html.bibtex import bibtex
-from bench.reporting.html.methods import write_methods
-from bench.reporting.html.opening import conclusion
-from bench.reporting.settings import distinct_labels, full_labels
-from bench.reporting.words import wording
+from bench.reporting.html.conclusion import conclusion
+from bench.reporting.html.methods.text import write_methods
+from bench.reporting.html.methods.wording import wording
+from bench.reporting.labels import distinct_labels, full_labels
 from bench.results import MARKS
 from bench.runner import plugin_record
 from tests.support.cohorts import SMALL, run

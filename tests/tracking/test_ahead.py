@@ -5,7 +5,10 @@ from contextlib import contextmanager
 
 import pytest
 
+import bench
 from bench.errors import WorkerError
+from bench.plugin import catalogue
+from bench.reporting import plugin_titles
 from bench.store import Workdir
 from bench.tracking import ahead
 from bench.tracking.connection import tracking_uri
@@ -49,6 +52,17 @@ def test_the_run_is_the_same_from_either_process(tmp_path):
         found.append((entry.info.run_name, entry.data.metrics, entry.data.params, tags, files))
     assert found[0] == found[1]
     assert found[1][0].startswith("Tallest peak")
+
+
+def test_with_the_titles_logging_loads_no_plugin(workdir):
+    bench.register("feature", "height", lambda x: x.max(axis=-1), title="tallest peak")
+    (result,) = run(features="height")
+    titles = plugin_titles(result.record.plugins)
+    catalogue.cache_clear()
+    ahead._log_here(Workdir(workdir), bench.load_results(workdir), titles)
+    assert catalogue.cache_info().currsize == 0
+    (entry,) = logged(tracking_uri(Workdir(workdir)))[1]
+    assert entry.info.run_name.startswith("Tallest peak")
 
 
 def test_its_warning_reaches_the_user(tmp_path, workdir):

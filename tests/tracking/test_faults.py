@@ -18,7 +18,7 @@ import bench
 from bench.store import Workdir
 from bench.tracking import database
 from bench.tracking.connection import tracking_uri
-from bench.tracking.contents import UNSEEN_SCORE
+from bench.tracking.run_metrics import UNSEEN_SCORE
 from tests.support.cohorts import SMALL, run
 
 pytestmark = pytest.mark.slow

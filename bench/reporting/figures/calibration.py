@@ -1,4 +1,4 @@
-"""Calibration curves: whether a score can be read as the chance of depression."""
+"""Calibration curves: whether a score can be read as the probability of the positive class."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -9,43 +9,45 @@ from matplotlib.figure import Figure
 from bench.reporting.figures import style
 from bench.reporting.figures.picture import Picture
 from bench.reporting.formats.table import footnotes
-from bench.reporting.settings import common_label
+from bench.reporting.labels import common_label
 from bench.reporting.shortlist import shortlist, shortlist_note
 from bench.results import Result
 
-_MOST_RESULTS = 4
+_MAX_RESULTS = 4
 
 
 def calibration(results: Sequence[Result]) -> Picture:
-    shown = shortlist(results, _MOST_RESULTS)
+    shown = shortlist(results, _MAX_RESULTS)
     labels = [
         f"Brier {result.subject['brier']:.2f}   {label}"
         for label, result in zip(style.marked_labels(shown, 36), shown, strict=True)
     ]
     return Picture(
-        "calibration",
-        "Calibration per person",
-        common_label(shown),
-        "People are put in five bins by their score. Lines are 95% intervals. On the diagonal, a "
-        "score is the chance of depression in a cohort with this share of patients.",
-        partial(_draw, shown, labels),
-        3.0 + style.key_height(labels),
-        footnotes(shown),
-        shortlist_note(len(shown), len(results)),
+        name="calibration",
+        title="Calibration per person",
+        subject=common_label(shown),
+        caption="People are put in five bins by their score. Lines are 95% intervals. On the "
+        f"diagonal, a score is the chance of {shown[0].target.name} in a cohort with this share of "
+        "patients.",
+        draw=partial(_draw, shown, labels),
+        height=3.0 + style.legend_height(labels),
+        notes=footnotes(shown),
+        note=shortlist_note(len(shown), len(results)),
         width=style.COLUMN,
     )
 
 
 def _draw(results: Sequence[Result], labels: Sequence[str], figure: Figure) -> None:
-    (axes,), key = style.key_below(figure, 1, labels)
+    target = results[0].target
+    _, positive_key = target.class_keys
+    (axes,), legend_axes = style.panels_above_legend(figure, 1, labels)
     axes.plot([0, 1], [0, 1], color=style.FAINT, lw=0.9)
     handles = []
     for result, colour, marker in zip(results, style.SERIES, style.MARKERS, strict=False):
         curve = result.calibration
-        axes.vlines(
-            curve["score"], *np.transpose(list(curve["ci"])), color=colour, lw=0.7, alpha=0.4
-        )
-        handles += axes.plot(curve["score"], curve["depressed"], color=colour, marker=marker)
+        low, high = np.transpose(list(curve["ci"]))
+        axes.vlines(curve["score"], low, high, color=colour, lw=0.7, alpha=0.4)
+        handles += axes.plot(curve["score"], curve[positive_key], color=colour, marker=marker)
     axes.set(xlim=(-0.03, 1.03), ylim=(-0.03, 1.03), aspect="equal")
-    axes.set(xlabel="Mean score", ylabel="Share who are depressed")
-    style.draw_key(key, handles, labels)
+    axes.set(xlabel="Mean score", ylabel=f"Share who are {target.positive_class}")
+    style.draw_legend(legend_axes, handles, labels)

@@ -1,6 +1,7 @@
 """Scalp maps of accuracy, where results differ only in the one channel that they used."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -8,74 +9,97 @@ from matplotlib.figure import Figure
 
 from bench.data import Floats
 from bench.reporting.figures import style
-from bench.reporting.figures.head import draw_map, flat_positions
+from bench.reporting.figures.head import MIN_MAP_CHANNELS, draw_map, flat_positions
 from bench.reporting.figures.picture import Picture
 from bench.reporting.formats.table import footnotes, number
-from bench.reporting.settings import Setting, families, full_labels, single_channel
+from bench.reporting.labels import full_labels
+from bench.reporting.settings import Setting, families, single_channel
 from bench.results import Result
 
 _CHANNELS = Setting("channels")
-_LEAST_CHANNELS = 3
-_MOST_MAPS = 6
-_MOST_NAMED = 32
+_MAX_MAPS = 6
+_MAX_NAMED_CHANNELS = 32
+
+
+@dataclass(frozen=True, eq=False)
+class _Map:
+    """Results that differ only in their channel. The `first` stands for all of them in labels."""
+
+    first: Result
+    by_channel: Mapping[str, Result]
+    positions: Mapping[str, Floats]
 
 
 def channel_scores(results: Sequence[Result]) -> list[Picture]:
-    single = [result for result in results if single_channel(result)]
+    maps = _maps(results)
+    if not maps:
+        return []
+    shown = maps[:_MAX_MAPS]
+    limits = _colour_limits(shown)
+    subjects = full_labels([scalp_map.first for scalp_map in shown], without=_CHANNELS)
+    pictures = []
+    for subject, scalp_map in zip(subjects, shown, strict=True):
+        note = ""
+        if len(shown) < len(maps):
+            note += f"Drawn: the first {len(shown)} of {len(maps)} maps. "
+        n_unplaced = len(scalp_map.by_channel) - len(scalp_map.positions)
+        if n_unplaced:
+            note += f"{n_unplaced} channels have no known place."
+        picture = Picture(
+            name="channels",
+            title=f"Balanced accuracy of each channel alone {scalp_map.first.symbols}",
+            subject=subject,
+            caption="Seen from above, nose up. Only the values at the sensors were measured; "
+            "colour between them is interpolated.",
+            draw=partial(_draw, scalp_map, limits),
+            height=3.2,
+            notes=footnotes(scalp_map.by_channel.values()),
+            note=note,
+        )
+        pictures.append(picture)
+    return pictures
+
+
+def _maps(results: Sequence[Result]) -> list[_Map]:
+    of_one_channel = [result for result in results if single_channel(result)]
     maps = []
-    for family in families(single, _CHANNELS):
+    for family in families(of_one_channel, _CHANNELS):
         by_channel = {single_channel(result): result for result in family.values()}
         first = next(iter(family.values()))
-        places = flat_positions(list(by_channel), first.record.montage)
-        if len(places) >= _LEAST_CHANNELS:
-            maps.append((first, by_channel, places))
-    shown = maps[:_MOST_MAPS]
-    scores = [
-        score
-        for _, by_channel, _ in shown
-        for result in by_channel.values()
-        for level in style.LEVEL_NAMES
-        if (score := getattr(result, level)["balanced_accuracy"]) is not None
-    ]
-    limits = min([0.5, *scores]), 1.0
-    subjects = full_labels([first for first, _, _ in shown], _CHANNELS)
-    return [
-        Picture(
-            "channels",
-            f"Balanced accuracy of each channel alone {first.symbols}",
-            subject,
-            "Seen from above, nose up. Only the values at the sensors were measured; colour "
-            "between them is interpolated.",
-            partial(_draw, by_channel, places, limits),
-            3.2,
-            footnotes(by_channel.values()),
-            f"Drawn: the first {len(shown)} of {len(maps)} maps. " * (len(shown) < len(maps))
-            + f"{len(by_channel) - len(places)} channels have no known place."
-            * (len(places) < len(by_channel)),
-        )
-        for subject, (first, by_channel, places) in zip(subjects, shown, strict=True)
-    ]
+        positions = flat_positions(list(by_channel), first.record.montage)
+        if len(positions) >= MIN_MAP_CHANNELS:
+            maps.append(_Map(first, by_channel, positions))
+    return maps
 
 
-def _draw(
-    by_channel: Mapping[str, Result],
-    places: Mapping[str, Floats],
-    limits: tuple[float, float],
-    figure: Figure,
-) -> None:
-    levels = style.levels_of(list(by_channel.values()))
+def _colour_limits(maps: Sequence[_Map]) -> tuple[float, float]:
+    """All maps share one scale. It starts at chance, or at the lowest score if that is lower."""
+    lowest = maps[0].first.target.chance
+    for scalp_map in maps:
+        for result in scalp_map.by_channel.values():
+            for metrics in (result.subject, result.epoch):
+                if metrics["balanced_accuracy"] is not None:
+                    lowest = min(lowest, metrics["balanced_accuracy"])
+    return lowest, 1.0
+
+
+def _draw(scalp_map: _Map, limits: tuple[float, float], figure: Figure) -> None:
+    levels = style.levels_of(list(scalp_map.by_channel.values()))
     plots = style.panels(figure, len(levels), len(levels))
-    xy = np.array(list(places.values()))
+    channels = list(scalp_map.positions)
+    results = [scalp_map.by_channel[channel] for channel in channels]
+    xy = np.array(list(scalp_map.positions.values()))
     for level, axes in zip(levels, plots, strict=True):
-        scores = [getattr(by_channel[name], level)["balanced_accuracy"] for name in places]
+        scores = [getattr(result, level)["balanced_accuracy"] for result in results]
         values = np.array(scores, dtype=float)
         scale = draw_map(axes, xy, values, limits, style.SEQUENTIAL)
         axes.set_title(style.LEVEL_NAMES[level])
-        if len(places) > _MOST_NAMED:
+        if len(channels) > _MAX_NAMED_CHANNELS:
             axes.plot(*xy.T, ".", color=style.INK, ms=1.5)
             continue
-        for (name, (x, y)), value in zip(places.items(), values, strict=True):
-            text = f"{style.fitted(name, 8, 1)}\n{number(value, '.2f').text}"
-            colour = "white" if np.interp(value, limits, (0, 1)) < 0.5 else style.INK
+        for channel, (x, y), value in zip(channels, xy, values, strict=True):
+            text = f"{style.wrap(channel, 8, max_lines=1)}\n{number(value, '.2f').text}"
+            is_on_dark = np.interp(value, limits, (0, 1)) < 0.5
+            colour = "white" if is_on_dark else style.INK
             axes.text(x, y, text, ha="center", va="center", size=6.2, color=colour, zorder=6)
     figure.colorbar(scale, ax=plots, shrink=0.7, aspect=25, label="Balanced accuracy")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib.style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -14,14 +14,19 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from bench.errors import BenchError
 from bench.files import replacing
-from bench.reporting.figures.style import MUTED, RC, WIDTH, fitted
+from bench.reporting.figures.style import MUTED, RC, WIDTH, wrap
 
-_LINE, _TITLE_LINE = 0.125, 0.17  # inches
+# In inches.
+_LINE_HEIGHT = 0.125
+_TITLE_LINE_HEIGHT = 0.17
 _MARGIN = 0.06
-_LETTERS_AN_INCH = 18
-_SMOOTH_DPI = 100  # in a vector file, the only pixels are the smooth fields of scalp maps
+
+_LETTERS_PER_INCH = 18
+_TITLE_LETTERS_SHARE = 0.68  # the title's letters are larger
+_VECTOR_DPI = 100  # in a vector file, the only pixels are the smooth fields of scalp maps
 # Without dates, the same results give the same bytes.
 _METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+_CAUTION_AND_ADVICE = re.compile(r"^(?P<first_sentence>! .*?[a-z)]\.) [A-Z`].*")
 
 
 @dataclass(frozen=True)
@@ -52,8 +57,31 @@ class Picture:
     @property
     def footnotes(self) -> list[str]:
         """A caution's advice is about commands, so a figure has only its first sentence."""
-        brief = (re.sub(r"^(! .*?[a-z)]\.) [A-Z`].*", r"\1", note) for note in self.notes)
-        return [*brief, *filter(None, [self.note])]
+        footnotes = [_CAUTION_AND_ADVICE.sub(r"\g<first_sentence>", note) for note in self.notes]
+        if self.note:
+            footnotes.append(self.note)
+        return footnotes
+
+
+class _Frame(NamedTuple):
+    """The wrapped text around a picture."""
+
+    title: str
+    subject: str
+    footer: str
+
+    @property
+    def title_height(self) -> float:
+        return _TITLE_LINE_HEIGHT * len(self.title.splitlines())
+
+    @property
+    def height_above(self) -> float:
+        height = self.title_height + _LINE_HEIGHT * len(self.subject.splitlines())
+        return height + 2 * _MARGIN if height else 0.0
+
+    @property
+    def height_below(self) -> float:
+        return 2 * _MARGIN + _LINE_HEIGHT * len(self.footer.splitlines())
 
 
 def export(
@@ -61,19 +89,24 @@ def export(
 ) -> dict[str, bytes]:
     """Draw a picture once, and return it as each of `pdf`, `svg` and `png` that is asked for.
 
-    `outlines` is SVG whose letters are shapes, and so need no font.
+    The format `outlines` is SVG whose letters are shapes, and so need no font.
     """
-    files = {}
     figure = as_figure(picture, dpi, titled, finished=False)
+    return {format: _saved(figure, format, dpi) for format in formats}
+
+
+def _saved(figure: Figure, format: str, dpi: int) -> bytes:
+    overrides = {}
+    if format == "outlines":
+        format = "svg"
+        overrides["svg.fonttype"] = "path"
+    if format != "png":
+        dpi = _VECTOR_DPI
+    buffer = io.BytesIO()
     # Ticks are made while saving, so that needs the style too.
-    for format in formats:
-        shapes = {"svg.fonttype": "path"} if format == "outlines" else {}
-        kind, buffer = "svg" if shapes else format, io.BytesIO()
-        with matplotlib.style.context(["default", RC, shapes]):
-            own_dpi = dpi if kind == "png" else _SMOOTH_DPI
-            figure.savefig(buffer, format=kind, dpi=own_dpi, metadata=_METADATA[kind])
-        files[format] = buffer.getvalue()
-    return files
+    with matplotlib.style.context(["default", RC, overrides]):
+        figure.savefig(buffer, format=format, dpi=dpi, metadata=_METADATA[format])
+    return buffer.getvalue()
 
 
 def as_figure(
@@ -82,7 +115,7 @@ def as_figure(
     """Return the Matplotlib figure. A `finished` one has its ticks, and so keeps their style."""
     # This also shuts out the user's matplotlibrc, which could hand names to TeX.
     with matplotlib.style.context(["default", RC]):
-        figure, layout = _framed(picture, dpi, titled)
+        figure, layout = _framed_figure(picture, dpi, titled)
         picture.draw(figure)
         layout.execute(figure)
         if finished:
@@ -92,39 +125,42 @@ def as_figure(
 
 def full_height(picture: Picture) -> float:
     """Return its inches with the title and the footnotes."""
-    return picture.height + sum(_margins(*_words(picture, True)))
+    frame = _frame(picture, titled=True)
+    return picture.height + (frame.height_above + frame.height_below)
 
 
-def _words(picture: Picture, titled: bool) -> tuple[str, str, str]:
-    letters = int(picture.width * _LETTERS_AN_INCH)
-    title = fitted(picture.title, int(letters * 0.68)) * titled
-    footer = "\n".join(fitted(note, letters) for note in picture.footnotes)
-    return title, fitted(picture.subject, letters) * titled, footer
+def _frame(picture: Picture, titled: bool) -> _Frame:
+    n_letters = int(picture.width * _LETTERS_PER_INCH)
+    footer = "\n".join(wrap(note, n_letters) for note in picture.footnotes)
+    if not titled:
+        return _Frame("", "", footer)
+    title = wrap(picture.title, int(n_letters * _TITLE_LETTERS_SHARE))
+    return _Frame(title, wrap(picture.subject, n_letters), footer)
 
 
-def _margins(title: str, subject: str, footer: str) -> tuple[float, float]:
-    above = _TITLE_LINE * len(title.splitlines()) + _LINE * len(subject.splitlines())
-    return above + 2 * _MARGIN * bool(above), 2 * _MARGIN + _LINE * len(footer.splitlines())
-
-
-def _framed(picture: Picture, dpi: int, titled: bool) -> tuple[Figure, ConstrainedLayoutEngine]:
+def _framed_figure(
+    picture: Picture, dpi: int, titled: bool
+) -> tuple[Figure, ConstrainedLayoutEngine]:
     """Return a figure with its title and footnotes, and the layout of the room between them."""
-    title, subject, footer = _words(picture, titled)
-    above, below = _margins(title, subject, footer)
-    height = above + picture.height + below
+    frame = _frame(picture, titled)
+    height = frame.height_above + picture.height + frame.height_below
     figure = Figure((picture.width, height), dpi)  # with no engine of its own, saving draws once
     FigureCanvasAgg(figure)
-    left, under_title = _MARGIN / picture.width, _MARGIN + _TITLE_LINE * len(title.splitlines())
-    figure.text(left, 1 - _MARGIN / height, title, va="top", size=9, weight="bold")
-    figure.text(left, 1 - under_title / height, subject, va="top", size=7, color=MUTED)
-    figure.text(left, _MARGIN / height, footer, va="bottom", size=6.8, color=MUTED, linespacing=1.3)
-    room = (0, below / height, 1, picture.height / height)
+    # Positions are shares of the figure's size.
+    left = _MARGIN / picture.width
+    margin = _MARGIN / height
+    subject_top = 1 - (_MARGIN + frame.title_height) / height
+    figure.text(left, 1 - margin, frame.title, va="top", size=9, weight="bold")
+    figure.text(left, subject_top, frame.subject, va="top", size=7, color=MUTED)
+    figure.text(left, margin, frame.footer, va="bottom", size=6.8, color=MUTED, linespacing=1.3)
+    room = (0, frame.height_below / height, 1, picture.height / height)
     return figure, ConstrainedLayoutEngine(rect=room, w_pad=_MARGIN, h_pad=_MARGIN)
 
 
 def figure_format(path: Path) -> str:
     """Return the format that a file's name asks for."""
-    if (format := path.suffix.lower().lstrip(".")) not in _METADATA or path.is_dir():
+    format = path.suffix.lower().lstrip(".")
+    if format not in _METADATA or path.is_dir():
         raise BenchError(f"--plot {path}: name a file that ends in .png, .svg or .pdf")
     return format
 

@@ -7,93 +7,143 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
 from matplotlib.ticker import MaxNLocator
 
 from bench.data import Floats
 from bench.reporting.figures import style
-from bench.reporting.figures.head import draw_map, flat_positions
+from bench.reporting.figures.head import MIN_MAP_CHANNELS, draw_map, flat_positions
 from bench.reporting.figures.picture import Picture
 from bench.reporting.formats.table import caution_note, mark_notes
 from bench.store import Explanation, Importance
 
-_MOST_BARS, _MOST_MAPS, _FEWEST_CHANNELS = 10, 6, 3
-_DROP = "Drop in the gap between\nthe classes' scores"
-_Maps = Mapping[str, Mapping[str, float]]  # by heading, then by channel
+_MAX_BARS = 10
+_MAX_MAPS = 6
+_IMPORTANCE_HEIGHT = 2.3  # inches
+_PATTERN_HEIGHT = 1.5
+_DROP_LABEL = "Drop in the gap between\nthe classes' scores"
+_PatternMaps = Mapping[str, Mapping[str, float]]  # by heading, then by channel
 
 
-def reliance(found: Explanation, subject: str) -> Picture:
-    by = {
-        kind: [e for e in found.importance if e.by == kind]
-        for kind in ("band", "measure", "channel")
-    }
-    named = [e.name for e in by["channel"]] + [c for p in found.patterns for c in p.column.channels]
-    places = flat_positions(list(dict.fromkeys(named)), found.montage)
-    maps: dict[str, dict[str, float]] = defaultdict(dict)
-    several = len({each.column.measure for each in found.patterns}) > 1
-    for each in found.patterns:
-        column = each.column
-        if len(column.channels) == 1 and column.channels[0] in places:
-            words = [column.measure * (several or not column.band), column.band]
-            maps[" ".join(filter(None, words)).replace("_", " ")][column.channels[0]] = each.value
-    full = [name for name, own in maps.items() if len(own) >= _FEWEST_CHANNELS]
-    strongest = sorted(full, key=lambda name: -max(map(abs, maps[name].values())))[:_MOST_MAPS]
-    shown = {name: maps[name] for name in full if name in strongest}
-    return Picture(
-        "reliance",
-        "What the model relies on",
-        subject,
+def reliance(explanation: Explanation, subject: str) -> Picture:
+    by_grouping = {}
+    for grouping in ("band", "measure", "channel"):
+        groups = [group for group in explanation.importance if group.by == grouping]
+        if groups:
+            by_grouping[grouping] = groups
+    channels = [group.name for group in by_grouping.get("channel", ())]
+    for pattern in explanation.patterns:
+        channels += pattern.column.channels
+    positions = flat_positions(list(dict.fromkeys(channels)), explanation.montage)
+    maps = _strongest(_pattern_maps(explanation, positions))
+    caption = (
         "How much the gap between the classes' mean scores shrinks when a group of features is "
         "swapped between held-out people. The intervals hold together 95% of the time; a filled "
         "mark lies clearly above 0."
-        + " Below: the linear model's activation patterns, red where depression goes with higher "
-        "values. Nose up." * bool(shown),
-        partial(_draw, {kind: own for kind, own in by.items() if own}, shown, places),
-        2.3 + 1.5 * bool(shown),
-        [*mark_notes(found.marks), *map(caution_note, found.cautions)],
+    )
+    heights = [_IMPORTANCE_HEIGHT]
+    if maps:
+        caption += (
+            " Below: the linear model's activation patterns, red where "
+            f"{explanation.target.name} goes with higher values. Nose up."
+        )
+        heights.append(_PATTERN_HEIGHT)
+    return Picture(
+        name="reliance",
+        title="What the model relies on",
+        subject=subject,
+        caption=caption,
+        draw=partial(_draw, by_grouping, maps, positions, heights),
+        height=sum(heights),
+        notes=[*mark_notes(explanation.marks), *map(caution_note, explanation.cautions)],
     )
 
 
+def _pattern_maps(explanation: Explanation, positions: Mapping[str, Floats]) -> _PatternMaps:
+    """Return the patterns of each band and measure that has enough channels for a map."""
+    has_several_measures = len({pattern.column.measure for pattern in explanation.patterns}) > 1
+    maps: dict[str, dict[str, float]] = defaultdict(dict)
+    for pattern in explanation.patterns:
+        column = pattern.column
+        if len(column.channels) != 1 or column.channels[0] not in positions:
+            continue
+        measure = column.measure if has_several_measures or not column.band else ""
+        heading = " ".join(filter(None, [measure, column.band])).replace("_", " ")
+        maps[heading][column.channels[0]] = pattern.value
+    return {heading: values for heading, values in maps.items() if len(values) >= MIN_MAP_CHANNELS}
+
+
+def _strongest(maps: _PatternMaps) -> _PatternMaps:
+    """Keep the maps with the largest absolute values, in their given order."""
+    peaks = {heading: max(map(abs, values.values())) for heading, values in maps.items()}
+    kept = sorted(peaks, key=lambda heading: -peaks[heading])[:_MAX_MAPS]
+    return {heading: values for heading, values in maps.items() if heading in kept}
+
+
 def _draw(
-    by: Mapping[str, Sequence[Importance]],
-    maps: _Maps,
-    places: Mapping[str, Floats],
+    by_grouping: Mapping[str, Sequence[Importance]],
+    maps: _PatternMaps,
+    positions: Mapping[str, Floats],
+    heights: Sequence[float],
     figure: Figure,
 ) -> None:
-    grid = figure.add_gridspec(1 + bool(maps), 1, height_ratios=[2.3, 1.5][: 1 + bool(maps)])
-    placed = [each for each in by.get("channel", ()) if each.name in places]
-    has_map = len(placed) >= _FEWEST_CHANNELS
-    top = grid[0].subgridspec(1, len(by) + has_map)
-    for place, (kind, own) in enumerate(by.items()):
-        _bars(figure.add_subplot(top[place]), kind, own)
-    if has_map:
-        axes = figure.add_subplot(top[-1])
-        xy = np.array([places[each.name] for each in placed])
-        drops = np.array([each.drop for each in placed])
-        reach = float(np.abs(drops).max())
-        scale = draw_map(axes, xy, drops, (-reach, reach), style.DIVERGING)
-        for own_xy, each in zip(xy, placed, strict=True):
-            face, size = ("white", 4) if each.is_clear else (style.INK, 1)
-            axes.plot(*own_xy, "o", ms=size, mfc=face, mec=style.INK, mew=0.5, zorder=6)
-        axes.set_title("By channel")
-        bar = axes.inset_axes((0.1, -0.1, 0.8, 0.05))
-        figure.colorbar(scale, cax=bar, location="bottom", label=_DROP, ticks=MaxNLocator(3))
+    grid = figure.add_gridspec(len(heights), 1, height_ratios=heights)
+    channels = [group for group in by_grouping.get("channel", ()) if group.name in positions]
+    has_channel_map = len(channels) >= MIN_MAP_CHANNELS
+    n_panels = len(by_grouping) + 1 if has_channel_map else len(by_grouping)
+    top_row = grid[0].subgridspec(1, n_panels)
+    for index, (grouping, groups) in enumerate(by_grouping.items()):
+        _draw_bars(figure.add_subplot(top_row[index]), grouping, groups)
+    if has_channel_map:
+        _draw_channel_map(figure, top_row[-1], channels, positions)
     if maps:
-        bottom = grid[1].subgridspec(1, max(4, len(maps)))
-        heads = [figure.add_subplot(bottom[place]) for place in range(len(maps))]
-        for axes, (heading, values) in zip(heads, maps.items(), strict=True):
-            xy = np.array([places[name] for name in values])
-            scale = draw_map(axes, xy, np.array(list(values.values())), (-1, 1), style.DIVERGING)
-            axes.set_title(style.fitted(heading, 18))
-        figure.colorbar(scale, ax=heads, shrink=0.7, label="Pattern (correlation)")
+        _draw_pattern_maps(figure, grid[1], maps, positions)
 
 
-def _bars(axes: Axes, kind: str, items: Sequence[Importance]) -> None:
-    shown = items[:_MOST_BARS]
-    for y, each in enumerate(shown):
-        axes.plot(each.ci, [y, y], color=style.BLUE)
-        axes.plot(each.drop, y, "o", color=style.BLUE, mfc=style.BLUE if each.is_clear else "white")
+def _draw_bars(axes: Axes, grouping: str, groups: Sequence[Importance]) -> None:
+    shown = groups[:_MAX_BARS]
+    for y, group in enumerate(shown):
+        face = style.BLUE if group.is_clear else "white"
+        axes.plot(group.ci, [y, y], color=style.BLUE)
+        axes.plot(group.drop, y, "o", color=style.BLUE, mfc=face)
     axes.axvline(0, color=style.MUTED, lw=0.6)
-    axes.set_yticks(range(len(shown)), [style.fitted(e.name.replace("_", " "), 16) for e in shown])
-    title = f"By {kind}" if shown == items else f"By {kind}, the first {len(shown)}"
-    axes.set(ylim=(len(shown) - 0.5, -0.5), xlabel=_DROP, title=title)
+    names = [style.wrap(group.name.replace("_", " "), 16) for group in shown]
+    axes.set_yticks(range(len(shown)), names)
+    title = f"By {grouping}"
+    if len(shown) < len(groups):
+        title += f", the first {len(shown)}"
+    axes.set(ylim=(len(shown) - 0.5, -0.5), xlabel=_DROP_LABEL, title=title)
     axes.locator_params(axis="x", nbins=4)
+
+
+def _draw_channel_map(
+    figure: Figure,
+    slot: SubplotSpec,
+    channels: Sequence[Importance],
+    positions: Mapping[str, Floats],
+) -> None:
+    axes = figure.add_subplot(slot)
+    xy = np.array([positions[channel.name] for channel in channels])
+    drops = np.array([channel.drop for channel in channels])
+    limit = float(np.abs(drops).max())
+    scale = draw_map(axes, xy, drops, (-limit, limit), style.DIVERGING)
+    for (x, y), channel in zip(xy, channels, strict=True):
+        face = "white" if channel.is_clear else style.INK
+        size = 4 if channel.is_clear else 1
+        axes.plot(x, y, "o", ms=size, mfc=face, mec=style.INK, mew=0.5, zorder=6)
+    axes.set_title("By channel")
+    bar_axes = axes.inset_axes((0.1, -0.1, 0.8, 0.05))
+    figure.colorbar(scale, cax=bar_axes, location="bottom", label=_DROP_LABEL, ticks=MaxNLocator(3))
+
+
+def _draw_pattern_maps(
+    figure: Figure, slot: SubplotSpec, maps: _PatternMaps, positions: Mapping[str, Floats]
+) -> None:
+    row = slot.subgridspec(1, max(4, len(maps)))
+    heads = [figure.add_subplot(row[index]) for index in range(len(maps))]
+    for axes, (heading, by_channel) in zip(heads, maps.items(), strict=True):
+        xy = np.array([positions[channel] for channel in by_channel])
+        values = np.array(list(by_channel.values()))
+        scale = draw_map(axes, xy, values, (-1, 1), style.DIVERGING)
+        axes.set_title(style.wrap(heading, 18))
+    figure.colorbar(scale, ax=heads, shrink=0.7, label="Pattern (correlation)")

@@ -1,4 +1,4 @@
-"""Every recording's spectrum, by class: where a difference in equipment shows at a glance."""
+"""Every recording's spectrum, by class. A difference in equipment is easy to see in it."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -8,58 +8,63 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from bench.data import Source
+from bench.data import DEPRESSION, Source, Target
 from bench.errors import BenchError, counted
 from bench.extraction import Equipment, Survey, find_equipment
 from bench.reporting.figures import style
 from bench.reporting.figures.picture import Picture, save_picture
 from bench.signal import STEP
 
-_DASHES = ("-", (0, (3, 1)))
+_FIRST_BIN = 2
+_MIN_FREQUENCY = 0.5  # Hz
+_TICKS = (0.5, 1, 2, 5, 10, 20, 50, 100)
+_Recordings = Sequence[tuple[Source, Survey]]
 
 
-def spectra(dataset: str, recordings: Sequence[tuple[Source, Survey]]) -> Picture:
+def spectra(dataset: str, recordings: _Recordings, target: Target) -> Picture:
     equipment = find_equipment([survey for _, survey in recordings])
+    counts = f"{counted(len(recordings), 'recording')}, {counted(len(equipment.setups), 'set-up')}"
     return Picture(
-        "spectra",
-        "The spectrum of every recording",
-        f"{dataset}: {counted(len(recordings), 'recording')}, "
-        f"{counted(len(equipment.setups), 'set-up')}",
-        "Each curve is one recording's median channel, before any preprocessing. Bundles of curves "
-        "that part at either end were recorded with different filters. Grey marks frequencies that "
-        "not every set-up passes in full.",
-        partial(_draw, recordings, equipment),
-        2.8,
+        name="spectra",
+        title="The spectrum of every recording",
+        subject=f"{dataset}: {counts}",
+        caption="Each curve is one recording's median channel, before any preprocessing. Bundles "
+        "of curves that part at either end were recorded with different filters. Grey marks "
+        "frequencies that not every set-up passes in full.",
+        draw=partial(_draw, recordings, equipment, target),
+        height=2.8,
     )
 
 
-def save_spectra(dataset: str, recordings: Sequence[tuple[Source, Survey]], path: Path) -> None:
+def save_spectra(
+    dataset: str, recordings: _Recordings, path: Path, target: Target = DEPRESSION
+) -> None:
     """Write the figure in the format that the file's ending names."""
     if not recordings:
         raise BenchError(f"--plot: {dataset} has no signals to draw")
-    save_picture(spectra(dataset, recordings), path)
+    save_picture(spectra(dataset, recordings, target), path)
 
 
-def _draw(
-    recordings: Sequence[tuple[Source, Survey]], equipment: Equipment, figure: Figure
-) -> None:
+def _draw(recordings: _Recordings, equipment: Equipment, target: Target, figure: Figure) -> None:
     axes = figure.add_subplot()
-    for source, survey in sorted(recordings, key=lambda each: each[1].fingerprint):
-        levels = survey.spectrum[2:]
-        colour, dashes = style.GROUPS[source.label][1], _DASHES[source.label]
-        axes.plot(
-            STEP * (2 + np.arange(len(levels))), levels, c=colour, ls=dashes, lw=0.5, alpha=0.7
-        )
-    top = max(1.0, STEP * max(len(survey.spectrum) for _, survey in recordings))
+    looks = style.class_styles(target)
+    # This order mixes the classes, so that neither is drawn over the other.
+    for source, survey in sorted(recordings, key=lambda pair: pair[1].fingerprint):
+        frequencies = STEP * np.arange(_FIRST_BIN, len(survey.spectrum))
+        levels = survey.spectrum[_FIRST_BIN:]
+        look = looks[source.label]
+        axes.plot(frequencies, levels, c=look.colour, ls=look.dashes, lw=0.5, alpha=0.7)
+    surveys = [survey for _, survey in recordings]
+    max_frequency = max(1.0, STEP * max(len(survey.spectrum) for survey in surveys))
     shared = equipment.shared
-    for span in ((0.5, shared.low), (shared.high, top)):
-        if span[0] and span[1]:
-            axes.axvspan(span[0], span[1], color="#f0f0f0", lw=0, zorder=0)
-    axes.set(xscale="log", xlim=(0.5, top), xlabel="Frequency (Hz)")
-    unit = {"uV": "µV"}.get(recordings[0][1].unit, recordings[0][1].unit)
+    for start, stop in ((_MIN_FREQUENCY, shared.low), (shared.high, max_frequency)):
+        if start and stop:
+            axes.axvspan(start, stop, color="#f0f0f0", lw=0, zorder=0)
+    axes.set(xscale="log", xlim=(_MIN_FREQUENCY, max_frequency), xlabel="Frequency (Hz)")
+    unit = "µV" if surveys[0].unit == "uV" else surveys[0].unit
     axes.set_ylabel(f"Power density (dB re 1 {unit}²/Hz)")
-    ticks = [tick for tick in (0.5, 1, 2, 5, 10, 20, 50, 100) if tick <= top]
+    ticks = [tick for tick in _TICKS if tick <= max_frequency]
     axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     axes.minorticks_off()
-    handles = [Line2D([], [], c=g[1], ls=d) for g, d in zip(style.GROUPS, _DASHES, strict=True)]
-    axes.legend(handles, [group[0] for group in style.GROUPS], loc="lower center", ncols=2)
+    handles = [Line2D([], [], c=look.colour, ls=look.dashes) for look in looks]
+    axes.legend(handles, [look.name for look in looks], loc="lower center", ncols=2)

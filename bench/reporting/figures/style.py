@@ -1,16 +1,21 @@
 """The look that all figures share. Colours are Okabe and Ito's, and never the only cue."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bench.data import Target
 from bench.reporting.formats.escaping import plain
-from bench.reporting.settings import Setting, distinct_labels
+from bench.reporting.formats.table import with_symbols
+from bench.reporting.labels import distinct_labels
+from bench.reporting.settings import Setting
+from bench.reporting.words import PluginTitles, class_headings
 from bench.results import Result
 
 WIDTH, COLUMN, PAGE_HEIGHT = 7.0, 3.4, 9.0  # inches, of a journal's page and of one column
@@ -18,9 +23,10 @@ INK, MUTED, FAINT = "#1a1a1a", "#595959", "#e4e4e4"
 BLUE, VERMILION = "#0072B2", "#D55E00"
 SERIES = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#000000")
 MARKERS = ("o", "s", "^", "D", "v", "P")
-GROUPS = (("Healthy", BLUE, "o"), ("Depressed", VERMILION, "^"))  # by label
 SEQUENTIAL, DIVERGING = "viridis", "RdBu_r"
 LEVEL_NAMES = {"subject": "Per person", "epoch": "Per epoch"}
+_CLASS_MARKERS = ("o", "^")
+_CLASS_DASHES = ("-", (0, (3, 1)))
 _FONT = "DejaVu Sans"  # ships with Matplotlib, so a figure is the same on every machine
 RC: dict[str, Any] = {
     "font.family": "sans-serif", "font.sans-serif": [_FONT, "Verdana"],
@@ -34,13 +40,41 @@ RC: dict[str, Any] = {
 }  # fmt: skip
 
 
-def fitted(text: str, width: int, most_lines: int = 12) -> str:
+class ClassStyle(NamedTuple):
+    """How the people of one class are named and drawn."""
+
+    name: str
+    colour: str
+    marker: str
+    dashes: Any
+
+
+def class_styles(target: Target) -> list[ClassStyle]:
+    """Return the style of each class, by label."""
+    return [
+        ClassStyle(name, SERIES[label], _CLASS_MARKERS[label], _CLASS_DASHES[label])
+        for label, name in enumerate(class_headings(target))
+    ]
+
+
+def validation_colour(result: Result) -> str:
+    """Return blue for a score on unseen people, and vermilion for any other."""
+    return BLUE if result.subject_wise else VERMILION
+
+
+def wrap(text: str, width: int, max_lines: int = 12) -> str:
     """Wrap a name. A character that the font lacks shows as its code point."""
-    drawable = "".join(c if ord(c) in _glyphs() else f"(U+{ord(c):04X})" for c in plain(text))
+    drawable = "".join(map(_drawable, plain(text)))
     lines = textwrap.wrap(drawable, width, break_on_hyphens=False)
-    if len(lines) > most_lines:
-        lines[most_lines - 1 :] = [" ".join(lines[most_lines - 1 :])[: width - 1] + "…"]
+    if len(lines) > max_lines:
+        rest = " ".join(lines[max_lines - 1 :])
+        lines = [*lines[: max_lines - 1], rest[: width - 1] + "…"]
     return "\n".join(lines)
+
+
+def _drawable(character: str) -> str:
+    code_point = ord(character)
+    return character if code_point in _glyphs() else f"(U+{code_point:04X})"
 
 
 @cache
@@ -49,57 +83,63 @@ def _glyphs() -> frozenset[int]:
 
 
 def marked_labels(
-    results: Sequence[Result], width: int, without: Setting | None = None
+    results: Sequence[Result],
+    width: int,
+    without: Setting | None = None,
+    titles: PluginTitles | None = None,
 ) -> list[str]:
     """Return labels that tell results apart, with their marks."""
-    return [
-        marked(label, result, width)
-        for label, result in zip(distinct_labels(results, without), results, strict=True)
-    ]
+    labels = distinct_labels(results, without, titles)
+    return [marked(label, result, width) for label, result in zip(labels, results, strict=True)]
 
 
 def marked(label: str, result: Result, width: int) -> str:
-    return f"{fitted(label, width)} {result.symbols}".strip()
+    """Wrap a label first, so that cutting it short never loses the result's marks."""
+    return with_symbols(wrap(label, width), result)
 
 
 def width_for(inches: float) -> float:
-    """Return the width of a column if that is enough, and else that of the page."""
+    """Return the width of a column if that is about enough, and else that of the page."""
     return COLUMN if inches <= 1.15 * COLUMN else WIDTH
 
 
 def levels_of(results: Sequence[Result]) -> list[str]:
-    """Return the levels worth drawing: with one row a person, the two are the same."""
+    """Return the levels worth drawing. With one row for each person, the two are the same."""
     has_epochs = any(result.n_epochs > result.n_subjects for result in results)
     return ["subject", "epoch"] if has_epochs else ["subject"]
 
 
-def panels(figure: Figure, count: int, across: int, **options: Any) -> list[Axes]:
-    """Return `count` axes in rows of `across`."""
-    grid = figure.add_gridspec(rows_for(count, across), across, **options)
-    return [figure.add_subplot(grid[divmod(place, across)]) for place in range(count)]
+def panels(figure: Figure, count: int, n_columns: int, **options: Any) -> list[Axes]:
+    """Return `count` axes, in rows of `n_columns`."""
+    grid = figure.add_gridspec(n_rows(count, n_columns), n_columns, **options)
+    return [figure.add_subplot(grid[divmod(index, n_columns)]) for index in range(count)]
 
 
-def rows_for(count: int, across: int) -> int:
-    return -(-count // across)
+def n_rows(count: int, n_columns: int) -> int:
+    return math.ceil(count / n_columns)
 
 
-def key_below(figure: Figure, columns: int, labels: Sequence[str]) -> tuple[list[Axes], Axes]:
+def panels_above_legend(
+    figure: Figure, n_columns: int, labels: Sequence[str]
+) -> tuple[list[Axes], Axes]:
     """Return a row of panels, and blank axes beneath them with room for a legend of `labels`."""
-    grid = figure.add_gridspec(2, columns, height_ratios=[2.5, key_height(labels)])
-    key = figure.add_subplot(grid[1, :])
-    key.set_axis_off()
-    return [figure.add_subplot(grid[0, column]) for column in range(columns)], key
+    grid = figure.add_gridspec(2, n_columns, height_ratios=[2.5, legend_height(labels)])
+    legend_axes = figure.add_subplot(grid[1, :])
+    legend_axes.set_axis_off()
+    return [figure.add_subplot(grid[0, column]) for column in range(n_columns)], legend_axes
 
 
-def key_height(labels: Sequence[str]) -> float:
+def legend_height(labels: Sequence[str]) -> float:
     """Return the inches that a legend of one column needs."""
     return 0.05 + sum(0.15 + 0.11 * label.count("\n") for label in labels)
 
 
-def draw_key(key: Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:
-    legend = key.legend(handles, labels, loc="upper left", borderaxespad=0, handlelength=2.8)
+def draw_legend(axes: Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:
+    legend = axes.legend(handles, labels, loc="upper left", borderaxespad=0, handlelength=2.8)
     legend.set_in_layout(False)
 
 
-def chance_line(axes: Axes, vertical: bool = False) -> None:
-    (axes.axvline if vertical else axes.axhline)(0.5, color=MUTED, lw=0.6, ls=(0, (3, 3)), zorder=1)
+def draw_dashed_line(axes: Axes, value: float, vertical: bool = False) -> None:
+    """Draw a line of reference, such as chance, across the axes."""
+    draw = axes.axvline if vertical else axes.axhline
+    draw(value, color=MUTED, lw=0.6, ls=(0, (3, 3)), zorder=1)

@@ -4,25 +4,29 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from matplotlib.transforms import ScaledTranslation
 
+from bench.data import Floats
 from bench.reporting.figures import style
 from bench.reporting.figures.picture import Picture
 from bench.reporting.formats.table import footnotes
-from bench.reporting.settings import Setting, common_label, families, settings
+from bench.reporting.labels import common_label
+from bench.reporting.settings import Setting, families, settings
 from bench.reporting.shortlist import merit
-from bench.reporting.words import title
+from bench.reporting.words import plugin_title
 from bench.results import Result
 
-_LEAST_POINTS = 3
-_MOST_SWEEPS = 6
-_MOST_TICKS = 10
+_MIN_POINTS = 3
+_MAX_SWEEPS = 6
+_MAX_TICKS = 10
+_MIN_TICK_GAP = 0.05  # as a share of the axis
+_MIN_RATIO_FOR_LOG_AXIS = 8  # of the largest value to the smallest
 _AXIS_NAMES = {
     "epoch": "epoch length (s)",
     "overlap": "overlap of epochs",
@@ -32,25 +36,31 @@ _AXIS_NAMES = {
     "resample.sfreq": "sampling rate (Hz)",
     "crop.stop": "end of the recording (s)",
 }
-_Curve = dict[float, Result]
+_Curve = dict[float, Result]  # by the setting's value
 
 
 def sweeps(results: Sequence[Result]) -> list[Picture]:
     """Return a picture for each setting that takes several numbers while all else is fixed."""
-    taken: dict[Setting, set[str]] = defaultdict(set)
+    pictures = []
+    for setting in _numeric_settings(results):
+        curves = []
+        for family in families(results, setting):
+            curve = {float(value): result for value, result in family.items() if _is_number(value)}
+            if len(curve) >= _MIN_POINTS:
+                curves.append(curve)
+        if curves:
+            pictures.append(_sweep(setting, curves))
+    return pictures[:_MAX_SWEEPS]
+
+
+def _numeric_settings(results: Sequence[Result]) -> list[Setting]:
+    """Return the settings that take enough numbers for a curve. A seed is not a quantity."""
+    values: dict[Setting, set[str]] = defaultdict(set)
     for result in results:
         for setting, value in settings(result).items():
             if _is_number(value) and "seed" not in (setting.field, setting.parameter):
-                taken[setting].add(value)
-    pictures = []
-    for setting in (s for s, values in taken.items() if len(values) >= _LEAST_POINTS):
-        curves = [
-            {float(value): result for value, result in family.items() if _is_number(value)}
-            for family in families(results, setting)
-        ]
-        if curves := [curve for curve in curves if len(curve) >= _LEAST_POINTS]:
-            pictures.append(_sweep(setting, curves))
-    return pictures[:_MOST_SWEEPS]
+                values[setting].add(value)
+    return [setting for setting in values if len(values[setting]) >= _MIN_POINTS]
 
 
 def _is_number(text: str) -> bool:
@@ -60,86 +70,125 @@ def _is_number(text: str) -> bool:
         return False
 
 
-def _sweep(setting: Setting, curves: Sequence[_Curve]) -> Picture:
+def _first_result(curve: _Curve) -> Result:
+    return next(iter(curve.values()))
+
+
+def _best_curves(curves: Sequence[_Curve]) -> list[_Curve]:
+    """Keep as many as there are colours, those on unseen people first."""
     ranked = sorted(curves, key=lambda curve: max(map(merit, curve.values())), reverse=True)
-    shown = [curve for curve in curves if curve in ranked[: len(style.SERIES)]]
-    shown.sort(key=lambda curve: not next(iter(curve.values())).subject_wise)
-    firsts = [next(iter(curve.values())) for curve in shown]
-    labels = style.marked_labels(firsts, 100, setting) if len(shown) > 1 else []
-    name = _AXIS_NAMES.get(setting.field, setting.field.replace("_", " "))
-    if setting.plugin:
-        plugin = next(each for each in firsts[0].record.plugins if each.name == setting.plugin)
-        name = f"{setting.parameter.replace('_', ' ')} ({title(plugin)})"
-        name = _AXIS_NAMES.get(f"{setting.plugin}.{setting.parameter}", name)
+    best = [curve for curve in curves if curve in ranked[: len(style.SERIES)]]
+    return sorted(best, key=lambda curve: not _first_result(curve).subject_wise)
+
+
+def _sweep(setting: Setting, curves: Sequence[_Curve]) -> Picture:
+    shown = _best_curves(curves)
+    firsts = [_first_result(curve) for curve in shown]
+    axis_name = _axis_name(setting, firsts[0])
+    if len(shown) > 1:
+        labels = style.marked_labels(firsts, 100, without=setting)
+        symbols = ""
+    else:  # one curve needs no legend, so its marks go in the title
+        labels = []
+        symbols = firsts[0].symbols
+    note = ""
+    if len(shown) < len(curves):
+        note = f"Drawn: the best {len(shown)} of {len(curves)} curves."
     return Picture(
-        f"sweep-{setting}",
-        f"Balanced accuracy against {name} {firsts[0].symbols * (not labels)}",
-        common_label(firsts, setting),
-        "All other settings are fixed along a line. Bars are 95% intervals that count people, and "
-        "the dashed line is chance. A value picked from this plot has seen the test people.",
-        partial(_draw, name, shown, labels, style.levels_of(firsts)),
-        2.5 + style.key_height(labels),
-        footnotes(result for curve in shown for result in curve.values()),
-        f"Drawn: the best {len(shown)} of {len(curves)} curves." * (len(shown) < len(curves)),
+        name=f"sweep-{setting}",
+        title=f"Balanced accuracy against {axis_name} {symbols}",
+        subject=common_label(firsts, without=setting),
+        caption="All other settings are fixed along a line. Bars are 95% intervals that count "
+        "people, and the dashed line is chance. A value picked from this plot has seen the test "
+        "people.",
+        draw=partial(_draw, axis_name, shown, labels, style.levels_of(firsts)),
+        height=2.5 + style.legend_height(labels),
+        notes=footnotes(result for curve in shown for result in curve.values()),
+        note=note,
     )
 
 
+def _axis_name(setting: Setting, result: Result) -> str:
+    if not setting.plugin:
+        return _AXIS_NAMES.get(setting.field, setting.field.replace("_", " "))
+    plugin = next(plugin for plugin in result.record.plugins if plugin.name == setting.plugin)
+    plain_name = f"{setting.parameter.replace('_', ' ')} ({plugin_title(plugin)})"
+    return _AXIS_NAMES.get(f"{setting.plugin}.{setting.parameter}", plain_name)
+
+
 def _draw(
-    name: str,
+    axis_name: str,
     curves: Sequence[_Curve],
     labels: Sequence[str],
     levels: Sequence[str],
     figure: Figure,
 ) -> None:
-    plots, key = style.key_below(figure, len(levels), labels)
+    plots, legend_axes = style.panels_above_legend(figure, len(levels), labels)
     values = sorted({value for curve in curves for value in curve})
+    chance = _first_result(curves[0]).target.chance
     for level, axes in zip(levels, plots, strict=True):
         axes.sharey(plots[0])
-        _scale(axes, values)
+        _set_x_axis(axes, values)
         handles = [
-            _draw_curve(axes, curve, level, place, len(curves))
-            for place, curve in enumerate(curves)
+            _draw_curve(axes, curve, level, index, len(curves))
+            for index, curve in enumerate(curves)
         ]
-        style.chance_line(axes)
+        style.draw_dashed_line(axes, chance)
         axes.grid(axis="y")
-        axes.set(xlabel=style.fitted(name, 50), title=style.LEVEL_NAMES[level])
-    plots[0].set(ylabel="Balanced accuracy", ylim=(min(0.45, plots[0].get_ylim()[0]), 1.02))
-    style.draw_key(key, handles[: len(labels)], labels)
+        axes.set(xlabel=style.wrap(axis_name, 50), title=style.LEVEL_NAMES[level])
+    bottom = min(chance - 0.05, plots[0].get_ylim()[0])
+    plots[0].set(ylabel="Balanced accuracy", ylim=(bottom, 1.02))
+    style.draw_legend(legend_axes, handles[: len(labels)], labels)
 
 
-def _scale(axes: Axes, values: Sequence[float]) -> None:
+def _set_x_axis(axes: Axes, values: Sequence[float]) -> None:
     """Use a log axis where it spreads the values more evenly, and tick them where there is room."""
-
-    def narrowest(places: Any) -> float:
-        return float(np.diff(places).min() / np.ptp(places))
-
-    room = narrowest(values)
-    if values[0] > 0 and values[-1] >= 8 * values[0] and narrowest(np.log(values)) > room:
-        room = narrowest(np.log(values))
-        axes.set_xscale("log")
-        axes.minorticks_off()
-    if len(values) <= _MOST_TICKS and room > 0.05:
+    gap = _smallest_gap(np.array(values))
+    if values[0] > 0 and values[-1] >= _MIN_RATIO_FOR_LOG_AXIS * values[0]:
+        log_gap = _smallest_gap(np.log(values))
+        if log_gap > gap:
+            gap = log_gap
+            axes.set_xscale("log")
+            axes.minorticks_off()
+    if len(values) <= _MAX_TICKS and gap > _MIN_TICK_GAP:
         axes.set_xticks(values)
     elif axes.get_xscale() == "linear":
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=all(v.is_integer() for v in values)))
+        are_whole = all(value.is_integer() for value in values)
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=are_whole))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
 
 
-def _draw_curve(axes: Axes, curve: _Curve, level: str, place: int, count: int) -> Any:
+def _smallest_gap(values: Floats) -> float:
+    """Return the smallest gap between sorted values, as a share of their range."""
+    return float(np.diff(values).min() / np.ptp(values))
+
+
+def _draw_curve(axes: Axes, curve: _Curve, level: str, index: int, n_curves: int) -> Line2D:
     x = sorted(curve)
-    measured = [getattr(curve[value], level) for value in x]
-    y = np.array([m["balanced_accuracy"] for m in measured], dtype=float)
-    ends = np.array([m["ci"]["balanced_accuracy"] or [np.nan] * 2 for m in measured])
-    colour, honest = style.SERIES[place], curve[x[0]].subject_wise
-    axes.update_datalim([(x[0], 0.5), (x[-1], 0.5), *((x[0], e) for e in ends.flat if e == e)])
-    # A hair apart, so that one interval does not hide another.
-    shift = ScaledTranslation(0.03 * (place - (count - 1) / 2), 0, axes.figure.dpi_scale_trans)
-    shifted = axes.transData + shift
-    for value, interval in zip(x, ends, strict=True):
-        axes.plot([value] * 2, interval, color=colour, lw=0.8, alpha=0.45, transform=shifted)
+    first = curve[x[0]]
+    all_metrics = [getattr(curve[value], level) for value in x]
+    y = np.array([metrics["balanced_accuracy"] for metrics in all_metrics], dtype=float)
+    intervals = np.array(
+        [metrics["ci"]["balanced_accuracy"] or [np.nan, np.nan] for metrics in all_metrics]
+    )
+    # The shifted lines below do not set the limits of the axes by themselves.
+    chance = first.target.chance
+    edges = [(x[0], edge) for edge in intervals[~np.isnan(intervals)]]
+    axes.update_datalim([(x[0], chance), (x[-1], chance), *edges])
+    # Curves are shifted a little, so that one interval does not hide another.
+    inches = 0.03 * (index - (n_curves - 1) / 2)
+    shifted = axes.transData + ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
+    colour = style.SERIES[index]
+    for value, interval in zip(x, intervals, strict=True):
+        axes.plot([value, value], interval, color=colour, lw=0.8, alpha=0.45, transform=shifted)
     (line,) = axes.plot(
-        x, y, color=colour, marker=style.MARKERS[place], ls="-" if honest else "--",
-        markerfacecolor=colour if honest else "white", transform=shifted,
-    )  # fmt: skip
+        x,
+        y,
+        color=colour,
+        marker=style.MARKERS[index],
+        ls="-" if first.subject_wise else "--",
+        markerfacecolor=colour if first.subject_wise else "white",
+        transform=shifted,
+    )
     axes.autoscale_view()
     return line

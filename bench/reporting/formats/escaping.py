@@ -5,7 +5,9 @@ import re
 import unicodedata
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+# What could start markup. An underscore inside a word, and a lone bracket, cannot.
 _MARKDOWN = re.compile(r"[\\`*|<>~$&]|(?<![^\W_])_|_(?![^\W_])|\](?=[(\[:])|^[#+]|^-(?= )")
+_HYPHEN_BREAK = "\0"  # keeps LaTeX from joining two hyphens into a dash; `plain` text has none
 _LATEX = {
     "\\": r"\textbackslash{}", "{": r"\{", "}": r"\}", "$": r"\$", "&": r"\&", "#": r"\#",
     "%": r"\%", "_": r"\_", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}",
@@ -16,6 +18,7 @@ _LATEX = {
     "◊": r"$\diamond$", "‖": r"$\|$",
     "ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "æ": r"\ae{}",
 }  # fmt: skip
+# From a combining accent of Unicode to its LaTeX command.
 _LATEX_ACCENTS = dict(
     zip(
         "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
@@ -40,24 +43,26 @@ def html(text: str) -> str:
 
 
 def markdown(text: str) -> str:
-    return _MARKDOWN.sub(lambda found: "\\" + found[0], plain(text))
+    return _MARKDOWN.sub(lambda match: "\\" + match[0], plain(text))
 
 
 def latex(text: str) -> str:
     """Escape for plain LaTeX. A character that it cannot set shows as its code point."""
-    return "".join(
-        map(_latex_character, unicodedata.normalize("NFC", plain(text).replace("--", "-\0-")))
-    )
+    text = plain(text).replace("--", f"-{_HYPHEN_BREAK}-")
+    return "".join(map(_latex_character, unicodedata.normalize("NFC", text)))
 
 
 def _latex_character(character: str) -> str:
-    if character == "\0":  # keeps two hyphens from joining into a dash
+    if character == _HYPHEN_BREAK:
         return "{}"
-    if character in _LATEX or character.isascii():
-        return _LATEX.get(character, character)
-    base, *accents = list(unicodedata.normalize("NFD", character))
-    if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _LATEX_ACCENTS:
-        return f"\\{_LATEX_ACCENTS[accents[0]]}{{{base}}}"
+    if character in _LATEX:
+        return _LATEX[character]
+    if character.isascii():
+        return character
+    decomposed = unicodedata.normalize("NFD", character)
+    letter, accent = decomposed[0], decomposed[1:]
+    if letter.isascii() and letter.isalpha() and accent in _LATEX_ACCENTS:
+        return f"\\{_LATEX_ACCENTS[accent]}{{{letter}}}"
     return f"(U+{ord(character):04X})"
 
 

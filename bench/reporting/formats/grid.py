@@ -4,23 +4,33 @@ from collections.abc import Callable
 
 from tabulate import tabulate
 
-from bench.reporting.formats.table import Cell, Table
+from bench.reporting.formats.table import Cell, Table, cell_text, is_bold
+
+Grid = list[list[str]]  # the headers, then the rows
 
 
-def text_grid(table: Table, escape: Callable[[str], str], bold: str) -> list[list[str]]:
+def text_grid(table: Table, escape: Callable[[str], str], bold: str) -> Grid:
+    """Return the escaped texts. A bold cell's text replaces the word `TEXT` in `bold`."""
+
     def show(cell: Cell | str) -> str:
-        text = escape(cell if isinstance(cell, str) else cell.text)
-        return bold.replace("TEXT", text) if isinstance(cell, Cell) and cell.bold else text
+        text = escape(cell_text(cell))
+        return bold.replace("TEXT", text) if is_bold(cell) else text
 
     return [[show(cell) for cell in row] for row in [table.headers, *table.rows]]
 
 
-def figure_columns(table: Table) -> list[bool]:
-    return [any(isinstance(row[i], Cell) for row in table.rows) for i in range(len(table.headers))]
+def numeric_columns(table: Table) -> list[bool]:
+    """Return whether each column holds numbers, which are aligned right and never wrapped."""
+    return [
+        any(isinstance(row[column], Cell) for row in table.rows)
+        for column in range(len(table.headers))
+    ]
 
 
-def lay_out(table: Table, grid: list[list[str]], style: str) -> str:
-    sides = ["right" if figures else "left" for figures in figure_columns(table)]
-    return tabulate(
-        grid[1:], grid[0], style, disable_numparse=True, colalign=sides if grid[1:] else None
-    )
+def lay_out(table: Table, grid: Grid, style: str) -> str:
+    """Align a grid in one of tabulate's styles."""
+    headers, *rows = grid
+    alignments = None
+    if rows:
+        alignments = ["right" if is_numeric else "left" for is_numeric in numeric_columns(table)]
+    return tabulate(rows, headers, style, disable_numparse=True, colalign=alignments)

@@ -5,75 +5,82 @@ import re
 from collections.abc import Iterator, Sequence
 
 from bench.reporting.formats import escaping
-from bench.reporting.formats.grid import figure_columns, text_grid
+from bench.reporting.formats.grid import numeric_columns, text_grid
 from bench.reporting.formats.table import Table
-from bench.reporting.formats.terminal import column_widths, side_by_side
+from bench.reporting.formats.widths import column_widths, split_columns
 
-_CHARACTERS = 94  # of small type across a page with margins of an inch
-_UNCUT = 115  # better to reach into the margin than to part a row from its figures
+_PAGE_WIDTH = 94  # characters of small type, across a page with margins of an inch
+_MAX_UNSPLIT_WIDTH = 115  # better to reach into the margin than to part a row from its numbers
 _EM_PER_CHARACTER = 0.5
-_MOST_LINES = 34
+_MAX_LINES_PER_PAGE = 34
 
 
 def as_latex(table: Table) -> str:
     """Return a float, or several if the table is wider or longer than a page."""
-    parts = [body for part in side_by_side(table, _UNCUT) for body in _tabulars(part)]
-    # LaTeX numbers the caption itself.
-    title = re.sub(r"^Tables? [\d, ]+\. ", "", table.title)
-    titles = [title, *[f"{title} (continued)"] * (len(parts) - 1)]
-    floats = (_float(title, body, table.notes) for title, body in zip(titles, parts, strict=True))
-    return "\n".join([r"% Needs \usepackage{booktabs}", *floats])
+    tabulars = []
+    for part in split_columns(table, _MAX_UNSPLIT_WIDTH):
+        tabulars += _tabulars(part)
+    title = re.sub(r"^Tables? [\d, ]+\. ", "", table.title)  # LaTeX numbers the caption itself
+    blocks = [r"% Needs \usepackage{booktabs}"]
+    for position, tabular in enumerate(tabulars):
+        caption = title if position == 0 else f"{title} (continued)"
+        blocks.append(_float(caption, tabular, table.notes))
+    return "\n".join(blocks)
 
 
-def _tabulars(table: Table) -> Iterator[list[str]]:
-    plain = text_grid(table, escaping.plain, "TEXT")
-    widths = column_widths(table, _CHARACTERS)
-    figures = figure_columns(table)
+def _tabulars(table: Table) -> list[list[str]]:
+    """Return the lines of a `tabular` for each page. A table with no rows has one with no lines."""
+    if not table.rows:
+        return [[]]
+    plain_grid = text_grid(table, escaping.plain, bold="TEXT")
+    latex_grid = text_grid(table, escaping.latex, bold=r"\textbf{TEXT}")
+    widths = column_widths(table, _PAGE_WIDTH)
+    is_numeric = numeric_columns(table)
     lines = []
-    for position, marked in enumerate(text_grid(table, escaping.latex, r"\textbf{TEXT}")):
-        cells = (
-            _boxed(cell, width, right, header=position == 0) if len(text) > width else cell
-            for cell, text, width, right in zip(
-                marked, plain[position], widths, figures, strict=True
-            )
-        )
+    heights = []
+    for position, (texts, cells) in enumerate(zip(plain_grid, latex_grid, strict=True)):
+        n_lines = [math.ceil(len(text) / width) for text, width in zip(texts, widths, strict=True)]
+        for column, width in enumerate(widths):
+            if n_lines[column] > 1:
+                cells[column] = _parbox(cells[column], width, is_numeric[column], position == 0)
         lines.append(" & ".join(cells) + r" \\")
-    heights = [
-        max(math.ceil(len(t) / w) for t, w in zip(row, widths, strict=True)) for row in plain
-    ]
-    sides = "".join("r" if right else "l" for right in figures)
-    head = [rf"\begin{{tabular}}{{{sides}}}", r"\toprule", lines[0], r"\midrule"]
-    for rows in _pages(lines[1:], heights[1:]):
-        yield [*head, *rows, r"\bottomrule", r"\end{tabular}", r"\par\smallskip"] if rows else []
+        heights.append(max(n_lines))
+    alignments = "".join("r" if numeric else "l" for numeric in is_numeric)
+    head = [rf"\begin{{tabular}}{{{alignments}}}", r"\toprule", lines[0], r"\midrule"]
+    foot = [r"\bottomrule", r"\end{tabular}", r"\par\smallskip"]
+    return [[*head, *rows, *foot] for rows in _pages(lines[1:], heights[1:])]
 
 
-def _boxed(cell: str, width: int, right: bool, header: bool) -> str:
-    side = r"\raggedleft" if right else r"\raggedright"
+def _parbox(cell: str, width: int, is_numeric: bool, is_header: bool) -> str:
+    """Put a long cell in a box, where it wraps."""
+    alignment = r"\raggedleft" if is_numeric else r"\raggedright"
+    anchor = "b" if is_header else "t"
     cell = re.sub(r"[:,+](?=\S)", r"\g<0>\\allowbreak{}", cell)  # plugin specs have no spaces
     size = f"{(width + 1) * _EM_PER_CHARACTER:.1f}em"
-    return rf"\parbox[{'b' if header else 't'}]{{{size}}}{{{side}\strut {cell}\strut}}"
+    return rf"\parbox[{anchor}]{{{size}}}{{{alignment}\strut {cell}\strut}}"
 
 
 def _pages(rows: Sequence[str], heights: Sequence[int]) -> Iterator[list[str]]:
     page: list[str] = []
-    used = 0
+    n_lines = 0
     for row, height in zip(rows, heights, strict=True):
-        if page and used + height > _MOST_LINES:
+        if page and n_lines + height > _MAX_LINES_PER_PAGE:
             yield page
-            page, used = [], 0
+            page = []
+            n_lines = 0
         page.append(row)
-        used += height
+        n_lines += height
     yield page
 
 
-def _float(title: str, body: Sequence[str], notes: Sequence[str]) -> str:
+def _float(caption: str, tabular: Sequence[str], notes: Sequence[str]) -> str:
     return "\n".join(
         [
             r"\begin{table}[htbp]",
             r"\centering",
-            rf"\caption{{{escaping.latex(title)}}}",
+            rf"\caption{{{escaping.latex(caption)}}}",
             r"\small\setlength{\tabcolsep}{4pt}",
-            *body,
+            *tabular,
             *(rf"\par{{\footnotesize\raggedright {escaping.latex(note)}\par}}" for note in notes),
             r"\end{table}",
         ]

@@ -1,5 +1,6 @@
 """A table as content, apart from any format."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,7 +15,8 @@ from bench.store import ShownAsTables
 
 UNDEFINED = "n/a"
 SD_NOTE = "± is the SD over repeats."
-_MOST_VARIANTS = 3  # of one kind of caution under one table
+_MAX_CAUTION_VARIANTS = 3  # texts of one kind of caution under one table
+_SMALL_P = 0.001
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,9 @@ class Cell:
     text: str
     value: float | None = None
     bold: bool = False
+
+
+Row = list[Cell | str]
 
 
 @dataclass(frozen=True)
@@ -58,17 +63,18 @@ class Table(ShownAsTables):
 
     def to_dict(self) -> dict[str, Any]:
         """Return JSON values: `rows` as shown, and `values` with the numbers behind them."""
+        bold = [
+            [row_index, column_index]
+            for row_index, row in enumerate(self.rows)
+            for column_index, cell in enumerate(row)
+            if is_bold(cell)
+        ]
         return {
             "title": self.title,
             "columns": list(self.headers),
-            "rows": [[c if isinstance(c, str) else c.text for c in row] for row in self.rows],
-            "values": [[c if isinstance(c, str) else c.value for c in row] for row in self.rows],
-            "bold": [
-                [r, c]
-                for r, row in enumerate(self.rows)
-                for c, cell in enumerate(row)
-                if isinstance(cell, Cell) and cell.bold
-            ],
+            "rows": [[cell_text(cell) for cell in row] for row in self.rows],
+            "values": [[_cell_value(cell) for cell in row] for row in self.rows],
+            "bold": bold,
             "notes": list(self.notes),
         }
 
@@ -76,13 +82,16 @@ class Table(ShownAsTables):
     def from_dict(cls, content: Mapping[str, Any]) -> Self:
         """Rebuild a table from `to_dict`."""
         bold = set(map(tuple, content["bold"]))
-        rows = [
-            [
-                text if isinstance(value, str) else Cell(text, value, (r, c) in bold)
-                for c, (text, value) in enumerate(zip(texts, content["values"][r], strict=True))
-            ]
-            for r, texts in enumerate(content["rows"])
-        ]
+        rows = []
+        for row_index, texts in enumerate(content["rows"]):
+            values = content["values"][row_index]
+            row: Row = []
+            for column_index, (text, value) in enumerate(zip(texts, values, strict=True)):
+                if isinstance(value, str):
+                    row.append(text)
+                else:
+                    row.append(Cell(text, value, bold=(row_index, column_index) in bold))
+            rows.append(row)
         return cls(content["title"], content["columns"], rows, content["notes"])
 
     def to_frame(self) -> pd.DataFrame:
@@ -90,34 +99,62 @@ class Table(ShownAsTables):
         return pd.DataFrame(self.to_dict()["values"], columns=list(self.headers))
 
 
+def cell_text(cell: Cell | str) -> str:
+    return cell if isinstance(cell, str) else cell.text
+
+
+def _cell_value(cell: Cell | str) -> str | float | None:
+    return cell if isinstance(cell, str) else cell.value
+
+
+def is_bold(cell: Cell | str) -> bool:
+    return isinstance(cell, Cell) and cell.bold
+
+
+def select_columns(table: Table, columns: Sequence[int]) -> Table:
+    """Return the table with only the columns at these positions."""
+    headers = [table.headers[column] for column in columns]
+    rows = [[row[column] for column in columns] for row in table.rows]
+    return Table(table.title, headers, rows, table.notes)
+
+
 def number(value: float | None, pattern: str = ".3f") -> Cell:
     """Show a number; an undefined one is never shown as 0."""
-    if value is None or value != value:
+    if value is None or math.isnan(value):
         return Cell(UNDEFINED)
     return Cell(format(value, pattern), float(value))
 
 
 def p_value(value: float | None) -> Cell:
     """Show a p-value; a small one is never shown as 0."""
-    return Cell("<0.001", value) if value is not None and value < 0.001 else number(value)
+    if value is not None and value < _SMALL_P:
+        return Cell(f"<{_SMALL_P}", value)
+    return number(value)
 
 
 def exact_p(value: float) -> Cell:
     """Show a p-value however small it is, as the papers do."""
-    return number(value, ".1e" if value < 0.001 else ".3f")
+    return number(value, ".1e" if value < _SMALL_P else ".3f")
 
 
 def with_sd(value: float | None, sd: float | None, pattern: str = ".3f") -> Cell:
     """Show a mean, and its SD where there were repeats."""
     cell = number(value, pattern)
-    return (
-        cell if sd is None or value is None else Cell(f"{cell.text} ± {sd:{pattern}}", cell.value)
-    )
+    if sd is None or value is None:
+        return cell
+    return Cell(f"{cell.text} ± {sd:{pattern}}", cell.value)
 
 
 def interval(edges: Sequence[float] | None, pattern: str = ".2f") -> Cell:
     """Show an interval as `[low, high]`."""
-    return Cell(f"[{edges[0]:{pattern}}, {edges[1]:{pattern}}]" if edges else UNDEFINED)
+    if not edges:
+        return Cell(UNDEFINED)
+    return Cell(f"[{edges[0]:{pattern}}, {edges[1]:{pattern}}]")
+
+
+def with_symbols(text: str, result: Result) -> str:
+    """Add the symbols of a result's marks and cautions."""
+    return f"{text} {result.symbols}".strip()
 
 
 def mark_notes(marks: Iterable[str]) -> list[str]:
@@ -137,21 +174,25 @@ def caution_note(caution: Caution, about: str = "") -> str:
 
 
 def _caution_notes(results: Sequence[Result], names: Sequence[str]) -> Iterator[str]:
-    kinds: dict[str, dict[Caution, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for place, result in enumerate(results):
+    """Yield a note for each caution. Many variants of one kind share a single note."""
+    # The positions of the results that have each caution, by the caution's name.
+    by_name: dict[str, dict[Caution, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for position, result in enumerate(results):
         for caution in result.cautions:
-            kinds[caution.name][caution].append(place)
-    flagged = sum(bool(result.cautions) for result in results)
-    for variants in kinds.values():
-        if len(variants) > (_MOST_VARIANTS if names else 1):
-            count = len({place for places in variants.values() for place in places})
-            about = f" for {count} of the {len(results)} results, with the figures of one"
+            by_name[caution.name][caution].append(position)
+    n_cautioned = sum(1 for result in results if result.cautions)
+    max_variants = _MAX_CAUTION_VARIANTS if names else 1
+    for variants in by_name.values():
+        if len(variants) > max_variants:
+            n_concerned = len(set().union(*variants.values()))
+            about = f" for {n_concerned} of the {len(results)} results, with the figures of one"
             yield caution_note(next(iter(variants)), about)
             continue
-        for caution, places in variants.items():
-            if len(places) == flagged:
-                yield caution_note(caution)
+        for caution, positions in variants.items():
+            if len(positions) == n_cautioned:
+                about = ""
             elif names:
-                yield caution_note(caution, f" for {abridge(names[place] for place in places)}")
+                about = f" for {abridge(names[position] for position in positions)}"
             else:
-                yield caution_note(caution, f" for {len(places)} of the {len(results)} results")
+                about = f" for {len(positions)} of the {len(results)} results"
+            yield caution_note(caution, about)

@@ -1,1 +1,1 @@
-"""The HTML report: `outline` chooses what it holds, and `page` draws and writes it."""
+"""The HTML report. `outline` gathers its sections and its `methods`, and `page` writes it."""

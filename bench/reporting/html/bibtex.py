@@ -6,49 +6,61 @@ from collections.abc import Sequence
 
 from bench.reporting.formats.escaping import latex
 
-_PARTS = re.compile(
+_REFERENCE = re.compile(
     r"(?P<author>[^()]+?) \((?P<year>\d{4})\)\. (?P<title>.+?[.?])(?: (?P<rest>.*))?"
 )
 _JOURNAL = re.compile(
     r"(?P<journal>\D+?) (?P<volume>\d+)(?:\((?P<number>\d+)\))?, (?P<pages>[\w-]+)\.?"
 )
+_DOI_AT_END = re.compile(r" ?\bdoi:(?P<doi>[^\s{}]+?)\.?$")
 
 
 def bibtex(references: Sequence[str]) -> str:
     """Return an entry for each reference. One in another form keeps its text as a note."""
-    keys: Counter[str] = Counter()
+    n_uses: Counter[str] = Counter()
     entries = []
     for text in references:
         fields = _fields(text)
-        stem = re.sub("[^a-z]", "", re.split("[, ]", text.lower())[0]) + fields.get("year", "")
-        keys[stem] += 1
-        key = (stem or "reference") + (f"-{keys[stem]}" if keys[stem] > 1 else "")
+        first_word = re.split("[, ]", text.lower())[0]
+        stem = re.sub("[^a-z]", "", first_word) + fields.get("year", "")
+        n_uses[stem] += 1
+        key = stem or "reference"
+        if n_uses[stem] > 1:
+            key += f"-{n_uses[stem]}"
+        entry_type = "article" if "journal" in fields else "misc"
         lines = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items())
-        entries.append(f"@{'article' if 'journal' in fields else 'misc'}{{{key},\n{lines}}}\n")
+        entries.append(f"@{entry_type}{{{key},\n{lines}}}\n")
     return "\n".join(entries)
 
 
 def _fields(text: str) -> dict[str, str]:
-    doi = re.search(r" ?\bdoi:([^\s{}]+?)\.?$", text)
-    if not (parts := _PARTS.fullmatch(text[: doi.start()] if doi else text)):
+    doi = _DOI_AT_END.search(text)
+    parts = _REFERENCE.fullmatch(text[: doi.start()] if doi else text)
+    if not parts:
         return {"note": latex(text)}
+    title = latex(parts["title"].removesuffix("."))
     fields = {
         "author": " and ".join(map(_author, parts["author"].split(", "))),
-        "title": f"{{{latex(parts['title'].removesuffix('.'))}}}",
+        "title": f"{{{title}}}",  # the braces keep its capitals
         "year": parts["year"],
     }
-    if journal := _JOURNAL.fullmatch(rest := parts["rest"] or ""):
+    rest = parts["rest"] or ""
+    if journal := _JOURNAL.fullmatch(rest):
         fields |= {name: latex(value) for name, value in journal.groupdict().items() if value}
         fields["pages"] = fields["pages"].replace("-", "--")
     elif rest:
         fields["howpublished"] = latex(rest.removesuffix("."))
-    return fields | ({"doi": doi[1]} if doi else {})
+    if doi:
+        fields["doi"] = doi["doi"]
+    return fields
 
 
 def _author(name: str) -> str:
+    """Turn `Wilson EB` into `Wilson, E. B.`. Any other name is kept whole by braces."""
     if name == "et al.":
         return "others"
-    family, _, initials = name.rpartition(" ")
-    if family and initials.isupper() and initials.isalpha():
-        return f"{latex(family)}, {' '.join(f'{latex(letter)}.' for letter in initials)}"
+    surname, _, initials = name.rpartition(" ")
+    if surname and initials.isupper() and initials.isalpha():
+        dotted = " ".join(f"{latex(letter)}." for letter in initials)
+        return f"{latex(surname)}, {dotted}"
     return f"{{{latex(name)}}}"

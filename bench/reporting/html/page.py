@@ -3,7 +3,7 @@
 import base64
 import logging
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -15,14 +15,15 @@ from bench.execution import progress_bar
 from bench.files import replacing
 from bench.reporting.figures.picture import Picture, export
 from bench.reporting.formats.escaping import plain
-from bench.reporting.formats.grid import figure_columns
+from bench.reporting.formats.grid import numeric_columns
 from bench.reporting.html.bibtex import bibtex
 from bench.reporting.html.outline import Outline
 
 log = logging.getLogger("bench")
-_FORMATS = ("pdf", "svg", "png")
-_PIXELS_AN_INCH = 128
-_BREAK = re.compile(r"(?<=[:,+])(?=[A-Za-z])")  # a long spec must not push the scores out of view
+_FILE_FORMATS = ("pdf", "svg", "png")
+_PIXELS_PER_INCH = 128
+# Where a line may break in a spec, so that a long one does not push the scores out of view.
+_BREAK = re.compile(r"(?<=[:,+])(?=[A-Za-z])")
 
 
 @dataclass(frozen=True)
@@ -40,56 +41,65 @@ def write_page(outline: Outline, out: Path, folder: Path | None, titled: bool = 
     if folder:
         with replacing(folder / "references.bib") as draft:
             draft.write_text(bibtex(outline.methods.references), encoding="utf-8")
+    drawn = {}
     with progress_bar(f"Drawing {len(pictures)} figures", len(pictures)) as advance:
-        drawn = {id(each): own for each, own in _draw_all(pictures, folder, titled, advance)}
-    environment = jinja2.Environment(
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        finalize=lambda value: plain(value) if type(value) is str else value,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    template = files("bench.reporting.html").joinpath("page.html.j2").read_text(encoding="utf-8")
-    page = environment.from_string(template).render(
-        outline=outline,
-        bibtex=bibtex,
-        drawn=lambda picture: drawn[id(picture)],
-        figure_columns=figure_columns,
-        pieces=_BREAK.split,
-        pixels_an_inch=_PIXELS_AN_INCH,
-    )
+        for number, (stem, picture) in enumerate(pictures.items(), 1):
+            figure = _draw(picture, number, stem, folder, titled)
+            drawn[id(picture)] = figure
+            if figure.source:
+                advance(1)
+    page = _render(outline, drawn)
     with replacing(out) as draft:
         draft.write_text(page, encoding="utf-8", errors="backslashreplace")
 
 
 def named_pictures(outline: Outline) -> dict[str, Picture]:
     """Return the pictures under the names of their files, such as `02-forest`."""
-    pictures = (picture for section in outline.sections for picture in section.pictures)
-    return {
-        f"{number:02}-{re.sub('[^a-z0-9]+', '-', each.name.lower())[:60]}".rstrip("-"): each
-        for number, each in enumerate(pictures, 1)
-    }
+    pictures = [picture for section in outline.sections for picture in section.pictures]
+    named = {}
+    for number, picture in enumerate(pictures, 1):
+        slug = re.sub("[^a-z0-9]+", "-", picture.name.lower())[:60]
+        named[f"{number:02}-{slug}".rstrip("-")] = picture
+    return named
 
 
-def _draw_all(
-    pictures: dict[str, Picture],
-    folder: Path | None,
-    titled: bool,
-    advance: Callable[[float], None],
-) -> Iterator[tuple[Picture, _Drawn]]:
-    for number, (stem, picture) in enumerate(pictures.items(), 1):
-        try:
-            made = export(picture, ["outlines", *(_FORMATS if folder and titled else ())])
-            made |= export(picture, _FORMATS, titled=False) if folder and not titled else {}
-        except Exception as error:  # one odd figure must not cost the whole report
-            log.warning("Could not draw figure %d, %s: %s", number, picture.title, describe(error))
-            yield picture, _Drawn(number, failure=describe(error))
-            continue
-        for format in _FORMATS:
+def _draw(picture: Picture, number: int, stem: str, folder: Path | None, titled: bool) -> _Drawn:
+    """Draw a picture for the page, where it always has its title, and for any `folder`."""
+    try:
+        if folder and titled:
+            contents = export(picture, ["outlines", *_FILE_FORMATS])
+        else:
+            contents = export(picture, ["outlines"])
             if folder:
-                with replacing(folder / f"{stem}.{format}") as draft:
-                    draft.write_bytes(made[format])
-        # As an image, an SVG can run nothing, and its ids cannot clash with another's.
-        source = "data:image/svg+xml;base64," + base64.b64encode(made["outlines"]).decode()
-        advance(1)
-        yield picture, _Drawn(number, source)
+                contents |= export(picture, _FILE_FORMATS, titled=False)
+    except Exception as error:  # one odd figure must not cost the whole report
+        log.warning("Could not draw figure %d, %s: %s", number, picture.title, describe(error))
+        return _Drawn(number, failure=describe(error))
+    if folder:
+        for format in _FILE_FORMATS:
+            with replacing(folder / f"{stem}.{format}") as draft:
+                draft.write_bytes(contents[format])
+    # As an image, an SVG can run nothing, and its ids cannot clash with another's.
+    source = "data:image/svg+xml;base64," + base64.b64encode(contents["outlines"]).decode()
+    return _Drawn(number, source)
+
+
+def _render(outline: Outline, drawn: Mapping[int, _Drawn]) -> str:
+    """Fill in the template. `drawn` is by the `id()` of each picture."""
+    environment = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        # Jinja's own markup is a subclass of `str`, and must keep its line breaks.
+        finalize=lambda value: plain(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    template = files("bench.reporting.html").joinpath("page.html.j2").read_text(encoding="utf-8")
+    return environment.from_string(template).render(
+        outline=outline,
+        bibtex=bibtex,
+        drawn=lambda picture: drawn[id(picture)],
+        numeric_columns=numeric_columns,
+        split_at_breaks=_BREAK.split,
+        pixels_per_inch=_PIXELS_PER_INCH,
+    )

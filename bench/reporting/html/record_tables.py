@@ -2,46 +2,60 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from bench.data import natural_order
+from bench.data import THRESHOLD, natural_order
 from bench.reporting.figures.people import person_scores
-from bench.reporting.figures.style import GROUPS
-from bench.reporting.formats.table import Cell, Table, footnotes, number
-from bench.reporting.settings import distinct_labels
+from bench.reporting.formats.table import Cell, Row, Table, footnotes, number
+from bench.reporting.labels import distinct_labels
+from bench.reporting.words import class_headings
 from bench.results import Result
 
 
+class _Subject(NamedTuple):
+    dataset: str
+    name: str
+    label: int
+
+
 def people_table(results: Sequence[Result]) -> Table:
-    """Return a row a person, with their mean score under each result. A wrong one is bold."""
-    scores: dict[tuple[str, str, int], dict[Result, Cell]] = defaultdict(dict)
+    """Return a row for each person, with their mean score in each result. A wrong one is bold."""
+    target = results[0].target
+    has_several_datasets = len({result.dataset for result in results}) > 1
+    headers = ["Dataset"] if has_several_datasets else []
+    headers += ["Subject", "Group"]
+    for label, result in zip(distinct_labels(results), results, strict=True):
+        headers.append(f"{label} {result.symbols}")
+    cells = _score_cells(results)
+    class_names = class_headings(target)
+    rows = []
+    for subject in sorted(cells, key=lambda key: (key.dataset, natural_order(key.name))):
+        row: Row = [subject.dataset] if has_several_datasets else []
+        row += [subject.name, class_names[subject.label]]
+        row += [cells[subject].get(result, number(None)) for result in results]
+        rows.append(row)
+    note = f"Above {THRESHOLD} is a prediction of {target.name}. Bold is wrong."
+    return Table("Score of each person", headers, rows, [note, *footnotes(results)])
+
+
+def _score_cells(results: Sequence[Result]) -> dict[_Subject, dict[Result, Cell]]:
+    cells: dict[_Subject, dict[Result, Cell]] = defaultdict(dict)
     for result in results:
-        for row in person_scores(result).itertuples():
-            cell = Cell(f"{row.score:.3f}", row.score, bold=row.predicted != row.label)
-            scores[result.dataset, row.subject, row.label][result] = cell
-    several = len({result.dataset for result in results}) > 1
-    rows: list[list[Cell | str]] = [
-        [
-            *[dataset] * several,
-            subject,
-            GROUPS[label][0],
-            *(scores[dataset, subject, label].get(result, number(None)) for result in results),
-        ]
-        for dataset, subject, label in sorted(scores, key=lambda k: (k[0], natural_order(k[1])))
-    ]
-    names = (f"{n} {r.symbols}" for n, r in zip(distinct_labels(results), results, strict=True))
-    notes = ["Above 0.5 is a prediction of depression. Bold is wrong."]
-    headers = [*["Dataset"] * several, "Subject", "Group", *names]
-    return Table("Score of each person", headers, rows, [*notes, *footnotes(results)])
+        for person in person_scores(result).itertuples():
+            subject = _Subject(result.dataset, person.subject, person.label)
+            is_wrong = person.predicted != person.label
+            cells[subject][result] = Cell(f"{person.score:.3f}", person.score, bold=is_wrong)
+    return cells
 
 
 def changes_table(results: Sequence[Result]) -> Table:
     """Return all that was left out, changed or assumed, and how many results it concerns."""
-    concerned: dict[tuple[str, str], list[Result]] = defaultdict(list)
+    n_results: dict[tuple[str, str], int] = defaultdict(int)
     for result in results:
-        said = [*(f"Left out {each}" for each in result.exclusions), *result.record.notes]
-        for text in dict.fromkeys(said):
-            concerned[result.dataset, text].append(result)
-    rows: list[list[Cell | str]] = [
-        [*what, number(len(own), "d")] for what, own in concerned.items()
+        exclusions = [f"Left out {exclusion}" for exclusion in result.exclusions]
+        for note in dict.fromkeys([*exclusions, *result.record.notes]):
+            n_results[result.dataset, note] += 1
+    rows: list[Row] = [
+        [dataset, note, number(count, "d")] for (dataset, note), count in n_results.items()
     ]
     return Table("Exclusions and notes", ["Dataset", "What", "Results"], rows)

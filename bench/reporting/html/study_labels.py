@@ -3,40 +3,70 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from bench.reporting.settings import VALIDATION, field_labels
+from bench.reporting.labels import field_labels
+from bench.reporting.settings import VALIDATION_FIELDS
 from bench.results import Result
-from bench.store import GridResult
+from bench.store import GridResult, StudyRecord
 
 
-def titled(grid: Sequence[GridResult], by_id: Mapping[str, Result]) -> list[Result]:
-    """Title each result by the axes that vary, but for those that only change the split."""
-    points = list({each.id: each for each in reversed(grid) if each.id in by_id}.values())[::-1]
-    results = [by_id[point.id] for point in points]
-    splits = field_labels(results, VALIDATION)
+def titled_grids(study: StudyRecord, results: Sequence[Result]) -> dict[str, list[Result]]:
+    """Return the titled results of each grid that has any among `results`."""
+    by_id = {result.id: result for result in results}
+    grids = {}
+    for name, grid in study.grids.items():
+        points = _distinct_points([point for point in grid if point.id in by_id])
+        if points:
+            grids[name] = _titled(points, [by_id[point.id] for point in points])
+    return grids
 
-    def names_method(axis: str) -> bool:
+
+def _distinct_points(points: Sequence[GridResult]) -> list[GridResult]:
+    """Where points share a result, the first gives the labels, and the last gives the order."""
+    backwards = {point.id: point for point in reversed(points)}
+    return list(reversed(backwards.values()))
+
+
+def _titled(points: Sequence[GridResult], results: Sequence[Result]) -> list[Result]:
+    """Title each result by the axes that vary, except those that only change the validation."""
+    validations = field_labels(results, VALIDATION_FIELDS)
+    axes = []
+    for axis in points[0].labels:
         labels = [point.labels[axis] for point in points]
-        is_split = (
-            len(set(labels)) == len(set(splits)) == len(set(zip(labels, splits, strict=True)))
-        )
-        return len(set(labels)) > 1 and not is_split
-
-    axes = list(filter(names_method, points[0].labels)) if points else []
+        if len(set(labels)) > 1 and not _match_one_to_one(labels, validations):
+            axes.append(axis)
     return [
-        replace(result, title=", ".join(_told(axis, point.labels[axis]) for axis in axes))
+        replace(result, title=", ".join(_axis_phrase(axis, point.labels[axis]) for axis in axes))
         for result, point in zip(results, points, strict=True)
     ]
 
 
-def _told(axis: str, label: str) -> str:
+def _match_one_to_one(first: Sequence[str], second: Sequence[str]) -> bool:
+    pairs = set(zip(first, second, strict=True))
+    return len(set(first)) == len(set(second)) == len(pairs)
+
+
+def _axis_phrase(axis: str, label: str) -> str:
+    """A bare number needs the name of its axis."""
     if not label.replace(".", "").isdigit():
         return label
     return f"{label} s epochs" if axis == "epoch" else f"{axis.replace('_', ' ')} {label}"
 
 
+def results_of_grids(grids: Mapping[str, Sequence[Result]]) -> list[Result]:
+    """Return each result once. Among several grids, a title gains its grid's name."""
+    by_id = {}
+    for name, results in grids.items():
+        for result in results:
+            if len(grids) > 1 and result.title:
+                by_id[result.id] = replace(result, title=f"{result.title} ({name})")
+            else:
+                by_id[result.id] = result
+    return list(by_id.values())
+
+
 def published_by_id(
     grid: Sequence[GridResult], results: Sequence[Result]
 ) -> dict[str, list[float]]:
-    """A published figure stands beside the rerun of the paper's protocol, where there is one."""
+    """A published figure stands beside the rerun of the paper's leaky protocol, if there is one."""
     leaky = {result.id for result in results if not result.subject_wise}
-    return {each.id: each.published for each in grid if each.id in leaky or not leaky}
+    return {point.id: point.published for point in grid if point.id in leaky or not leaky}

@@ -9,8 +9,16 @@ import pandas as pd
 from bench.data import covariate_names
 from bench.errors import BenchError
 from bench.metrics import check_share
-from bench.reporting.formats.table import Cell, Table, footnotes, interval, number
-from bench.reporting.tables.controlled import control_each, controlled_tables
+from bench.reporting.formats.table import (
+    Cell,
+    Row,
+    Table,
+    footnotes,
+    interval,
+    number,
+    with_symbols,
+)
+from bench.reporting.tables.controlled import controlled_scores, controlled_tables
 from bench.results import Result
 
 
@@ -35,79 +43,100 @@ class AddedMetrics:
     def __post_init__(self) -> None:
         object.__setattr__(self, "control", covariate_names(self.control))
         for name in ("prevalence", "specificity"):
-            if (value := getattr(self, name)) is not None:
-                check_share(name, value)
+            share = getattr(self, name)
+            if share is not None:
+                check_share(name, share)
 
     def to_dict(self, result: Result) -> dict[str, Any]:
         """Return the keys that a result's JSON gains."""
-        found = {}
+        added = {}
         if self.prevalence:
-            found["at_prevalence"] = result.at_prevalence(self.prevalence)
+            added["at_prevalence"] = result.at_prevalence(self.prevalence)
         if self.specificity:
-            found["at_specificity"] = result.at_specificity(self.specificity)
+            added["at_specificity"] = result.at_specificity(self.specificity)
         if self.control:
             try:
-                found["controlled"] = result.controlled(self.control)
+                added["controlled"] = result.controlled(self.control)
             except BenchError as error:
-                found["controlled"] = {"by": list(self.control), "reason": str(error)}
-        return found
+                added["controlled"] = {"by": list(self.control), "reason": str(error)}
+        return added
 
     def check(self, results: Sequence[Result]) -> None:
         """Refuse a covariate that none of the results has."""
-        if self.control and not any("reason" not in self.to_dict(r)["controlled"] for r in results):
-            control_each(results, self.control)
+        if not self.control:
+            return
+        if all("reason" in self.to_dict(result)["controlled"] for result in results):
+            controlled_scores(results, self.control)  # raises the first reason
 
     def to_frame(self, results: Sequence[Result]) -> pd.DataFrame:
         """Return the columns that the results' CSV gains."""
-        return pd.DataFrame([_flat("", self.to_dict(result)) for result in results])
+        return pd.DataFrame([_flatten(self.to_dict(result)) for result in results])
 
     def tables(self, results: Sequence[Result], header: str, names: Sequence[str]) -> list[Table]:
         """Return what to show after the usual tables. `names` fill the first column."""
-        by = self.control if results else ()
-        controlled = controlled_tables(results, by, header, names) if by else []
-        return [*controlled, *self._clinical(results, header, names)]
+        tables = []
+        if results and self.control:
+            tables += controlled_tables(results, self.control, header, names)
+        if results and (self.prevalence or self.specificity):
+            tables.append(self._clinical_table(results, header, names))
+        return tables
 
-    def _clinical(
+    def _clinical_table(
         self, results: Sequence[Result], header: str, names: Sequence[str]
-    ) -> list[Table]:
-        if not results or not (self.prevalence or self.specificity):
-            return []
-        headers, stated, notes = [header], [], []
-        rows: list[list[Cell | str]] = [
-            [f"{name} {result.symbols}".strip()]
-            for name, result in zip(names, results, strict=True)
+    ) -> Table:
+        headers = [header]
+        rows: list[Row] = [
+            [with_symbols(name, result)] for name, result in zip(names, results, strict=True)
         ]
+        conditions = []
+        notes = []
         if self.prevalence:
-            stated.append(f"a prevalence of {100 * self.prevalence:g}%")
+            conditions.append(f"a prevalence of {100 * self.prevalence:g}%")
             headers += ["PPV", "95% CI", "NPV", "95% CI"]
             notes.append("PPV and NPV take the sensitivity and specificity to be this cohort's.")
             for row, result in zip(rows, results, strict=True):
-                found = result.at_prevalence(self.prevalence)
-                for name in ("ppv", "npv"):
-                    row += [number(found[name]), interval(found["ci"][name])]
+                row += _prevalence_cells(result, self.prevalence)
         if self.specificity:
-            stated.append(f"a specificity of {100 * self.specificity:g}%")
+            conditions.append(f"a specificity of {100 * self.specificity:g}%")
             headers += ["Sensitivity", "95% CI", "Threshold"]
             notes.append("The threshold comes from these scores, so confirm it on other people.")
             for row, result in zip(rows, results, strict=True):
-                found = result.at_specificity(self.specificity)
-                row += [number(found["sensitivity"]), interval(found["ci"])]
-                row.append(number(found["threshold"]))
-        title = f"Per person, at {' and at '.join(stated)}"
-        return [Table(title, headers, rows, [*notes, *footnotes(results, names)])]
+                row += _specificity_cells(result, self.specificity)
+        title = f"Per person, at {' and at '.join(conditions)}"
+        return Table(title, headers, rows, [*notes, *footnotes(results, names)])
 
 
-def _flat(prefix: str, value: Any) -> dict[str, Any]:
-    if isinstance(value, dict):
-        parts = (
-            _flat(f"{prefix}_{key}".lstrip("_"), item)
-            for key, item in value.items()
-            if key != "subgroups"
-        )
-        return {key: item for part in parts for key, item in part.items()}
-    if isinstance(value, list) and "ci" in prefix.split("_"):
-        return {f"{prefix}_low": value[0], f"{prefix}_high": value[1]}
-    return {prefix: "+".join(value) if isinstance(value, list) else value}
+def _prevalence_cells(result: Result, prevalence: float) -> list[Cell]:
+    metrics = result.at_prevalence(prevalence)
+    return [
+        number(metrics["ppv"]),
+        interval(metrics["ci"]["ppv"]),
+        number(metrics["npv"]),
+        interval(metrics["ci"]["npv"]),
+    ]
+
+
+def _specificity_cells(result: Result, specificity: float) -> list[Cell]:
+    metrics = result.at_specificity(specificity)
+    return [number(metrics["sensitivity"]), interval(metrics["ci"]), number(metrics["threshold"])]
+
+
+def _flatten(content: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Join nested keys with `_`, to make CSV columns. An interval takes two columns."""
+    columns = {}
+    for key, value in content.items():
+        name = prefix + key
+        if key == "subgroups":
+            continue
+        if isinstance(value, dict):
+            columns.update(_flatten(value, f"{name}_"))
+        elif not isinstance(value, list):
+            columns[name] = value
+        elif "ci" in name.split("_"):
+            columns[f"{name}_low"], columns[f"{name}_high"] = value
+        else:
+            columns[name] = "+".join(value)
+    return columns
 
 
 NOTHING_ADDED = AddedMetrics()

@@ -4,148 +4,168 @@ import dataclasses
 import statistics
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from bench.data import CLASS_NAMES
 from bench.intake import Inspected, Inspection
 from bench.reporting.formats.render import render, render_json
-from bench.reporting.formats.table import Cell, Table, number
+from bench.reporting.formats.table import Row, Table, number
 from bench.reporting.tables.equipment import equipment_dict, equipment_tables
 from bench.reporting.tables.quality import cohort_quality_table, quality_dict
 from bench.signal import edges, noise_floor
 
-_MOST_NAMED = 3
+_MAX_NAMED_RECORDINGS = 3  # when a finding concerns all of them
 
 
 def render_inspections(inspections: Sequence[Inspection], format: str) -> str:
     """Return each cohort's classes, recordings, findings and people."""
     if format == "json":
-        return render_json({"datasets": list(map(_as_dict, inspections))})
-    tables = (
-        table
-        for each in inspections
-        for table in (
-            _people_table(each),
-            _recordings_table(each),
-            *equipment_tables(each),
-            cohort_quality_table(each),
-            _findings_table(each),
-            _labels_table(each),
-        )
-    )
+        return render_json({"datasets": list(map(_inspection_dict, inspections))})
+    tables = []
+    for inspection in inspections:
+        tables += [
+            _classes_table(inspection),
+            _recordings_table(inspection),
+            *equipment_tables(inspection),
+            cohort_quality_table(inspection),
+            _findings_table(inspection),
+            _labels_table(inspection),
+        ]
     return render([table for table in tables if table.rows or table.notes], format)
 
 
-def _classes(inspection: Inspection) -> dict[str, dict[str, int | None]]:
+def _class_counts(inspection: Inspection, label: int) -> dict[str, int | None]:
     expected = inspection.listing.cohort.expected
     return {
-        name: {
-            "found": inspection.people(label),
-            "expected": expected[label] if expected else None,
-            "usable": inspection.usable_people(label),
-            "recordings": sum(r.source.label == label for r in inspection.recordings),
-        }
-        for label, name in enumerate(CLASS_NAMES)
+        "found": inspection.people(label),
+        "expected": expected[label] if expected else None,
+        "usable": inspection.usable_people(label),
+        "recordings": sum(recording.source.label == label for recording in inspection.recordings),
     }
 
 
-def _people_table(inspection: Inspection) -> Table:
+def _classes_table(inspection: Inspection) -> Table:
     listing = inspection.listing
-    rows: list[list[Cell | str]] = [
-        [name, *(number(count, "d") for count in counts.values())]
-        for name, counts in _classes(inspection).items()
-    ]
-    simulated = " (simulated)" if listing.step.traits.simulated else ""
-    usable = "Usable people have a readable recording that repeats no other."
+    rows: list[Row] = []
+    for label, name in enumerate(listing.target.classes):
+        counts = _class_counts(inspection, label).values()
+        rows.append([name, *(number(count, "d") for count in counts)])
+    title = f"People in {listing.name}"
+    if listing.step.traits.simulated:
+        title += " (simulated)"
     headers = ["class", "found", "expected", "usable", "recordings"]
-    return Table(
-        f"People in {listing.name}{simulated}", headers, rows, [usable, *listing.cohort.facts]
-    )
+    usable_note = "Usable people have a readable recording that repeats no other."
+    return Table(title, headers, rows, [usable_note, *listing.cohort.facts])
+
+
+class _Layout(NamedTuple):
+    """What the recordings in one row of the table have in common."""
+
+    sfreq: float
+    channels: tuple[str, ...]
+    unit: str
 
 
 def _recordings_table(inspection: Inspection) -> Table:
-    alike = defaultdict(list)
+    durations = defaultdict(list)
+    amplitudes = defaultdict(list)
     for recording in inspection.recordings:
-        if survey := recording.survey:
-            key = survey.sfreq, tuple(survey.channels), survey.unit
-            alike[key].append((survey.duration, recording.amplitude))
-    rows: list[list[Cell | str]] = []
-    notes = []
-    for (sfreq, channels, unit), members in alike.items():
-        durations = [duration for duration, _ in members]
-        amplitudes = [amplitude for _, amplitude in members if amplitude is not None]
-        spread = (min(durations), statistics.median(durations), max(durations))
-        rows.append(
-            [
-                *(number(value, "g") for value in (len(members), sfreq, len(channels))),
-                *(number(seconds, ".1f") for seconds in spread),
-                number(statistics.median(amplitudes) if amplitudes else None, ".3g"),
-                unit,
-            ]
-        )
-        notes.append(f"{len(channels)} channels: {' '.join(channels)}")
+        survey = recording.survey
+        if survey is None:
+            continue
+        layout = _Layout(survey.sfreq, tuple(survey.channels), survey.unit)
+        durations[layout].append(survey.duration)
+        if recording.amplitude is not None:
+            amplitudes[layout].append(recording.amplitude)
+    rows = [_layout_row(layout, durations[layout], amplitudes[layout]) for layout in durations]
+    channel_sets = dict.fromkeys(layout.channels for layout in durations)
+    notes = [f"{len(channels)} channels: {' '.join(channels)}" for channels in channel_sets]
     headers = ["recordings", "Hz", "channels", "shortest s", "median s", "longest s", "SD", "unit"]
-    return Table("Recordings", headers, rows, list(dict.fromkeys(notes)))
+    return Table("Recordings", headers, rows, notes)
 
 
-def _findings_table(inspection: Inspection) -> Table:
-    about = defaultdict(list)
-    for finding in inspection.findings:
-        about[finding.kind, finding.detail].append(finding.name)
-    rows = []
-    for (kind, detail), names in about.items():
-        everyone = _MOST_NAMED < len(names) == len(inspection.recordings) and kind != "left out"
-        rows.append([kind, "every recording" if everyone else ", ".join(names), detail])
-    cohort = inspection.listing.cohort
-    rows += [["note", "the dataset", note] for note in cohort.notes if note not in cohort.facts]
-    return Table(
-        "Findings",
-        ["kind", "where", "what"],
-        sorted(rows, key=lambda row: row[0]),
-        [] if rows else ["Nothing looks wrong."],
-    )
-
-
-def _people(inspection: Inspection) -> list[dict[str, Any]]:
-    sources = defaultdict(list)
-    for recording in inspection.recordings:
-        sources[recording.source.subject].append(recording.source)
+def _layout_row(layout: _Layout, durations: Sequence[float], amplitudes: Sequence[float]) -> Row:
     return [
-        {
-            "subject": subject,
-            "files": [source.name for source in own],
-            "label": own[0].label,
-            "label_origin": ", ".join(dict.fromkeys(s.label_origin or "the dataset" for s in own)),
-        }
-        for subject, own in sources.items()
+        number(len(durations), "g"),
+        number(layout.sfreq, "g"),
+        number(len(layout.channels), "g"),
+        number(min(durations), ".1f"),
+        number(statistics.median(durations), ".1f"),
+        number(max(durations), ".1f"),
+        number(statistics.median(amplitudes) if amplitudes else None, ".3g"),
+        layout.unit,
     ]
 
 
+def _findings_table(inspection: Inspection) -> Table:
+    names_by_finding = defaultdict(list)
+    for finding in inspection.findings:
+        names_by_finding[finding.kind, finding.detail].append(finding.name)
+    rows = []
+    for (kind, detail), names in names_by_finding.items():
+        concerns_all = kind != "left out" and len(names) == len(inspection.recordings)
+        if concerns_all and len(names) > _MAX_NAMED_RECORDINGS:
+            rows.append([kind, "every recording", detail])
+        else:
+            rows.append([kind, ", ".join(names), detail])
+    cohort = inspection.listing.cohort
+    rows += [["note", "the dataset", note] for note in cohort.notes if note not in cohort.facts]
+    rows.sort(key=lambda row: row[0])
+    notes = [] if rows else ["Nothing looks wrong."]
+    return Table("Findings", ["kind", "where", "what"], rows, notes)
+
+
+def _subject_dicts(inspection: Inspection) -> list[dict[str, Any]]:
+    by_subject = defaultdict(list)
+    for recording in inspection.recordings:
+        by_subject[recording.source.subject].append(recording.source)
+    subjects = []
+    for subject, sources in by_subject.items():
+        origins = dict.fromkeys(source.label_origin or "the dataset" for source in sources)
+        subjects.append(
+            {
+                "subject": subject,
+                "files": [source.name for source in sources],
+                "label": sources[0].label,
+                "label_origin": ", ".join(origins),
+            }
+        )
+    return subjects
+
+
 def _labels_table(inspection: Inspection) -> Table:
+    classes = inspection.listing.target.classes
     rows = [
-        [p["subject"], ", ".join(p["files"]), CLASS_NAMES[p["label"]], p["label_origin"]]
-        for p in _people(inspection)
+        [
+            subject["subject"],
+            ", ".join(subject["files"]),
+            classes[subject["label"]],
+            subject["label_origin"],
+        ]
+        for subject in _subject_dicts(inspection)
     ]
     return Table("People and their labels", ["person", "files", "label", "label from"], rows)
 
 
-def _as_dict(inspection: Inspection) -> dict[str, Any]:
-    named = zip(inspection.distinct, inspection.equipment.names, strict=True)
-    setups = {survey.fingerprint: name for (_, survey), name in named}
+def _inspection_dict(inspection: Inspection) -> dict[str, Any]:
+    fingerprints = [survey.fingerprint for _, survey in inspection.distinct]
+    setups = dict(zip(fingerprints, inspection.equipment.names, strict=True))
+    class_keys = inspection.listing.target.class_keys
     return {
         "dataset": inspection.listing.name,
-        "classes": _classes(inspection),
+        "classes": {key: _class_counts(inspection, label) for label, key in enumerate(class_keys)},
         "recordings": [_recording_dict(recording, setups) for recording in inspection.recordings],
         "findings": list(map(dataclasses.asdict, inspection.findings)),
         "notes": list(inspection.listing.cohort.notes),
-        "people": _people(inspection),
+        "people": _subject_dicts(inspection),
         "quality": quality_dict(inspection),
         **equipment_dict(inspection),
     }
 
 
 def _recording_dict(recording: Inspected, setups: dict[str, str]) -> dict[str, Any]:
-    source, survey = recording.source, recording.survey
+    """`setups` has the name of each recording's set-up, by its fingerprint."""
+    source = recording.source
+    survey = recording.survey
     return {
         "name": source.name,
         "subject": source.subject,

@@ -1,44 +1,37 @@
 """Stored results side by side, with the literature beside them if wanted."""
 
-import dataclasses
-import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from bench.analysis import HEADLINE, Metric, best_ids, comparable_groups, versions_of
 from bench.reporting.formats.table import (
     SD_NOTE,
     Cell,
+    Row,
     Table,
     footnotes,
     interval,
-    mark_notes,
-    number,
+    select_columns,
     with_sd,
+    with_symbols,
 )
-from bench.reporting.settings import VALIDATION, changed_settings, field_labels
-from bench.reporting.tables.run import describe_people
-from bench.results import PublishedRow, Result, mark_symbols
+from bench.reporting.labels import field_labels
+from bench.reporting.settings import VALIDATION_FIELDS, changed_settings
+from bench.reporting.tables.literature import (
+    PUBLISHED_NOTE,
+    describe_split,
+    published_mark_notes,
+    sorted_by_cohort,
+)
+from bench.reporting.tables.run import describe_people, has_repeats
+from bench.reporting.words import with_details
+from bench.results import PublishedRow, Result
 
 EPOCH_ACCURACY = Metric("epoch", "accuracy")
 DEFAULT_METRICS = (HEADLINE, EPOCH_ACCURACY)
-PUBLISHED_NOTE = "¶ Published: the paper's figure, not measured here."
 BEST_NOTE = "The best is marked only among rows with the same recordings, protocol and marks."
-_COHORT = 1  # its column, which becomes a note where all rows agree
-_SPLITS = {"yes": "by person", "no": "mixes people", "not stated": "split not stated"}
-
-
-def method_names(results: Sequence[Result]) -> dict[str, str]:
-    """Name each result's method by its features, its classifier and the settings that differ."""
-    changed = [changed_settings(result) for result in results]
-    names, versions = {}, versions_of(results).tags
-    for result, own in zip(results, changed, strict=True):
-        differing = [each for each in own if not all(each in other for other in changed)]
-        extras = ", ".join(filter(None, [*differing, versions.get(result.id)]))
-        method = f"{result.features} + {result.classifier}"
-        method = f"{result.title}: {method}" if result.title else method
-        names[result.id] = f"{method} ({extras})" if extras else method
-    return names
+_COHORT_COLUMN = 1
+_BLANK = Cell("")
 
 
 def comparison_table(
@@ -49,110 +42,122 @@ def comparison_table(
     title: str = "Comparison",
     in_words: bool = False,
 ) -> Table:
-    """Return a row a result, in the order given. The first metric gets its interval."""
-    names = names or method_names(results)
-    metrics = [*dict.fromkeys([*metrics, *[EPOCH_ACCURACY] * bool(published)])]
-    columns = [_metric_cells(results, metric) for metric in metrics]
-    ids = [result.id[:8] for result in results]
-    cohorts, protocols = [r.dataset for r in results], [r.protocol for r in results]
-    if in_words:
-        cohorts, protocols = field_labels(results, ["dataset"]), field_labels(results, VALIDATION)
-    rows: list[list[Cell | str]] = [
-        [
-            short_id,
-            f"{cohort} ({result.n_subjects})",
-            names[result.id],
-            f"{protocol} {result.symbols}".strip(),
-            cells[0],
-            interval(getattr(result, metrics[0].level)["ci"][metrics[0].name]),
-            *cells[1:],
-        ]
-        for result, short_id, cohort, protocol, *cells in zip(
-            results, ids, cohorts, protocols, *columns, strict=True
-        )
+    """Return a row for each result, in the order given. The first metric gets its interval.
+
+    `names` are the methods' names by id. `in_words` gives cohorts and protocols by their titles,
+    and not as they were typed.
+    """
+    if published:
+        metrics = [*metrics, EPOCH_ACCURACY]
+    metrics = list(dict.fromkeys(metrics))
+    rows = _result_rows(results, metrics, names or _method_names(results), in_words)
+    rows += [_published_row(row, metrics) for row in sorted_by_cohort(published)]
+    table = Table(title, _headers(metrics, bool(published)), rows, _notes(results, published))
+    return _without_needless_columns(table, results)
+
+
+def _method_names(results: Sequence[Result]) -> dict[str, str]:
+    """Name each result's method by its features, its classifier and the settings that differ."""
+    all_changed = [changed_settings(result) for result in results]
+    versions = versions_of(results).tags
+    names = {}
+    for result, changed in zip(results, all_changed, strict=True):
+        details = [flag for flag in changed if not all(flag in other for other in all_changed)]
+        if versions.get(result.id):
+            details.append(versions[result.id])
+        method = f"{result.features} + {result.classifier}"
+        if result.title:
+            method = f"{result.title}: {method}"
+        names[result.id] = with_details(method, details)
+    return names
+
+
+def _headers(metrics: Sequence[Metric], has_published: bool) -> list[str]:
+    first, *others = [
+        "Accuracy" if has_published and metric == EPOCH_ACCURACY else metric.header
+        for metric in metrics
     ]
-    rows += [_published_row(row, metrics) for row in by_cohort(published)]
-    first, *others = (
-        "Accuracy" if published and m == EPOCH_ACCURACY else m.header for m in metrics
-    )
-    headers = ["Source" if published else "Id", "Cohort (people)", "Method", "Protocol"]
-    headers += [first, "95% CI", *others]
-    table = Table(title, headers, rows, _notes(results, published))
-    blank = [i for i in range(len(headers)) if all(row[i] == Cell("") for row in rows)]
-    alike = len({row[_COHORT] for row in rows}) == len(set(map(describe_people, results))) == 1
-    if len(rows) > 1 and alike:
-        table = dataclasses.replace(table, notes=[f"{describe_people(results[0])}.", *table.notes])
-        blank.append(_COHORT)
-    return _without_columns(table, blank)
+    origin = "Source" if has_published else "Id"
+    return [origin, "Cohort (people)", "Method", "Protocol", first, "95% CI", *others]
 
 
-def _notes(results: Sequence[Result], published: Sequence[PublishedRow]) -> list[str]:
-    both = bool(results and published)
-    notes = ["Measured accuracy is per epoch, as in most papers."] if both else []
-    if any(result.subject["sd"]["accuracy"] is not None for result in results):
-        notes.append(SD_NOTE)
-    if both or len(comparable_groups(results)) > 1:
-        notes.append(BEST_NOTE)
-    notes += versions_of(results).notes
-    notes += mark_notes(mark for row in published for mark in row.all_marks)
-    notes += footnotes(results, [result.id[:8] for result in results])
-    return [*dict.fromkeys(notes), PUBLISHED_NOTE] if published else notes
+def _result_rows(
+    results: Sequence[Result], metrics: Sequence[Metric], names: Mapping[str, str], in_words: bool
+) -> list[Row]:
+    if in_words:
+        cohorts = field_labels(results, ["dataset"])
+        protocols = field_labels(results, VALIDATION_FIELDS)
+    else:
+        cohorts = [result.dataset for result in results]
+        protocols = [result.protocol for result in results]
+    first_column, *other_columns = [_metric_column(results, metric) for metric in metrics]
+    first_metric = metrics[0]
+    return [
+        [
+            result.id[:8],
+            f"{cohorts[index]} ({result.n_subjects})",
+            names[result.id],
+            with_symbols(protocols[index], result),
+            first_column[index],
+            interval(getattr(result, first_metric.level)["ci"][first_metric.name]),
+            *(column[index] for column in other_columns),
+        ]
+        for index, result in enumerate(results)
+    ]
 
 
-def _metric_cells(results: Sequence[Result], metric: Metric) -> list[Cell]:
+def _metric_column(results: Sequence[Result], metric: Metric) -> list[Cell]:
     values = [metric.value(result) for result in results]
-    best = best_ids(results, list(map(metric.merit, values)))
-    sds = (getattr(result, metric.level)["sd"][metric.name] for result in results)
-    cells = map(with_sd, values, sds)
-    return [Cell(c.text, c.value, r.id in best) for r, c in zip(results, cells, strict=True)]
+    best = best_ids(results, [metric.merit(value) for value in values])
+    cells = []
+    for result, value in zip(results, values, strict=True):
+        sd = getattr(result, metric.level)["sd"][metric.name]
+        cells.append(replace(with_sd(value, sd), bold=result.id in best))
+    return cells
 
 
-def by_cohort(rows: Sequence[PublishedRow]) -> list[PublishedRow]:
-    """Put each cohort's rows together, the best first; the cohorts with most rows lead."""
-    count = Counter(row.cohort for row in rows)
-    return sorted(rows, key=lambda r: (-count[r.cohort], r.cohort, -(r.value("accuracy") or 0)))
-
-
-def is_of_cohort(row: PublishedRow, results: Sequence[Result]) -> bool:
-    """Whether a published figure is from a cohort that one of the results was measured on."""
-    plugins = (p for result in results for p in result.record.plugins if p.kind == "dataset")
-    key = re.sub(r"channels?|[\W_]", "", row.cohort.lower().partition(",")[0])
-    return key in {plugin.name.replace("-", "") for plugin in plugins}
-
-
-def literature_table(rows: Sequence[PublishedRow], title: str) -> Table:
-    """Return published figures in a line each, under their cohorts."""
-    lines: list[list[Cell | str]] = []
-    last = ""
-    for row in by_cohort(rows):
-        accuracy = Cell(row.as_fraction("accuracy"), row.value("accuracy"))
-        split = f"{_SPLITS[row.by_person].removeprefix('split ')} {mark_symbols(row.all_marks)}"
-        cohort = row.cohort * (row.cohort != last)
-        lines.append(
-            [cohort, number(row.size, "d"), row.method, split.strip(), accuracy, row.short]
-        )
-        last = row.cohort
-    notes = [*mark_notes(mark for row in rows for mark in row.all_marks), PUBLISHED_NOTE]
-    return Table(
-        title, ["Cohort", "People", "Method", "Split", "Accuracy ¶", "As cited in"], lines, notes
-    )
-
-
-def _published_row(row: PublishedRow, metrics: Sequence[Metric]) -> list[Cell | str]:
+def _published_row(row: PublishedRow, metrics: Sequence[Metric]) -> Row:
     accuracy = Cell(f"{row.as_fraction('accuracy')} ¶", row.value("accuracy"))
-    first, *others = (accuracy if metric == EPOCH_ACCURACY else Cell("") for metric in metrics)
+    first, *others = [accuracy if metric == EPOCH_ACCURACY else _BLANK for metric in metrics]
+    channels = f"{row.channels} ch." if row.channels.isdigit() else row.channels
     return [
         f"{row.source} ¶",
         f"{row.cohort} ({row.size})",
-        f"{row.method} ({row.channels}{' ch.' * row.channels.isdigit()})",
-        f"{_SPLITS[row.by_person]} {mark_symbols(row.all_marks)}".strip(),
+        f"{row.method} ({channels})",
+        describe_split(row),
         first,
-        Cell(""),
+        _BLANK,
         *others,
     ]
 
 
-def _without_columns(table: Table, dropped: Sequence[int]) -> Table:
-    kept = [i for i in range(len(table.headers)) if i not in dropped]
-    rows = [[row[i] for i in kept] for row in table.rows]
-    return dataclasses.replace(table, headers=[table.headers[i] for i in kept], rows=rows)
+def _notes(results: Sequence[Result], published: Sequence[PublishedRow]) -> list[str]:
+    has_both = bool(results and published)
+    notes = []
+    if has_both:
+        notes.append("Measured accuracy is per epoch, as in most papers.")
+    if any(map(has_repeats, results)):
+        notes.append(SD_NOTE)
+    if has_both or len(comparable_groups(results)) > 1:
+        notes.append(BEST_NOTE)
+    notes += versions_of(results).notes
+    notes += published_mark_notes(published)
+    notes += footnotes(results, [result.id[:8] for result in results])
+    if published:
+        return [*dict.fromkeys(notes), PUBLISHED_NOTE]
+    return notes
+
+
+def _without_needless_columns(table: Table, results: Sequence[Result]) -> Table:
+    """Drop blank columns. A cohort that all the rows share becomes a note."""
+    kept = [
+        column
+        for column in range(len(table.headers))
+        if any(row[column] != _BLANK for row in table.rows)
+    ]
+    cohorts = {row[_COHORT_COLUMN] for row in table.rows}
+    people = set(map(describe_people, results))
+    if len(table.rows) > 1 and len(cohorts) == 1 and len(people) == 1:
+        table = replace(table, notes=[f"{people.pop()}.", *table.notes])
+        kept.remove(_COHORT_COLUMN)
+    return select_columns(table, kept)

@@ -1,90 +1,117 @@
 """The set-ups and lines that `bench data check` shows."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from bench.data import Caution
 from bench.extraction import equipment_cautions
 from bench.intake import Inspection
 from bench.plugin import Role
-from bench.reporting.formats.table import Cell, Table, caution_note, number
+from bench.reporting.formats.table import Cell, Row, Table, caution_note, number
 
-_DEFAULT_BAND = (1.0, 45.0)
+_DEFAULT_LOW, _DEFAULT_HIGH = 1.0, 45.0  # Hz
+_MAX_SHARE_OF_RATE = 0.45  # a filter's edge must lie below the Nyquist frequency
 
 
-def equipment_tables(inspection: Inspection) -> Iterator[Table]:
-    """Yield the set-ups, and the lines if there are any."""
+def equipment_tables(inspection: Inspection) -> list[Table]:
+    """Return the tables of set-ups and of lines, if any recording could be read."""
     if not inspection.distinct:
-        return
+        return []
+    return [_setup_table(inspection), _line_table(inspection)]
+
+
+def _setup_table(inspection: Inspection) -> Table:
     equipment = inspection.equipment
-    rows: list[list[Cell | str]] = [
+    rows: list[Row] = [
         [
-            setup.name, *map(_count, _people(inspection, setup.members)), number(setup.sfreq, "g"),
-            number(setup.low, "g"), number(setup.high, ".0f"), number(setup.noise_floor, ".0f"),
+            setup.name,
+            *_count_cells(inspection, setup.members),
+            number(setup.sfreq, "g"),
+            number(setup.low, "g"),
+            number(setup.high, ".0f"),
+            number(setup.noise_floor, ".0f"),
         ]
         for setup in equipment.setups
-    ]  # fmt: skip
+    ]
     notes = ["Set-ups and edges are inferred from the spectra; n/a is an edge that does not show."]
     if len(equipment.setups) > 1 or equipment.lines:
-        notes.append(
-            f"For the band that all share, without lines: --preprocess {_steps(inspection)}"
-        )
-    headers = ["set-up", "healthy", "depressed", "rate", "from Hz", "to Hz", "noise floor dB"]
-    yield Table("Set-ups", headers, rows, [*notes, *map(caution_note, _cautions(inspection))])
-    rows = [
-        [
-            number(line.frequency, ".1f"),
-            *map(_count, _people(inspection, line.members)),
-            line.origin,
-        ]
-        for line in equipment.lines
+        steps = _shared_band_steps(inspection)
+        notes.append(f"For the band that all share, without lines: --preprocess {steps}")
+    notes += map(caution_note, _cautions(inspection))
+    classes = inspection.listing.target.classes
+    headers = ["set-up", *classes, "rate", "from Hz", "to Hz", "noise floor dB"]
+    return Table("Set-ups", headers, rows, notes)
+
+
+def _line_table(inspection: Inspection) -> Table:
+    rows: list[Row] = [
+        [number(line.frequency, ".1f"), *_count_cells(inspection, line.members), line.origin]
+        for line in inspection.equipment.lines
     ]
-    yield Table("Narrow lines", ["Hz", "healthy", "depressed", "origin"], rows)
+    return Table("Narrow lines", ["Hz", *inspection.listing.target.classes, "origin"], rows)
 
 
 def equipment_dict(inspection: Inspection) -> dict[str, Any]:
     """Return the keys that a cohort's JSON gains."""
     if not inspection.distinct:
         return {"setups": [], "lines": [], "shared_band": None, "cautions": []}
-
-    def described(group: Any, *names: str) -> dict[str, Any]:
-        healthy, depressed = _people(inspection, group.members)
-        return {n: getattr(group, n) for n in names} | {"healthy": healthy, "depressed": depressed}
-
     equipment = inspection.equipment
-    facts = ("name", "sfreq", "low", "high", "noise_floor")
+    setups = [
+        {
+            "name": setup.name,
+            "sfreq": setup.sfreq,
+            "low": setup.low,
+            "high": setup.high,
+            "noise_floor": setup.noise_floor,
+            **_people_by_class(inspection, setup.members),
+        }
+        for setup in equipment.setups
+    ]
+    lines = [
+        {
+            "frequency": line.frequency,
+            "origin": line.origin,
+            **_people_by_class(inspection, line.members),
+        }
+        for line in equipment.lines
+    ]
+    shared_band = dataclasses.asdict(equipment.shared)
+    shared_band["preprocess"] = _shared_band_steps(inspection)
+    cautions = [dataclasses.asdict(caution) for caution in _cautions(inspection)]
+    return {"setups": setups, "lines": lines, "shared_band": shared_band, "cautions": cautions}
+
+
+def _count_cells(inspection: Inspection, members: Sequence[int]) -> list[Cell]:
+    return [number(count, "d") for count in _people_by_class(inspection, members).values()]
+
+
+def _people_by_class(inspection: Inspection, members: Sequence[int]) -> dict[str, int]:
+    """Count the people of some recordings, by class key. `members` are positions in `distinct`."""
+    sources = [inspection.distinct[position][0] for position in members]
     return {
-        "setups": [described(setup, *facts) for setup in equipment.setups],
-        "lines": [described(line, "frequency", "origin") for line in equipment.lines],
-        "shared_band": dataclasses.asdict(equipment.shared) | {"preprocess": _steps(inspection)},
-        "cautions": list(map(dataclasses.asdict, _cautions(inspection))),
+        key: len({source.subject for source in sources if source.label == label})
+        for label, key in enumerate(inspection.listing.target.class_keys)
     }
 
 
-def _count(value: int) -> Cell:
-    return number(value, "d")
-
-
-def _people(inspection: Inspection, members: Sequence[int]) -> list[int]:
-    sources = [inspection.distinct[position][0] for position in members]
-    return [len({s.subject for s in sources if s.label == label}) for label in (0, 1)]
-
-
 def _cautions(inspection: Inspection) -> list[Caution]:
-    sources = [source for source, _ in inspection.distinct]
-    people, labels = [s.subject for s in sources], [s.label for s in sources]
+    people = [source.subject for source, _ in inspection.distinct]
+    labels = [source.label for source, _ in inspection.distinct]
     return list(equipment_cautions(inspection.equipment, people, labels))
 
 
-def _steps(inspection: Inspection) -> str:
-    shared, rates = inspection.equipment.shared, {s.sfreq for s in inspection.equipment.setups}
-    low = max(_DEFAULT_BAND[0], shared.low or 0)
-    high = min(_DEFAULT_BAND[1], shared.high or _DEFAULT_BAND[1], int(0.45 * min(rates)))
-    lines = "+".join(f"{frequency:g}" for frequency in shared.lines)
-    steps = [
-        f"resample:sfreq={min(rates):g}" * (len(rates) > 1),
-        f"{Role.HUM_FILTER.spec()}:freq={lines}:width={shared.line_width:g}" * bool(lines),
-        f"bandpass:low={low:g}:high={high:g}:fir=true",
-    ]
-    return ",".join(filter(None, steps))
+def _shared_band_steps(inspection: Inspection) -> str:
+    """Return a `--preprocess` that keeps only what every set-up passes, without the lines."""
+    shared = inspection.equipment.shared
+    rates = {setup.sfreq for setup in inspection.equipment.setups}
+    steps = []
+    if len(rates) > 1:
+        steps.append(f"resample:sfreq={min(rates):g}")
+    if shared.lines:
+        frequencies = "+".join(f"{frequency:g}" for frequency in shared.lines)
+        steps.append(f"{Role.HUM_FILTER.spec()}:freq={frequencies}:width={shared.line_width:g}")
+    low = max(_DEFAULT_LOW, shared.low or 0)
+    high = min(_DEFAULT_HIGH, shared.high or _DEFAULT_HIGH, int(_MAX_SHARE_OF_RATE * min(rates)))
+    steps.append(f"bandpass:low={low:g}:high={high:g}:fir=true")
+    return ",".join(steps)

@@ -6,11 +6,13 @@ from collections.abc import Mapping, Sequence
 from bench.analysis import Contrast, contrasts
 from bench.reporting.formats.table import (
     Cell,
+    Row,
     Table,
     footnotes,
     interval,
     number,
     p_value,
+    with_symbols,
 )
 from bench.results import Result
 
@@ -20,77 +22,99 @@ def paired_table(
     baseline: Result | None = None,
     names: Mapping[str, str] | None = None,
 ) -> Table:
-    """Return each result against the baseline, which is the first unless one is given."""
+    """Return each result against the baseline, which is the first unless one is given.
+
+    `names` are by id. Without them, a row says which settings differ from the baseline's.
+    """
     baseline = baseline or results[0]
-    by_id = {result.id: result for result in results}
+    by_id = {result.id: result for result in (baseline, *results)}
     comparisons = contrasts(results, baseline)
-    repeated = any(each.corrected_t_p is not None for each in comparisons)
-    headers = [
-        "Result",
-        "Method" if names else "Differs in",
-        "Bal. acc. gain",
-        "95% CI",
-        "McNemar p",
-        "AUC gain",
-    ]
-    headers += ["DeLong p", *["Corrected t p"] * repeated]
-    rows: list[list[Cell | str]] = [
-        [
-            f"{each.id[: 8 if names else None]} {by_id[each.id].symbols}".strip(),
-            names[each.id] if names else _differences(by_id[each.id], baseline),
-            number(each.balanced_accuracy, "+.3f"),
-            interval(each.ci, "+.2f"),
-            _with_raw(each.mcnemar_p, each.raw_mcnemar_p),
-            number(each.auc, "+.3f"),
-            _with_raw(each.delong_p, each.raw_delong_p),
-            *[p_value(each.corrected_t_p)] * repeated,
-        ]
-        for each in comparisons
-    ]
-    both = list({result.id: result for result in (baseline, *results)}.values())
-    named = f"{baseline.id}: {baseline.name}"
-    title = f"Paired by person against {names[baseline.id] if names else named}"
-    return Table(
-        title, headers, rows, [*_notes(comparisons), *footnotes(both, [r.id for r in both])]
-    )
+    has_corrected_t = any(contrast.corrected_t_p is not None for contrast in comparisons)
+    headers = ["Result", "Method" if names else "Differs in"]
+    headers += ["Bal. acc. gain", "95% CI", "McNemar p", "AUC gain", "DeLong p"]
+    if has_corrected_t:
+        headers.append("Corrected t p")
+    rows = []
+    for contrast in comparisons:
+        result = by_id[contrast.id]
+        row: Row
+        if names:
+            row = [with_symbols(result.id[:8], result), names[result.id]]
+        else:
+            row = [with_symbols(result.id, result), _differences(result, baseline)]
+        row += _contrast_cells(contrast)
+        if has_corrected_t:
+            row.append(p_value(contrast.corrected_t_p))
+        rows.append(row)
+    baseline_name = names[baseline.id] if names else f"{baseline.id}: {baseline.name}"
+    notes = [*_notes(comparisons), *footnotes(by_id.values(), list(by_id))]
+    return Table(f"Paired by person against {baseline_name}", headers, rows, notes)
 
 
-def _with_raw(p: float | None, raw: float | None) -> Cell:
-    cell = p_value(p)
-    return cell if p is None else Cell(f"{cell.text} ({p_value(raw).text})", p)
+def _contrast_cells(contrast: Contrast) -> list[Cell]:
+    return [
+        number(contrast.balanced_accuracy, "+.3f"),
+        interval(contrast.ci, "+.2f"),
+        _adjusted_and_raw(contrast.mcnemar_p, contrast.raw_mcnemar_p),
+        number(contrast.auc, "+.3f"),
+        _adjusted_and_raw(contrast.delong_p, contrast.raw_delong_p),
+    ]
+
+
+def _adjusted_and_raw(adjusted: float | None, raw: float | None) -> Cell:
+    cell = p_value(adjusted)
+    if adjusted is None:
+        return cell
+    return Cell(f"{cell.text} ({p_value(raw).text})", adjusted)
 
 
 def _differences(result: Result, baseline: Result) -> str:
-    ours, theirs = baseline.record.experiment, result.record.experiment
-    ours, theirs = {**ours, "dataset": baseline.dataset}, {**theirs, "dataset": result.dataset}
+    settings = {**result.record.experiment, "dataset": result.dataset}
+    baseline_settings = {**baseline.record.experiment, "dataset": baseline.dataset}
     changed = [
         f"{name.replace('_', '-')} {_as_typed(value)}"
-        for name, value in theirs.items()
-        if name != "data" and value != ours.get(name)
+        for name, value in settings.items()
+        if name != "data" and value != baseline_settings.get(name)
     ]
     return "; ".join(changed) or "data or code"
 
 
 def _as_typed(value: object) -> str:
-    return (",".join(value) or "none") if isinstance(value, list) else str(value).removesuffix(".0")
+    if isinstance(value, list):
+        return ",".join(value) or "none"
+    return str(value).removesuffix(".0")
 
 
 def _notes(comparisons: Sequence[Contrast]) -> list[str]:
-    untested = defaultdict(list)
-    for each in comparisons:
-        untested[each.obstacle].append(each.id)
-    tested = len(untested.pop("", []))
-    notes = [f"No paired test for {', '.join(ids)}: {why}." for why, ids in untested.items()]
-    if tested:
-        holm = f", and are Holm-adjusted over the {tested} comparisons" * (tested > 1)
+    ids_by_obstacle = defaultdict(list)
+    n_tested = 0
+    for contrast in comparisons:
+        if contrast.obstacle:
+            ids_by_obstacle[contrast.obstacle].append(contrast.id)
+        else:
+            n_tested += 1
+    notes = [
+        f"No paired test for {', '.join(ids)}: {obstacle}."
+        for obstacle, ids in ids_by_obstacle.items()
+    ]
+    if n_tested:
+        holm = f", and are Holm-adjusted over the {n_tested} comparisons" if n_tested > 1 else ""
         notes.append(
             f"The p-values allow for any overlap of training sets{holm}. In brackets: the textbook "
             "test, unadjusted, which is too eager under cross-validation."
         )
-    if any(c.ci and c.ci[0] * c.ci[1] > 0 and (c.mcnemar_p or 0) > 0.05 for c in comparisons):
+    if any(map(_interval_and_test_disagree, comparisons)):
         notes.append(
             "An interval can exclude 0 beside a p above 0.05. It is for one comparison of balanced "
             "accuracy; McNemar's test counts only the people on whom two methods disagree, is "
             "cautious, and is adjusted. Claim a difference only where both agree."
         )
     return notes
+
+
+def _interval_and_test_disagree(contrast: Contrast) -> bool:
+    if not contrast.ci or contrast.mcnemar_p is None:
+        return False
+    low, high = contrast.ci
+    excludes_zero = low * high > 0
+    return excludes_zero and contrast.mcnemar_p > 0.05

@@ -7,7 +7,7 @@ from typing import Any
 from bench.plugin import REQUIRED, Kind, Parameter, Plugin, Problem, Range, as_text
 from bench.reporting.formats.table import Table
 
-_FLAGS = {
+_TRAIT_TAGS = {
     "mixes_people": "mixes people",
     "cohort": "transductive",
     "simulated": "simulated",
@@ -20,29 +20,25 @@ def _default(parameter: Parameter) -> str:
 
 
 def _summary(plugin: Plugin) -> str:
-    remarks = [words for trait, words in _FLAGS.items() if getattr(plugin.traits, trait)]
-    remarks += [plugin.unavailable] * bool(plugin.unavailable)
-    return " ".join([plugin.summary, *(f"[{remark}]" for remark in remarks)])
+    tags = [tag for trait, tag in _TRAIT_TAGS.items() if getattr(plugin.traits, trait)]
+    if plugin.unavailable:
+        tags.append(plugin.unavailable)
+    return " ".join([plugin.summary, *(f"[{tag}]" for tag in tags)])
 
 
 def kind_table(kind: Kind, plugins: Sequence[Plugin]) -> Table:
     """List one kind's plugins with their own parameters and defaults."""
-    rows = [
-        [
-            plugin.name,
-            _summary(plugin),
-            " ".join(
-                f"{p.name}={_default(p)}"
-                for p in plugin.parameters.values()
-                if not p.shared or p.default
-            ),
-            "built-in" if plugin.is_built_in else plugin.origin,
+    rows = []
+    for plugin in plugins:
+        defaults = [
+            f"{parameter.name}={_default(parameter)}"
+            for parameter in plugin.parameters.values()
+            if not parameter.shared or parameter.default
         ]
-        for plugin in plugins
-    ]
-    return Table(
-        f"{kind.name.title()}s ({kind.flag})", ["Name", "What it does", "Defaults", "Origin"], rows
-    )
+        origin = "built-in" if plugin.is_built_in else plugin.origin
+        rows.append([plugin.name, _summary(plugin), " ".join(defaults), origin])
+    headers = ["Name", "What it does", "Defaults", "Origin"]
+    return Table(f"{kind.name.title()}s ({kind.flag})", headers, rows)
 
 
 def problem_table(problems: Sequence[Problem]) -> Table:
@@ -52,27 +48,44 @@ def problem_table(problems: Sequence[Problem]) -> Table:
 
 def parameter_table(plugin: Plugin) -> Table:
     """Describe one plugin in full."""
-    space = plugin.traits.space if isinstance(plugin.traits.space, Mapping) else {}
-    tuned = {
-        n: str(a) if isinstance(a, Range) else ", ".join(map(as_text, a)) for n, a in space.items()
+    search_space = _search_space(plugin)
+    headers = ["Parameter", "Takes", "Default", "Meaning"]
+    if search_space:
+        headers.insert(-1, "Tuned over")
+    rows = []
+    for parameter in plugin.parameters.values():
+        row = [parameter.name, parameter.type_text, _default(parameter), parameter.help]
+        if search_space:
+            row.insert(-1, search_space.get(parameter.name, ""))
+        rows.append(row)
+    title = f"{plugin.name} ({plugin.kind.name}): {_summary(plugin)}"
+    return Table(title, headers, rows, _plugin_notes(plugin))
+
+
+def _search_space(plugin: Plugin) -> dict[str, str]:
+    """Return the values that tuning tries for each parameter, if the plugin lists them."""
+    space = plugin.traits.space
+    if not isinstance(space, Mapping):
+        return {}
+    return {
+        name: str(axis) if isinstance(axis, Range) else ", ".join(map(as_text, axis))
+        for name, axis in space.items()
     }
-    rows = [
-        [p.name, p.type_text, _default(p), *[tuned.get(p.name, "")] * bool(tuned), p.help]
-        for p in plugin.parameters.values()
-    ]
-    notes = [
-        " ".join(text.split()) for text in inspect.cleandoc(plugin.description).split("\n\n")[1:]
-    ]
-    notes += ["It takes no parameters."] * (not rows)
-    notes += [
-        f"Preset {name}: {':'.join(f'{k}={as_text(v)}' for k, v in values.items())}"
-        for name, values in plugin.traits.presets.items()
-    ]
-    notes += [f"Data: {plugin.traits.obtain}"] * bool(plugin.traits.obtain)
+
+
+def _plugin_notes(plugin: Plugin) -> list[str]:
+    paragraphs = inspect.cleandoc(plugin.description).split("\n\n")
+    notes = [" ".join(paragraph.split()) for paragraph in paragraphs[1:]]  # the title has the first
+    if not plugin.parameters:
+        notes.append("It takes no parameters.")
+    for preset, values in plugin.traits.presets.items():
+        settings = ":".join(f"{name}={as_text(value)}" for name, value in values.items())
+        notes.append(f"Preset {preset}: {settings}")
+    if plugin.traits.obtain:
+        notes.append(f"Data: {plugin.traits.obtain}")
     notes += [f"Reference: {reference}" for reference in plugin.traits.references]
     notes.append(f"Origin: {plugin.origin}")
-    headers = ["Parameter", "Takes", "Default", *["Tuned over"] * bool(tuned), "Meaning"]
-    return Table(f"{plugin.name} ({plugin.kind.name}): {_summary(plugin)}", headers, rows, notes)
+    return notes
 
 
 def plugin_dict(plugin: Plugin) -> dict[str, Any]:
@@ -85,7 +98,12 @@ def plugin_dict(plugin: Plugin) -> dict[str, Any]:
         "unavailable": plugin.unavailable or None,
         "references": list(plugin.traits.references),
         "parameters": [
-            {"name": p.name, "type": p.type_text, "default": _default(p), "help": p.help}
-            for p in plugin.parameters.values()
+            {
+                "name": parameter.name,
+                "type": parameter.type_text,
+                "default": _default(parameter),
+                "help": parameter.help,
+            }
+            for parameter in plugin.parameters.values()
         ],
     }

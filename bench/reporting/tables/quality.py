@@ -4,104 +4,121 @@ import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from bench.data import CLASS_NAMES
+from bench.data import Target
 from bench.intake import Inspection
-from bench.reporting.formats.table import UNDEFINED, Cell, Table, number
+from bench.reporting.formats.table import UNDEFINED, Cell, Row, Table
 from bench.results import Result
 from bench.store import fact_title
 
-_Amounts = dict[str, dict[str, dict[str, float]]]  # by measure, class and statistic
-_MEANS = "Each figure is the mean of a recording, with the largest in brackets."
-_CONFOUND = "Cleaning that differs by class is a confound; `bench audit` tests it."
-_MOST_TABLES = 6
-
-
-def _by_class(recordings: Sequence[tuple[int, Mapping[str, float]]]) -> _Amounts:
-    """Summarise each recording's label and amounts. A step that counted nothing did nothing."""
-    return {
-        measure: {
-            name: {"mean": statistics.fmean(values), "most": max(values)}
-            for label, name in enumerate(CLASS_NAMES)
-            if (values := [own.get(measure, 0) for its, own in recordings if its == label])
-        }
-        for measure in dict.fromkeys(measure for _, own in recordings for measure in own)
-    }
-
-
-def _cleaning(recordings: Sequence[Mapping[str, Any]], lost: Mapping[str, int]) -> dict[str, Any]:
-    """Summarise a feature table's recordings. `lost` also counts those that lost every epoch."""
-    kept = {
-        name: sum(each["epochs"] for each in recordings if each["label"] == label)
-        for label, name in enumerate(CLASS_NAMES)
-    }
-    return {
-        "amounts": _by_class([(each["label"], each["cleaning"]) for each in recordings]),
-        "epochs": {name: {"lost": lost[name], "kept": kept[name]} for name in CLASS_NAMES},
-    }
+_Amounts = dict[str, dict[str, dict[str, float]]]  # by measure, class key and statistic
+_MEANS_NOTE = "Each figure is the mean of a recording, with the largest in brackets."
+_CONFOUND_NOTE = "Cleaning that differs by class is a confound; `bench audit` tests it."
+_PREPROCESS_NOTE = "Add --preprocess to see what its steps rebuild, remove and leave out."
+_MAX_TABLES = 6
 
 
 def quality_dict(inspection: Inspection) -> dict[str, Any]:
     """Return the recordings' faults as read, and what any cleaning then did."""
+    target = inspection.listing.target
+    labels = [source.label for source, _ in inspection.distinct]
     faults = [
-        (
-            source.label,
-            {"flat_channels": len(s.flat_channels), "marked_channels": len(s.marked_channels)},
-        )
-        for source, s in inspection.distinct
+        {"flat_channels": len(survey.flat_channels), "marked_channels": len(survey.marked_channels)}
+        for _, survey in inspection.distinct
     ]
-    found: dict[str, Any] = {"amounts": _by_class(faults), "epochs": None}
-    if (table := inspection.cleaned) is None:
-        return found
-    cleaning = _cleaning(table.recordings.to_dict("records"), table.epochs_lost)
-    return cleaning | {"amounts": found["amounts"] | cleaning["amounts"]}
+    amounts = _amounts_by_class(faults, labels, target)
+    table = inspection.cleaned
+    if table is None:
+        return {"amounts": amounts, "epochs": None}
+    cleaning = _cleaning_dict(table.recordings.to_dict("records"), table.epochs_lost, target)
+    return {"amounts": amounts | cleaning["amounts"], "epochs": cleaning["epochs"]}
 
 
 def cohort_quality_table(inspection: Inspection) -> Table:
-    """Return the table of `bench data check`. A ready table of features has no rows in it."""
-    found = quality_dict(inspection)
-    how = "Add --preprocess to see what its steps rebuild, remove and leave out."
-    notes = [_MEANS, _CONFOUND if found["epochs"] else how]
-    return _table("Signal quality", found, notes if found["amounts"] else [])
+    """Return the table of `bench data check`. For a ready table of features it has no rows."""
+    quality = quality_dict(inspection)
+    notes = []
+    if quality["amounts"]:
+        notes = [_MEANS_NOTE, _CONFOUND_NOTE if quality["epochs"] else _PREPROCESS_NOTE]
+    return _table("Signal quality", quality, notes, inspection.listing.target)
 
 
 def quality_tables(results: Sequence[Result]) -> Iterator[Table]:
     """Yield a table for each way of cleaning a dataset that changed or lost something."""
-    ways: dict[str, Result] = {}
-    for result in results:
+    by_cleaning: dict[str, Result] = {}
+    for result in filter(_was_changed_by_cleaning, results):
+        cleaning = repr((result.experiment.preprocess, result.record.recordings))
+        by_cleaning.setdefault(cleaning, result)
+    shown = list(by_cleaning.values())[:_MAX_TABLES]
+    n_hidden = len(by_cleaning) - len(shown)
+    for result in shown:
         recordings = result.record.recordings
-        # Older results and ready tables hold no counts.
-        if "cleaning" in recordings[0] and (
-            any(result.epochs_lost.values()) or any(each["cleaning"] for each in recordings)
-        ):
-            ways.setdefault(repr((result.experiment.preprocess, recordings)), result)
-    for position, result in enumerate(list(ways.values())[:_MOST_TABLES], 1):
+        quality = _cleaning_dict(recordings, result.epochs_lost, result.target)
         steps = ", ".join(map(str, result.experiment.preprocess)) or "none"
-        datasets = ", ".join(dict.fromkeys(each["dataset"] for each in result.record.recordings))
-        found = _cleaning(result.record.recordings, result.epochs_lost)
         notes = [f"As in result {result.id}, with --preprocess {steps}."]
-        notes += [*[_MEANS] * bool(found["amounts"]), _CONFOUND]
-        if position == _MOST_TABLES < len(ways):
-            notes.append(
-                f"There are {len(ways) - position} more; report on a result's id for its own."
-            )
-        yield _table(f"Signal quality of {datasets}", found, notes)
+        if quality["amounts"]:
+            notes.append(_MEANS_NOTE)
+        notes.append(_CONFOUND_NOTE)
+        if n_hidden and result is shown[-1]:
+            notes.append(f"There are {n_hidden} more; report on a result's id for its own.")
+        datasets = ", ".join(dict.fromkeys(recording["dataset"] for recording in recordings))
+        yield _table(f"Signal quality of {datasets}", quality, notes, result.target)
 
 
-def _table(title: str, found: Mapping[str, Any], notes: Sequence[str]) -> Table:
-    rows: list[list[Cell | str]] = [
-        [fact_title(measure), *(_amount(classes.get(name)) for name in CLASS_NAMES)]
-        for measure, classes in found["amounts"].items()
+def _was_changed_by_cleaning(result: Result) -> bool:
+    recordings = result.record.recordings
+    if "cleaning" not in recordings[0]:  # older results and ready tables hold no counts
+        return False
+    lost_epochs = any(result.epochs_lost.values())
+    return lost_epochs or any(recording["cleaning"] for recording in recordings)
+
+
+def _cleaning_dict(
+    recordings: Sequence[Mapping[str, Any]], epochs_lost: Mapping[str, int], target: Target
+) -> dict[str, Any]:
+    """Summarise a table's recordings. `epochs_lost` also covers those that lost every epoch."""
+    epochs = {}
+    for label, key in enumerate(target.class_keys):
+        kept = sum(recording["epochs"] for recording in recordings if recording["label"] == label)
+        epochs[key] = {"lost": epochs_lost[key], "kept": kept}
+    amounts = [recording["cleaning"] for recording in recordings]
+    labels = [recording["label"] for recording in recordings]
+    return {"amounts": _amounts_by_class(amounts, labels, target), "epochs": epochs}
+
+
+def _amounts_by_class(
+    all_amounts: Sequence[Mapping[str, float]], labels: Sequence[int], target: Target
+) -> _Amounts:
+    """Summarise the amounts of each recording. A measure that a recording lacks counts as 0."""
+    summary: _Amounts = {measure: {} for amounts in all_amounts for measure in amounts}
+    for label, key in enumerate(target.class_keys):
+        of_class = [all_amounts[index] for index in range(len(labels)) if labels[index] == label]
+        if not of_class:
+            continue
+        for measure in summary:
+            values = [amounts.get(measure, 0) for amounts in of_class]
+            summary[measure][key] = {"mean": statistics.fmean(values), "most": max(values)}
+    return summary
+
+
+def _table(title: str, quality: Mapping[str, Any], notes: Sequence[str], target: Target) -> Table:
+    rows: list[Row] = [
+        [fact_title(measure), *(_amount_cell(by_class.get(key)) for key in target.class_keys)]
+        for measure, by_class in quality["amounts"].items()
     ]
-    if found["epochs"]:
-        rows.append(["Epochs lost, in all", *(_lost(**own) for own in found["epochs"].values())])
-    return Table(title, ["measure", *CLASS_NAMES], rows, notes)
+    if quality["epochs"]:
+        cells = [_lost_cell(**counts) for counts in quality["epochs"].values()]
+        rows.append(["Epochs lost, in all", *cells])
+    return Table(title, ["measure", *target.classes], rows, notes)
 
 
-def _amount(own: Mapping[str, float] | None) -> Cell:
-    return Cell(f"{own['mean']:.2f} ({own['most']:.3g})", own["mean"]) if own else Cell(UNDEFINED)
+def _amount_cell(amount: Mapping[str, float] | None) -> Cell:
+    if not amount:
+        return Cell(UNDEFINED)
+    return Cell(f"{amount['mean']:.2f} ({amount['most']:.3g})", amount["mean"])
 
 
-def _lost(lost: int, kept: int) -> Cell:
-    if not (total := lost + kept):
-        return number(None)
+def _lost_cell(lost: int, kept: int) -> Cell:
+    total = lost + kept
+    if total == 0:
+        return Cell(UNDEFINED)
     return Cell(f"{lost:,} of {total:,} ({lost / total:.1%})", lost / total)

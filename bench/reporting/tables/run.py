@@ -1,29 +1,33 @@
 """The tables of `bench run`."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from bench.plugin import as_text
 from bench.reporting.formats.render import render, render_frame_csv, render_json
 from bench.reporting.formats.table import (
     SD_NOTE,
     Cell,
+    Row,
     Table,
     footnotes,
     interval,
     number,
     with_sd,
+    with_symbols,
 )
 from bench.reporting.settings import changed_settings
 from bench.reporting.tables.added import NOTHING_ADDED, AddedMetrics
+from bench.reporting.words import class_counts_text
 from bench.results import Result, Results
 
-_DETAILS = {
+_DETAIL_HEADERS = {
     "accuracy": "Acc.", "sensitivity": "Sens.", "specificity": "Spec.", "precision": "Prec.",
     "npv": "NPV", "f1": "F1", "auc": "AUC", "brier": "Brier",
 }  # fmt: skip
-_CELLS = ("tp", "fn", "fp", "tn")
-_MOST_FOLDS = 5
+_CONFUSION_CELLS = ("tp", "fn", "fp", "tn")
+_MAX_TUNED_FOLDS = 5
 
 
 def render_results(
@@ -32,7 +36,8 @@ def render_results(
     """Return results as `bench run` prints them."""
     added.check(results)
     if format == "json":
-        return render_json({"results": [each.to_dict() | added.to_dict(each) for each in results]})
+        contents = [result.to_dict() | added.to_dict(result) for result in results]
+        return render_json({"results": contents})
     if format == "csv":
         return render_frame_csv(results.to_frame().join(added.to_frame(results)))
     return render(run_tables(results, added), format)
@@ -43,109 +48,144 @@ def run_tables(results: Sequence[Result], added: AddedMetrics = NOTHING_ADDED) -
     positions = [str(position) for position in range(1, len(results) + 1)]
     ids = ", ".join(f"{position}={result.id}" for position, result in enumerate(results, 1))
     notes = [f"Result ids: {ids}", *footnotes(results, positions)]
-    tables = [_headline(results, positions), *added.tables(results, "#", positions)]
-    tables.append(details_table(results, "#", positions, notes))
-    return [*tables, tuning] if (tuning := _tuning(results)).rows else tables
-
-
-def _tuning(results: Sequence[Result]) -> Table:
-    rows: list[list[Cell | str]] = []
-    cut = False
-    for position, result in enumerate(results, 1):
-        tuned = [fold for fold in result.record.folds if fold.trials and fold.part != "nested"]
-        cut |= len(tuned) > _MOST_FOLDS
-        choices = [(str(n), fold.chosen) for n, fold in enumerate(tuned[:_MOST_FOLDS], 1)]
-        if (on_all := result.record.on_all) and on_all.trials:
-            choices = [("all data", on_all.chosen)]
-        for where, chosen in choices:
-            values = (
-                f"{k}={f'{v:.3g}' if isinstance(v, float) else as_text(v)}"
-                for k, v in chosen.items()
-            )
-            rows.append([str(position), where, " ".join(values)])
-    note = f"These are the first {_MOST_FOLDS} folds; --format json lists all."
-    return Table("Chosen by tuning", ["#", "Fold", "Parameters"], rows, [note] * cut)
+    tables = [
+        _headline_table(results, positions),
+        *added.tables(results, "#", positions),
+        details_table(results, "#", positions, notes),
+    ]
+    tuning = _tuning_table(results, positions)
+    if tuning.rows:
+        tables.append(tuning)
+    return tables
 
 
 def describe_people(result: Result) -> str:
     """Return who was measured."""
-    people = result.cohort_rows.drop_duplicates("person")["label"]
-    classes = f"{(people == 0).sum()} healthy, {people.sum()} depressed"
-    return f"{result.dataset}: {len(people)} people ({classes})"
+    target = result.target
+    labels = target.unit_labels(result.cohort_rows)
+    classes = class_counts_text(target, target.class_counts(labels), ", ")
+    return f"{result.dataset}: {len(labels)} people ({classes})"
 
 
 def describe_cohort(result: Result) -> str:
-    """Return a sentence on who was measured, and on how much was left out."""
+    """Return a sentence on who was measured, and one on how much was left out."""
+    sizes = f"{result.n_epochs:,} epochs, {len(result.column_frame):,} features"
+    text = f"{describe_people(result)}, {sizes}."
+    left_out = _describe_exclusions(result)
+    return f"{text} Left out: {left_out}." if left_out else text
+
+
+def _describe_exclusions(result: Result) -> str:
     counts: Counter[str] = Counter()
     for exclusion in result.exclusions:
         counts[exclusion.kind.removesuffix("s")] += exclusion.count
-    left_out = ", ".join(f"{n:,} {kind}{'s' * (n != 1)}" for kind, n in counts.items())
-    if any(result.epochs_lost.values()):
-        lost = " and ".join(f"{count:,} {name}" for name, count in result.epochs_lost.items())
-        left_out += f". Epochs lost by class: {lost}"
-    sizes = f"{result.n_epochs:,} epochs, {len(result.column_frame):,} features"
-    return f"{describe_people(result)}, {sizes}." + f" Left out: {left_out}." * bool(left_out)
+    parts = []
+    for noun, count in counts.items():
+        parts.append(f"1 {noun}" if count == 1 else f"{count:,} {noun}s")
+    text = ", ".join(parts)
+    epochs_lost = result.epochs_lost
+    if any(epochs_lost.values()):
+        by_class = [epochs_lost[key] for key in result.target.class_keys]
+        text += f". Epochs lost by class: {result.target.describe_counts(by_class)}"
+    return text
 
 
-def _headline(results: Sequence[Result], positions: Sequence[str]) -> Table:
-    several = len({result.dataset for result in results}) > 1
-    headers = ["#", *["Dataset"] * several, "Classifier", "Protocol"]
+def has_repeats(result: Result) -> bool:
+    """Whether its metrics are means over repeats, and so have an SD."""
+    return result.subject["sd"]["accuracy"] is not None
+
+
+def _headline_table(results: Sequence[Result], positions: Sequence[str]) -> Table:
+    datasets = list(dict.fromkeys(result.dataset for result in results))
+    headers = ["#", "Classifier", "Protocol"]
     headers += ["Person bal. acc.", "95% CI", "Epoch acc.", "Epoch bal. acc."]
-    rows: list[list[Cell | str]] = [
+    rows: list[Row] = [
         [
-            str(position),
-            *[result.dataset] * several,
+            position,
             result.classifier,
-            f"{result.protocol} {result.symbols}".strip(),
-            _mean(result, "subject", "balanced_accuracy"),
+            with_symbols(result.protocol, result),
+            _metric_cell(result.subject, "balanced_accuracy"),
             interval(result.subject["ci"]["balanced_accuracy"]),
-            _mean(result, "epoch", "accuracy"),
-            _mean(result, "epoch", "balanced_accuracy"),
+            _metric_cell(result.epoch, "accuracy"),
+            _metric_cell(result.epoch, "balanced_accuracy"),
         ]
-        for position, result in enumerate(results, 1)
+        for position, result in zip(positions, results, strict=True)
     ]
+    if len(datasets) > 1:
+        headers.insert(1, "Dataset")
+        for row, result in zip(rows, results, strict=True):
+            row.insert(1, result.dataset)
+    notes = [*_headline_notes(results), *footnotes(results, positions)]
+    return Table(f"{results[0].features} on {', '.join(datasets)}", headers, rows, notes)
+
+
+def _metric_cell(metrics: Mapping[str, Any], name: str) -> Cell:
+    return with_sd(metrics[name], metrics["sd"][name])
+
+
+def _headline_notes(results: Sequence[Result]) -> list[str]:
     notes = list(dict.fromkeys(map(describe_cohort, results)))
-    notes += filter(None, map(_one_class, results))
-    if changed := max(map(changed_settings, results), key=len):
+    for result in results:
+        if result.subject["balanced_accuracy"] is None:
+            notes.append(_one_class_note(result.subject))
+    changed = max(map(changed_settings, results), key=len)
+    if changed:
         notes.append(f"With {', '.join(changed)}.")
-    if any(result.subject["sd"]["accuracy"] is not None for result in results):
+    if any(map(has_repeats, results)):
         notes.append(SD_NOTE)
     if any(result.is_nested for result in results):
         notes.append("With nested=true, the intervals come from nested cross-validation.")
-    notes += footnotes(results, positions)
-    datasets = ", ".join(dict.fromkeys(result.dataset for result in results))
-    return Table(f"{results[0].features} on {datasets}", headers, rows, notes)
+    return notes
 
 
-def _one_class(result: Result) -> str:
-    values = result.subject
-    if values["balanced_accuracy"] is not None:
-        return ""
-    name = "sensitivity" if values["specificity"] is None else "specificity"
+def _one_class_note(metrics: Mapping[str, Any]) -> str:
+    name = "sensitivity" if metrics["specificity"] is None else "specificity"
     return (
-        f"One class alone gives just the {name}: {number(values[name]).text} "
-        f"{interval(values['ci'][name]).text} per person."
+        f"One class alone gives just the {name}: {number(metrics[name]).text} "
+        f"{interval(metrics['ci'][name]).text} per person."
     )
-
-
-def _mean(result: Result, level: str, metric: str) -> Cell:
-    values = getattr(result, level)
-    return with_sd(values[metric], values["sd"][metric])
 
 
 def details_table(
     results: Sequence[Result], header: str, names: Sequence[str], notes: Sequence[str]
 ) -> Table:
     """Return every metric at both levels. `names` fill the first column, under `header`."""
-    rows: list[list[Cell | str]] = [
-        [
-            f"{name} {result.symbols}".strip(),
-            level,
-            *(number(values[metric]) for metric in _DETAILS),
-            *(number(round(values["confusion"][cell], 1), ".10g") for cell in _CELLS),
-        ]
-        for name, result in zip(names, results, strict=True)
-        for level, values in (("person", result.subject), ("epoch", result.epoch))
-    ]
-    headers = [header, "Per", *_DETAILS.values(), *map(str.upper, _CELLS)]
-    return Table("In detail (depressed is the positive class)", headers, rows, notes)
+    rows: list[Row] = []
+    for name, result in zip(names, results, strict=True):
+        label = with_symbols(name, result)
+        rows.append([label, "person", *_detail_cells(result.subject)])
+        rows.append([label, "epoch", *_detail_cells(result.epoch)])
+    headers = [header, "Per", *_DETAIL_HEADERS.values(), *map(str.upper, _CONFUSION_CELLS)]
+    title = f"In detail ({results[0].target.positive_class} is the positive class)"
+    return Table(title, headers, rows, notes)
+
+
+def _detail_cells(metrics: Mapping[str, Any]) -> list[Cell]:
+    scores = [number(metrics[name]) for name in _DETAIL_HEADERS]
+    # With repeats, a count is a mean and can have a decimal.
+    counts = [number(round(metrics["confusion"][cell], 1), ".10g") for cell in _CONFUSION_CELLS]
+    return scores + counts
+
+
+def _tuning_table(results: Sequence[Result], positions: Sequence[str]) -> Table:
+    rows = []
+    notes = []
+    for position, result in zip(positions, results, strict=True):
+        folds = [fold for fold in result.record.folds if fold.trials and fold.part != "nested"]
+        if len(folds) > _MAX_TUNED_FOLDS:
+            notes = [f"These are the first {_MAX_TUNED_FOLDS} folds; --format json lists all."]
+        on_all = result.record.on_all
+        if on_all and on_all.trials:
+            rows.append([position, "all data", _chosen_text(on_all.chosen)])
+            continue
+        for fold_number, fold in enumerate(folds[:_MAX_TUNED_FOLDS], 1):
+            rows.append([position, str(fold_number), _chosen_text(fold.chosen)])
+    return Table("Chosen by tuning", ["#", "Fold", "Parameters"], rows, notes)
+
+
+def _chosen_text(chosen: Mapping[str, Any]) -> str:
+    parts = []
+    for name, value in chosen.items():
+        text = f"{value:.3g}" if isinstance(value, float) else as_text(value)
+        parts.append(f"{name}={text}")
+    return " ".join(parts)

@@ -17,7 +17,7 @@ from bench.reporting.figures.picture import export
 from bench.reporting.figures.roc import roc, roc_curve
 from bench.reporting.figures.subset_size import subset_sizes
 from bench.reporting.figures.sweeps import sweeps
-from bench.reporting.settings import distinct_labels
+from bench.reporting.labels import distinct_labels
 from bench.reporting.shortlist import shortlist
 from bench.results.marks import MIXES_PEOPLE, SIMULATED
 from bench.results.result import as_scored
@@ -151,7 +151,7 @@ def test_a_long_name_is_wrapped_and_keeps_its_marks(results):
     label = style.marked("x" * 500, results[0], 20)
     assert label.endswith("… †§")
     assert style.marked("x" * 60, results[0], 20).replace("\n", "") == "x" * 60 + " †§"
-    assert style.fitted("王\x1b1", 20) == "(U+738B) 1"
+    assert style.wrap("王\x1b1", 20) == "(U+738B) 1"
 
 
 def test_a_figure_ignores_the_users_style_and_repeats_to_the_byte(results):

@@ -2,8 +2,8 @@ from contextlib import suppress
 
 import bench
 from bench.plugin import Spec, catalogue
-from bench.reporting.html.methods import write_methods
-from bench.reporting.words import wording
+from bench.reporting.html.methods.text import write_methods
+from bench.reporting.html.methods.wording import wording
 from bench.runner import plugin_record
 from tests.support.cohorts import run
 

@@ -1,0 +1,125 @@
+"""The section on the cohorts: who was measured, who was left out, and their spectra."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from bench.data import Source, read_covariates
+from bench.errors import BenchError
+from bench.experiment import Experiment
+from bench.extraction import Survey
+from bench.reporting.figures.spectra import spectra
+from bench.reporting.formats.table import Cell, Row, Table, number
+from bench.reporting.html.section import Section
+from bench.reporting.shortlist import by_cohort
+from bench.reporting.words import class_headings
+from bench.results import Result
+from bench.runner import Runner, folders_now, make_plan
+
+_MAX_COVARIATES = 10
+_MAX_CATEGORIES = 6
+
+
+def cohort_section(results: Sequence[Result], runner: Runner, moved: Mapping[str, Path]) -> Section:
+    """Describe each dataset by the result that used the most of it."""
+    tables = []
+    pictures = []
+    for name, group in by_cohort(results).items():
+        largest = max(group, key=lambda result: (result.n_subjects, result.n_epochs))
+        tables += [_people_table(name, largest), _flow_table(name, largest)]
+        if largest.is_of_table:
+            continue
+        recordings = _unchanged_recordings(largest, runner, moved)
+        if recordings:
+            pictures.append(spectra(name, recordings, largest.target))
+    return Section("Cohort", tables=tables, pictures=pictures)
+
+
+def _unchanged_recordings(
+    result: Result, runner: Runner, moved: Mapping[str, Path]
+) -> list[tuple[Source, Survey]]:
+    """Survey the recordings that a result used. Return none if any is changed or missing."""
+    used = {
+        (recording["recording"], recording["fingerprint"], recording["label"])
+        for recording in result.record.recordings
+        if recording["dataset"] == result.dataset
+    }
+    try:
+        experiment = Experiment(dataset=result.experiment.dataset, data=folders_now(result, moved))
+        listings = runner.listings(make_plan(experiment, needs=("dataset",)))
+        tested = [listing for listing in listings if listing.name == result.dataset]
+        entries = runner.survey(tested, skip_bad=True)
+    except BenchError:  # the section on features says why
+        return []
+    unchanged = []
+    for entry in entries:
+        source, survey = entry.source, entry.survey
+        if survey and (source.name, survey.fingerprint, source.label) in used:
+            unchanged.append((source, survey))
+    return unchanged if len(unchanged) == len(used) else []
+
+
+def _people_table(name: str, result: Result) -> Table:
+    """Return the people of each class, and their covariates."""
+    target = result.target
+    labels = target.unit_labels(result.cohort_rows)
+    classes = [labels.index[labels == label] for label in range(len(target.classes))]
+    rows: list[Row] = [["People", *(number(len(people), ",d") for people in classes)]]
+    covariates = read_covariates(result.record.attributes)
+    for covariate, values in list(covariates.items())[:_MAX_COVARIATES]:
+        title = "Set-up" if covariate == "setup" else covariate.capitalize()
+        rows += _covariate_rows(title, values, classes)
+    return Table(f"{name}: the people", ["", *class_headings(target)], rows)
+
+
+def _covariate_rows(title: str, values: pd.Series, classes: Sequence[pd.Index]) -> list[Row]:
+    """`values` are indexed by person, and `classes` hold the people of each class."""
+    known_by_class = [values.reindex(people).dropna() for people in classes]
+    rows: list[Row] = []
+    if values.dtype == float:
+        rows.append([f"{title}, mean ± SD", *map(_mean_and_sd, known_by_class)])
+    elif 1 < values.nunique() <= _MAX_CATEGORIES:
+        for category in sorted(values.unique()):
+            shown = category.upper() if len(category) == 1 else category
+            counts = [int((known == category).sum()) for known in known_by_class]
+            rows.append([f"{title}: {shown}", *(number(count, "d") for count in counts)])
+    n_unknown = [
+        len(people) - len(known) for people, known in zip(classes, known_by_class, strict=True)
+    ]
+    if 0 < sum(n_unknown) < sum(map(len, classes)):
+        rows.append([f"{title}: unknown", *(number(count, "d") for count in n_unknown)])
+    return rows
+
+
+def _mean_and_sd(values: pd.Series) -> Cell:
+    if len(values) < 2:
+        return number(values.mean() if len(values) else None, ".1f")
+    return Cell(f"{values.mean():.1f} ± {values.std():.1f}", float(values.mean()))
+
+
+def _flow_table(name: str, result: Result) -> Table:
+    """Return what was found, left out and analysed."""
+    left_out: Counter[str] = Counter()
+    for exclusion in result.exclusions:
+        left_out[exclusion.kind] += exclusion.count
+    rows = [_flow_row("People", result.n_subjects, left_out["subject"])]
+    if result.is_of_table:
+        rows.append(_flow_row("Rows", result.n_epochs, left_out["epochs"]))
+    else:
+        n_recordings = result.cohort_rows["recording"].nunique()
+        rows.append(_flow_row("Recordings", n_recordings, left_out["recording"]))
+        rows.append(_flow_row("Epochs", result.n_epochs, sum(result.epochs_lost.values())))
+    notes = []
+    if left_out:
+        notes.append(
+            "A duplicate counts as a recording, and not as a person. The reasons are listed below."
+        )
+    headers = ["", "Found", "Left out", "Analysed"]
+    return Table(f"{name}: from files to analysis", headers, rows, notes)
+
+
+def _flow_row(unit: str, n_analysed: int, n_left_out: int) -> Row:
+    counts = (n_analysed + n_left_out, n_left_out, n_analysed)
+    return [unit, *(number(count, ",d") for count in counts)]

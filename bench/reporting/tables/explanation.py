@@ -1,0 +1,82 @@
+"""The tables of `bench explain`."""
+
+from bench.errors import abridge
+from bench.reporting.formats.render import render, render_frame_csv, render_json
+from bench.reporting.formats.table import (
+    Cell,
+    Row,
+    Table,
+    caution_note,
+    interval,
+    mark_notes,
+    number,
+)
+from bench.store import Explanation, Importance
+
+_MAX_ROWS_PER_GROUPING = 20
+_MAX_PATTERNS = 10
+
+
+def render_explanation(explanation: Explanation, format: str = "table") -> str:
+    """Return an explanation as `bench explain` prints it."""
+    if format == "json":
+        return render_json(explanation.to_dict())
+    if format == "csv":
+        cautions = " ".join(f"{caution.name}: {caution.text}" for caution in explanation.cautions)
+        return render_frame_csv(explanation.to_frame().assign(cautions=cautions))
+    return render(explanation_tables(explanation), format)
+
+
+def explanation_tables(explanation: Explanation) -> list[Table]:
+    """Return the table of importance, and that of the strongest patterns if there are any."""
+    tables = [_importance_table(explanation)]
+    if explanation.patterns:
+        tables.append(_pattern_table(explanation))
+    return tables
+
+
+def _importance_table(explanation: Explanation) -> Table:
+    shown = []
+    for grouping in ("band", "channel", "measure"):
+        groups = [group for group in explanation.importance if group.by == grouping]
+        shown += groups[:_MAX_ROWS_PER_GROUPING]
+    clear = [group.name for group in explanation.importance if group.is_clear]
+    negative, positive = explanation.target.classes
+    notes = [
+        f"It clearly relies on {abridge(clear, 12)}." if clear else "No reliance is clear.",
+        f"On held-out people, the {positive} score {explanation.gap:.3f} above the {negative} (AUC "
+        f"{explanation.auc:.3f}). The drop is how much of that gap goes when one group of features "
+        "is swapped between people. The intervals hold together 95% of the time. Features that can "
+        "stand in for each other each get a small drop.",
+    ]
+    if shown != explanation.importance:
+        notes.append("These are the largest drops; --format json lists all.")
+    notes += explanation.notes
+    notes += mark_notes(explanation.marks)
+    notes += map(caution_note, explanation.cautions)
+    headers = ["By", "Name", "Drop", "95% CI", "AUC drop"]
+    rows = [_importance_row(group) for group in shown]
+    return Table(f"What result {explanation.id} relies on", headers, rows, notes)
+
+
+def _importance_row(group: Importance) -> Row:
+    return [
+        group.by,
+        group.name,
+        Cell(f"{group.drop:z.3f}", group.drop, bold=group.is_clear),
+        interval(group.ci, "z.3f"),
+        number(group.auc_drop, "z.3f"),
+    ]
+
+
+def _pattern_table(explanation: Explanation) -> Table:
+    strongest_first = sorted(explanation.patterns, key=lambda pattern: -abs(pattern.value))
+    rows: list[Row] = [
+        [pattern.column.name, number(pattern.value, "+.2f")]
+        for pattern in strongest_first[:_MAX_PATTERNS]
+    ]
+    note = (
+        "Each feature's correlation with the linear model's output (Haufe 2014). Above 0 is "
+        f"higher in those whom it calls {explanation.target.positive_class}."
+    )
+    return Table("Strongest activation patterns", ["Feature", "Pattern"], rows, [note])

@@ -161,7 +161,9 @@ def rebuild(results: Sequence[Result], runner: Runner, moved: Mapping[str, Path]
     means_by_table = []
     for result in _one_per_channel(results):
         table = reopen_table(runner, result, folders_now(result, moved))
-        table_means, labels = person_means(table.matrix, table.labels, table.people)
+        table_means, labels = person_means(
+            table.matrix, table.labels, table.people, target=first.target
+        )
         columns += table.columns
         means_by_table.append(table_means)
     means = np.hstack(means_by_table)
@@ -176,7 +178,7 @@ def rebuild(results: Sequence[Result], runner: Runner, moved: Mapping[str, Path]
         columns=tuple(columns),
         means=means,
         labels=labels,
-        differences=group_differences(means, names, labels, people),
+        differences=group_differences(means, names, labels, people, target=first.target),
         measured=measured,
         montage=first.record.montage,
         notes=_changed_code_notes(plan, first),

@@ -98,7 +98,8 @@ def _people_by_class(inspection: Inspection, members: Sequence[int]) -> dict[str
 def _cautions(inspection: Inspection) -> list[Caution]:
     people = [source.subject for source, _ in inspection.distinct]
     labels = [source.label for source, _ in inspection.distinct]
-    return list(equipment_cautions(inspection.equipment, people, labels))
+    target = inspection.listing.target
+    return list(equipment_cautions(inspection.equipment, people, labels, target))
 
 
 def _shared_band_steps(inspection: Inspection) -> str:

@@ -21,7 +21,7 @@ class BenchError(Exception):
         bench.errors.BenchError: clf=knn:k=0: ...
     """
 
-    with_flags = ""  # A released name, so it stays. Nothing in bench sets it or reads it.
+    with_flags = ""  # for a program: the message before its flags became keywords
 
 
 class RecordingError(BenchError):
@@ -129,7 +129,7 @@ def _blamed_error(error: Exception, culprit: str, kind: type[BenchError]) -> Ben
             f"{culprit}: there was not enough memory ({describe(error)}). Finished work is "
             "kept: run the command again, perhaps with fewer --jobs."
         )
-    place = "" if isinstance(error, BenchError) else authors_place(error)
+    place = "" if isinstance(error, BenchError) else plugin_code_location(error)
     message = f"{culprit}: {describe(error)}{place}"
     if place and isinstance(error, _PROGRAMMING_ERRORS):
         return PluginCodeError(message)
@@ -138,7 +138,7 @@ def _blamed_error(error: Exception, culprit: str, kind: type[BenchError]) -> Ben
     return kind(message)
 
 
-def authors_place(error: BaseException) -> str:
+def plugin_code_location(error: BaseException) -> str:
     """Return where an error last passed through a plugin author's code; empty if it never did."""
     frames = list(traceback.walk_tb(error.__traceback__))
     for frame, line in reversed(frames):

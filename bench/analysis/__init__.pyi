@@ -1,5 +1,5 @@
 from .audit.examination import examine as examine
-from .audit.refitting import FOLDS as FOLDS
+from .audit.refitting import AUDIT_FOLDS as AUDIT_FOLDS
 from .audit.refitting import by_person as by_person
 from .chosen import choice_shares as choice_shares
 from .chosen import chosen_sets as chosen_sets
@@ -9,7 +9,7 @@ from .chosen import stability as stability
 from .contrast import Contrast as Contrast
 from .contrast import contrasts as contrasts
 from .differences import adjusted_differences as adjusted_differences
-from .differences import false_discovery as false_discovery
+from .differences import benjamini_hochberg as benjamini_hochberg
 from .differences import group_differences as group_differences
 from .differences import person_means as person_means
 from .differences import table_differences as table_differences

@@ -9,7 +9,6 @@ import pandas as pd
 from scipy import stats
 
 from bench.data import (
-    DEPRESSION,
     Array,
     FeatureTable,
     Floats,
@@ -45,7 +44,7 @@ def table_differences(table: FeatureTable, level: str = "subject") -> pd.DataFra
 
 
 def person_means(
-    values: Floats, labels: Array, people: Array, *, target: Target = DEPRESSION
+    values: Floats, labels: Array, people: Array, *, target: Target
 ) -> tuple[Floats, Array]:
     """Return each person's mean row, and their labels."""
     means = pd.DataFrame(values).groupby(people).mean().to_numpy()
@@ -60,7 +59,7 @@ def group_differences(
     people: Array,
     level: str = "subject",
     *,
-    target: Target = DEPRESSION,
+    target: Target,
 ) -> pd.DataFrame:
     """Compare the classes in each column, over people's means (`subject`) or rows (`epoch`).
 
@@ -100,11 +99,11 @@ def adjusted_differences(table: FeatureTable, control: Sequence[str]) -> pd.Data
     unadjusted = _compare(means, labels, names, table.target)
     n_unknown = int((~is_complete).sum())
     return unadjusted.assign(
-        g=g, g_low=low, g_high=high, p=p, q=false_discovery(p), n_unknown=n_unknown
+        g=g, g_low=low, g_high=high, p=p, q=benjamini_hochberg(p), n_unknown=n_unknown
     )
 
 
-def false_discovery(p: Floats) -> Floats:
+def benjamini_hochberg(p: Floats) -> Floats:
     """Return Benjamini and Hochberg's adjusted p-values, over those that are defined."""
     q = np.full(len(p), np.nan)
     is_defined = ~np.isnan(p)
@@ -138,7 +137,7 @@ def _compare(values: Floats, labels: Array, names: Sequence[str], target: Target
     else:
         frame = _compare_complete(values, labels, target)
     frame.insert(0, "feature", names)
-    q = false_discovery(frame["p"].to_numpy())
+    q = benjamini_hochberg(frame["p"].to_numpy())
     frame.insert(frame.columns.get_loc("p") + 1, "q", q)
     return frame
 
@@ -148,9 +147,7 @@ def _compare_complete(values: Floats, labels: Array, target: Target) -> pd.DataF
     negatives, positives = target.split_by_class(values, labels)
     sizes = [len(negatives), len(positives)]
     if min(sizes) < _MIN_GROUP_SIZE:
-        counts = " and ".join(
-            f"{size} {name}" for size, name in zip(sizes, target.classes, strict=True)
-        )
+        counts = target.describe_counts(sizes)
         raise BenchError(
             f"comparing groups needs {_MIN_GROUP_SIZE} or more in each; there are {counts}"
         )

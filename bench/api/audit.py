@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bench.analysis import FOLDS, examine
+from bench.analysis import AUDIT_FOLDS, examine
 from bench.api.keywords import for_programs
 from bench.api.run import track_results
 from bench.api.sources import load_or_run
@@ -103,7 +103,7 @@ def _learning_curve(
 
 
 def _training_sizes(n_people: int) -> list[int]:
-    largest = n_people * (FOLDS - 1) // FOLDS
+    largest = n_people * (AUDIT_FOLDS - 1) // AUDIT_FOLDS
     sizes = {max(_MIN_TRAINING_PEOPLE, round(share * largest)) for share in _CURVE_SHARES}
     return sorted(sizes)
 

@@ -47,6 +47,7 @@ def for_programs(function: Callable[_P, _T]) -> Callable[_P, _T]:
             return function(*arguments, **keywords)
         except BenchError as error:
             if not _is_called_by_bench(inspect.currentframe()):
+                error.with_flags = str(error)
                 error.args = (flags_to_keywords(str(error)),)
             raise
 

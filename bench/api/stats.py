@@ -8,9 +8,8 @@ import pandas as pd
 
 from bench.analysis import adjusted_differences, group_differences, table_differences
 from bench.api.changes import report_changes
-from bench.api.inputs.people import person_key
 from bench.api.keywords import for_programs
-from bench.data import DEPRESSION, covariate_names
+from bench.data import DEPRESSION, Target, covariate_names, literal_subject_key
 from bench.errors import BenchError
 from bench.experiment import Experiment, as_experiment
 from bench.files import checked_features, read_feature_file
@@ -50,6 +49,30 @@ def stats(
         >>> len(bench.stats(dataset="simulated", features="bandpower", channels="O1"))
         5
     """
+    differences, _ = ranked_differences(
+        source,
+        level=level,
+        control=control,
+        workdir=workdir,
+        jobs=jobs,
+        scheduler=scheduler,
+        **settings,
+    )
+    return differences
+
+
+def ranked_differences(
+    source: pd.DataFrame | Experiment | str | Path | None,
+    /,
+    *,
+    level: str,
+    control: str | Sequence[str] | None,
+    workdir: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    **settings: Any,
+) -> tuple[pd.DataFrame, Target]:
+    """Return the frame of `stats`, and the target that says what its classes are called."""
     if level not in ("subject", "epoch"):
         raise BenchError(f"--level {level}: choose `subject` or `epoch`")
     covariates = covariate_names(control)
@@ -61,7 +84,9 @@ def stats(
             _check_no_settings(settings)
             frame = _read_plain_table(source)
             if frame is not None:
-                return _ranked(_frame_differences(frame, level), level, marks=[], cautions=[])
+                target = DEPRESSION  # a plain frame has no listing to say what its labels mean
+                differences = _frame_differences(frame, level, target)
+                return _ranked(differences, level, marks=[], cautions=[]), target
         settings |= _as_dataset(source)
         source = None
     experiment = as_experiment(source, settings)
@@ -83,7 +108,7 @@ def stats(
             )
             cautions.append(caution)
             report_changes((), [caution])
-    return _ranked(differences, level, table_marks(experiment), cautions)
+    return _ranked(differences, level, table_marks(experiment), cautions), table.target
 
 
 def _is_ready_table(source: Any) -> bool:
@@ -115,19 +140,18 @@ def _read_plain_table(source: Any) -> pd.DataFrame | None:
     except BenchError:
         return None
     subjects = frame["subject"].unique()
-    people = {person_key(subject) for subject in subjects}
+    people = {literal_subject_key(subject) for subject in subjects}
     if len(people) < len(subjects):  # one person's id is spelt in several ways
         return None
     return frame
 
 
-def _frame_differences(frame: pd.DataFrame, level: str) -> pd.DataFrame:
+def _frame_differences(frame: pd.DataFrame, level: str, target: Target) -> pd.DataFrame:
     features = frame.drop(columns=["subject", "label"])
     labels = frame["label"].to_numpy()
     people, _ = pd.factorize(frame["subject"])
-    # A plain frame comes with no listing, which would say what its labels stand for.
     return group_differences(
-        features.to_numpy(), list(features), labels, people, level, target=DEPRESSION
+        features.to_numpy(), list(features), labels, people, level, target=target
     )
 
 

@@ -17,7 +17,7 @@ from bench.authoring.parameter_checks import check_settings
 from bench.authoring.signal_contracts import feature_contract, preprocessor_contract
 from bench.authoring.table_contracts import table_contract
 from bench.data import Array, Recording
-from bench.errors import BenchError, LeakError, authors_place, blame, describe
+from bench.errors import BenchError, LeakError, blame, describe, plugin_code_location
 from bench.execution import ProcessExecutor, Scratch, run_task
 from bench.plugin import Step, catalogue, configure
 
@@ -245,7 +245,7 @@ def _crash_behind(error: BenchError) -> BaseException | None:
     while isinstance(cause, BenchError):
         cause = cause.__cause__
     # `blame` ends its message in this way. A plugin that caught the error uses its own words.
-    if cause and str(error).endswith(describe(cause) + authors_place(cause)):
+    if cause and str(error).endswith(describe(cause) + plugin_code_location(cause)):
         return cause
     return None
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bench.authoring.contract import Contract, NotCheckedError
-from bench.authoring.samples import attributes, people
+from bench.authoring.samples import TARGET, attributes, people
 from bench.data import Source
 from bench.errors import BenchError, blame
 from bench.extraction import find_root, list_cohort, read
@@ -42,9 +42,10 @@ def _load(step: Step, root: Any) -> Any:
     """Return what the dataset lists, and the fingerprints of its first recordings by subject."""
     if root == _ABSENT:
         raise NotCheckedError("its files are not here; name their folder with --data")
-    sources = list_cohort(step, root).cohort.sources
+    listing = list_cohort(step, root)
+    sources = listing.cohort.sources
     with blame("it must list both classes"):
-        check_classes(np.array([source.label for source in sources]))
+        check_classes(np.array([source.label for source in sources]), listing.target)
     fingerprints = {}
     if not step.traits.table:
         for source in sources[:_MAX_RECORDINGS_READ]:
@@ -92,7 +93,7 @@ def _rows(step: Step, n_people: int, rows_per_person: int) -> pd.DataFrame:
 
 def _check_people_apart(step: Step, rows: pd.DataFrame) -> None:
     """`make_folds` refuses a person on both sides, unless the protocol declares `mixes_people`."""
-    make_folds(step, rows, "first", 0, attributes(rows["person"]))
+    make_folds(step, rows, "first", 0, attributes(rows["person"]), target=TARGET)
 
 
 def _split(step: Step, rows: pd.DataFrame) -> Any:
@@ -100,5 +101,5 @@ def _split(step: Step, rows: pd.DataFrame) -> Any:
     traits = dataclasses.replace(step.traits, mixes_people=True)
     plugin = dataclasses.replace(step.plugin, traits=traits)
     lenient_step = dataclasses.replace(step, plugin=plugin)
-    folds = make_folds(lenient_step, rows, "first", 0, attributes(rows["person"]))
+    folds = make_folds(lenient_step, rows, "first", 0, attributes(rows["person"]), target=TARGET)
     return [vars(fold) for fold in folds]

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from bench.data import Array, Floats
+from bench.data import DEPRESSION, Array, Floats
 
 SFREQ = 256.0
+TARGET = DEPRESSION  # of the made-up labels
 SHORT_SAMPLES = 16  # the length of a signal that is too short for most plugins
 FLAT_VALUE = 7.0  # of a flat channel or column
 SITES = (

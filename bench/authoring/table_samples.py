@@ -9,7 +9,7 @@ from uuid import uuid4
 import numpy as np
 import pandas as pd
 
-from bench.authoring.samples import SFREQ, SITES, attributes, people, signals
+from bench.authoring.samples import SFREQ, SITES, TARGET, attributes, people, signals
 from bench.authoring.signal_contracts import measure
 from bench.data import Array, Column, MappedEpochs, Rows, describe_rows
 from bench.learning import Training, View
@@ -98,7 +98,7 @@ def rows_of(person: Array) -> Rows:
 
 
 def training_of(labels: Array, rows: Rows) -> Training:
-    return Training(labels, rows, SFREQ, seed=0, n_inner=_N_INNER_FOLDS)
+    return Training(labels, rows, SFREQ, seed=0, n_inner=_N_INNER_FOLDS, target=TARGET)
 
 
 def _people_for(step: Step) -> tuple[Array, Array]:

@@ -89,7 +89,8 @@ def check(
         from bench.reporting import save_spectra
 
         recordings = [pair for inspection in inspections for pair in inspection.distinct]
-        save_spectra(", ".join(listing.name for listing in listings), recordings, plot)
+        names = ", ".join(listing.name for listing in listings)
+        save_spectra(names, recordings, plot, listings[0].target)
 
 
 def _with_preprocessing(

@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-import bench
 from bench.cli.flag_groups import FeatureFlags, RunningFlags
 from bench.cli.flags import Format, FormatFlag, refuse_stray_word
 
@@ -42,9 +41,10 @@ def stats(
     format: FormatFlag = Format.TABLE,
 ) -> None:
     """Test how each feature differs between the groups, with effect sizes and FDR correction."""
+    from bench.api import ranked_differences
     from bench.reporting import render_stats
 
-    differences = bench.stats(
+    differences, target = ranked_differences(
         file, level=level.value, control=control, **running.start(), **feature_flags.settings()
     )
-    print(render_stats(differences, format, top))
+    print(render_stats(differences, format, top, target))

@@ -9,7 +9,6 @@ from .channels import HYDROCEL_SITES as HYDROCEL_SITES
 from .channels import head_order as head_order
 from .channels import natural_order as natural_order
 from .channels import site as site
-from .cohort import CLASS_NAMES as CLASS_NAMES
 from .cohort import Cohort as Cohort
 from .cohort import Exclusion as Exclusion
 from .cohort import Source as Source

@@ -22,7 +22,6 @@ Example:
     >>> bench.DEPRESSED
     1
 """
-CLASS_NAMES = ("healthy", "depressed")
 _Excluded = Literal["subject", "recording", "channel", "epochs"]
 
 

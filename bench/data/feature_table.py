@@ -13,7 +13,7 @@ from bench.data.cohort import Exclusion
 from bench.data.columns import Column
 from bench.data.covariates import read_covariates
 from bench.data.mapped import MappedEpochs
-from bench.data.target import DEPRESSION, Target
+from bench.data.target import Target
 from bench.errors import BenchError
 
 ROW_FIELDS = ["subject", "recording", "epoch", "label"]
@@ -53,7 +53,7 @@ class FeatureTable:
     cautions: tuple[Caution, ...] = ()
     epochs_lost: dict[str, int] = field(default_factory=dict)
     unit: str = ""
-    target: Target = DEPRESSION
+    target: Target = field(kw_only=True)
     is_of_table: bool = False
 
     @property

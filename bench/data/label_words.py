@@ -35,6 +35,12 @@ _FILLER = re.compile(
     r"|adults?|diagnosed|diagnosis|current|clinical|matched|age)\b|\(.*\)",
     re.IGNORECASE,
 )
+# Word processors turn a minus into a dash.
+_MINUS_SIGNS = (
+    "-", "\N{MINUS SIGN}", "\N{HYPHEN}", "\N{NON-BREAKING HYPHEN}", "\N{FIGURE DASH}",
+    "\N{EN DASH}", "\N{EM DASH}", "\N{FULLWIDTH HYPHEN-MINUS}",
+)  # fmt: skip
+_BARE_DECIMAL_POINT = re.compile(r"^[.,](?=\d)")
 _LEADING_PATIENTS = re.compile(r"^patients?\s+(?=\S)", re.IGNORECASE)
 # What spreadsheets put around text: quotes and invisible characters. They would hide a sign.
 _WRAPPING = re.compile(r"""^[\s='"]+|[\s'"]+$""")
@@ -55,7 +61,8 @@ def label_key(word: str) -> str:
         ('nonmdd', '1', '-1')
     """
     word = without_decimal_zeros(word.strip())
-    leading_sign = "-" if word.startswith(("-", "\N{MINUS SIGN}")) else ""
+    word = _BARE_DECIMAL_POINT.sub("0.", word)  # so that .1 is not taken for 1
+    leading_sign = "-" if word.startswith(_MINUS_SIGNS) else ""
     trailing_sign = word[-1] if word.endswith(("+", "-")) else ""
     letters_and_digits = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", word).casefold())
     return leading_sign + letters_and_digits + trailing_sign

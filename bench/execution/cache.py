@@ -35,10 +35,10 @@ class Cache:
         return self.folder / section / group / f"{key}.npz"
 
     def write(self, path: Path, metadata: Any, **arrays: Any) -> None:
-        """Store arrays, and metadata as JSON in a further array called `facts`."""
+        """Store arrays, and metadata as JSON in a further array called `metadata`."""
         try:
             with replacing(path) as draft, draft.open("wb") as file:
-                np.savez(file, facts=as_bytes(json.dumps(metadata)), **arrays)
+                np.savez(file, metadata=as_bytes(json.dumps(metadata)), **arrays)
         except BenchError as error:
             # Another run that finishes the same result, or clears the cache, takes the folder away.
             if not isinstance(error.__cause__, FileNotFoundError):
@@ -48,9 +48,9 @@ class Cache:
         """Return what `write` stored, or `None`. Without `arrays`, only the metadata is read."""
         try:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as entry:
-                names = entry.files if arrays else ["facts"]
+                names = entry.files if arrays else ["metadata"]
                 loaded = {name: entry[name] for name in names}
-            metadata = json.loads(loaded.pop("facts").tobytes())
+            metadata = json.loads(loaded.pop("metadata").tobytes())
             return metadata, loaded
         except FileNotFoundError:
             return None

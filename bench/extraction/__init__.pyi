@@ -22,7 +22,7 @@ from .equipment.setups import with_cohort_values as with_cohort_values
 from .recording.feature_output import as_columns as as_columns
 from .recording.feature_output import wanted_measures as wanted_measures
 from .recording.features import measure_epochs as measure_epochs
-from .recording.measure import follow as follow
+from .recording.measure import follow_pipelines as follow_pipelines
 from .recording.pipeline import Alignment as Alignment
 from .recording.pipeline import Block as Block
 from .recording.pipeline import BlockInfo as BlockInfo
@@ -36,7 +36,7 @@ from .table.descriptions import count_by_class as count_by_class
 from .table.descriptions import describe_recording as describe_recording
 from .table.descriptions import gather_notes as gather_notes
 from .table.descriptions import row_frame as row_frame
-from .table.inclusion import distinct_entries as distinct_entries
+from .table.inclusion import distinct_sources as distinct_sources
 from .table.inclusion import rebuilding_advice as rebuilding_advice
 from .table.people import merge_subject_ids as merge_subject_ids
 from .table.ready_tables import ReadyTableRequest as ReadyTableRequest

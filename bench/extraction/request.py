@@ -1,5 +1,6 @@
 """A request for one feature table. Its kind decides how the table is made."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -12,7 +13,7 @@ from bench.plugin import Step
 
 
 @dataclass(frozen=True, eq=False)
-class TableRequest:
+class TableRequest(ABC):
     """What the two kinds of request share: `SignalRequest` and `ReadyTableRequest`.
 
     Attributes:
@@ -39,14 +40,14 @@ class TableRequest:
         pipelines = tuple(pipeline.with_first_step(step) for pipeline in self.pipelines)
         return replace(self, pipelines=pipelines)
 
+    @abstractmethod
     def demand(self) -> Demand:
         """Return what the cache must hold before `digest` or `assemble` is called."""
-        raise NotImplementedError
 
+    @abstractmethod
     def digest(self, extractor: Extractor) -> str:
         """Return a digest of the data, the labels and all else that a result says about them."""
-        raise NotImplementedError
 
+    @abstractmethod
     def assemble(self, extractor: Extractor, scratch: Scratch) -> FeatureTable:
         """Return the table."""
-        raise NotImplementedError

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bench.data import CLASS_NAMES, read_label
+from bench.data import DEPRESSION, read_label
 from bench.errors import BenchError, abridge, blame
 from bench.files.frames import read_frame
 
@@ -14,7 +14,7 @@ log = logging.getLogger("bench")
 _NOT_FEATURES = ("subject", "label", "recording", "epoch", "dataset", "person", "start")
 # Only the plainest label words. A table with others, such as MDD and HC, is refused here, so that
 # `bench stats` reads it with the `table` dataset, which tells covariates such as age from features.
-_LABELS = {word: read_label(word) for word in (*CLASS_NAMES, "0", "1", "false", "true")}
+_LABELS = {word: read_label(word) for word in (*DEPRESSION.classes, "0", "1", "false", "true")}
 
 
 def read_feature_file(path: Path) -> pd.DataFrame:
@@ -38,7 +38,8 @@ def checked_features(frame: pd.DataFrame) -> pd.DataFrame:
     labels = label_words.str.lower().map(_LABELS)
     if labels.isna().any():
         word = label_words[labels.isna()].iloc[0]
-        raise BenchError(f"the label '{word}' is not 1 or `depressed`, nor 0 or `healthy`")
+        negative, positive = DEPRESSION.classes
+        raise BenchError(f"the label '{word}' is not 1 or `{positive}`, nor 0 or `{negative}`")
     lacks_subject = subjects.eq("")
     if lacks_subject.any():
         raise BenchError(f"data row {lacks_subject.argmax() + 1} has no subject")

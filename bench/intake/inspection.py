@@ -15,7 +15,6 @@ from bench.extraction import (
     Listing,
     Survey,
     SurveyedRecording,
-    TableRequest,
     assemble_ready,
     find_equipment,
     read,
@@ -35,7 +34,7 @@ _MAX_CHANNELS_LISTED = 40
 
 
 @dataclass(frozen=True)
-class Inspected:
+class InspectedRecording:
     """One recording. `amplitude` is the median channel's usual SD within a second."""
 
     source: Source
@@ -49,13 +48,13 @@ class Inspection:
     """A cohort's recordings and the results of all checks. `cleaned` is what preprocessing left."""
 
     listing: Listing
-    recordings: tuple[Inspected, ...]
-    findings: tuple[CheckResult, ...]
+    recordings: tuple[InspectedRecording, ...]
+    check_results: tuple[CheckResult, ...]
     cleaned: FeatureTable | None = None
 
     def with_cleaning(self, table: FeatureTable) -> Self:
         """Add what a run's steps did to the cohort. The table's values are not used."""
-        results = list(self.findings)
+        results = list(self.check_results)
         already_left_out = {result.name for result in results if result.kind in _KINDS_LEFT_OUT}
         known_notes = (*self.listing.cohort.notes, *(result.detail for result in results))
         for exclusion in table.exclusions:
@@ -64,7 +63,7 @@ class Inspection:
         for note in table.notes:
             if not note.endswith(known_notes):  # a run may put a recording's name before its note
                 results.append(CheckResult("note", "after --preprocess", note))
-        return replace(self, findings=tuple(results), cleaned=table)
+        return replace(self, check_results=tuple(results), cleaned=table)
 
     @cached_property
     def distinct(self) -> list[tuple[Source, Survey]]:
@@ -99,7 +98,7 @@ def inspect_cohort(listing: Listing, executor: Executor) -> Inspection:
     if listing.is_of_table:
         return _inspect_ready_table(listing)
     sources = listing.cohort.sources
-    by_position: dict[int, Inspected] = {}
+    by_position: dict[int, InspectedRecording] = {}
     with progress_bar(f"Reading {len(sources)} recordings", len(sources)) as advance:
         tasks = enumerate(partial(_inspect_recording, source) for source in sources)
         for position, inspected in executor.completed(tasks):
@@ -116,12 +115,14 @@ def inspect_cohort(listing: Listing, executor: Executor) -> Inspection:
 
 
 def _inspect_ready_table(listing: Listing) -> Inspection:
-    table = assemble_ready(TableRequest((listing,), (), skip_bad=False))
+    table = assemble_ready([listing])
     results = _left_out(table.exclusions)
     for note in table.notes:
         if note not in listing.cohort.notes:
             results.append(CheckResult("note", "the table", note))
-    recordings = tuple(Inspected(source, None, None, ()) for source in listing.cohort.sources)
+    recordings = tuple(
+        InspectedRecording(source, None, None, ()) for source in listing.cohort.sources
+    )
     return Inspection(listing, recordings, tuple(results))
 
 
@@ -129,7 +130,7 @@ def _left_out(exclusions: Iterable[Exclusion]) -> list[CheckResult]:
     return [CheckResult("left out", exclusion.name, exclusion.reason) for exclusion in exclusions]
 
 
-def _with_signal(recordings: Sequence[Inspected]) -> list[tuple[Source, Survey]]:
+def _with_signal(recordings: Sequence[InspectedRecording]) -> list[tuple[Source, Survey]]:
     """Return the recordings that could be read, and are not flat."""
     return [
         (recording.source, recording.survey)
@@ -138,7 +139,7 @@ def _with_signal(recordings: Sequence[Inspected]) -> list[tuple[Source, Survey]]
     ]
 
 
-def _inspect_recording(source: Source) -> Inspected:
+def _inspect_recording(source: Source) -> InspectedRecording:
     name = source.name
     try:
         with blame(name, RecordingError):
@@ -162,11 +163,11 @@ def _inspect_recording(source: Source) -> Inspected:
         channels = abridge(recording.other_channels, _MAX_CHANNELS_LISTED)
         results.append(CheckResult("not EEG", name, f"passed over: {channels}"))
     median_amplitude = float(np.median(list(amplitudes.values()))) if amplitudes else None
-    return Inspected(source, survey, median_amplitude, tuple(results))
+    return InspectedRecording(source, survey, median_amplitude, tuple(results))
 
 
-def _unreadable(source: Source, reason: str) -> Inspected:
-    return Inspected(source, None, None, (CheckResult("unreadable", source.name, reason),))
+def _unreadable(source: Source, reason: str) -> InspectedRecording:
+    return InspectedRecording(source, None, None, (CheckResult("unreadable", source.name, reason),))
 
 
 def _usable_samples(recording: Recording) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bench.data import DEPRESSION, Array, Target
+from bench.data import Array, Target
 from bench.errors import BenchError, LeakError, abridge
 
 _KEEP_APART = (
@@ -68,7 +68,7 @@ def _check_people_apart(
     )
 
 
-def check_classes(labels: Array, target: Target = DEPRESSION) -> None:
+def check_classes(labels: Array, target: Target) -> None:
     """Refuse a cohort that has one class."""
     if labels.min() == labels.max():
         raise BenchError(

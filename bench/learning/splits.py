@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bench.data import DEPRESSION, Array, Attributes, Target, describe_rows
+from bench.data import Array, Attributes, Target, describe_rows
 from bench.errors import BenchError, blame
 from bench.learning.fold import Fold
 from bench.learning.guard import check_classes, check_split
@@ -23,7 +23,7 @@ def make_folds(
     seed: int,
     attributes: Attributes | None = None,
     *,
-    target: Target = DEPRESSION,
+    target: Target,
 ) -> list[Fold]:
     """Return the protocol's folds over rows that have a `label`, `person` and `dataset`.
 

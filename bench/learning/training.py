@@ -1,13 +1,13 @@
 """A training set: its labels and rows, and its inner folds."""
 
 import dataclasses
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from bench.data import DEPRESSION, Array, Floats, Rows, Target, stratified_folds
+from bench.data import Array, Floats, Rows, Target, stratified_folds
 from bench.errors import BenchError, blame
 from bench.learning.balance import row_weights
 from bench.learning.guard import check_split
@@ -28,7 +28,7 @@ class Training:
     n_inner: int
     may_mix: bool = False
     balance: tuple[str, ...] = ()
-    target: Target = DEPRESSION
+    target: Target = field(kw_only=True)
 
     @property
     def people(self) -> Array:

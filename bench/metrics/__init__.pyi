@@ -1,7 +1,6 @@
 from .binary import CELLS as CELLS
 from .binary import auc as auc
 from .binary import balanced_accuracy as balanced_accuracy
-from .binary import predict as predict
 from .binary import smaller_class_size as smaller_class_size
 from .clinical import at_prevalence as at_prevalence
 from .clinical import at_specificity as at_specificity
@@ -14,7 +13,6 @@ from .intervals import Z as Z
 from .intervals import design_effect as design_effect
 from .intervals import wilson as wilson
 from .names import LOWER_IS_BETTER as LOWER_IS_BETTER
-from .names import METRICS as METRICS
 from .names import SHORT_NAMES as SHORT_NAMES
 from .nested import nested_design_effect as nested_design_effect
 from .overlap import design_matrix as design_matrix

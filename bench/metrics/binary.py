@@ -9,8 +9,6 @@ from bench.metrics.scored import Scored
 
 CELLS = ("tn", "fp", "fn", "tp")  # of the confusion matrix, row by row
 
-predict = predict_binary
-
 
 class Proportion(NamedTuple):
     """A metric that is hits / (hits + misses), where both are sums of `CELLS`."""

@@ -13,5 +13,3 @@ SHORT_NAMES = {
     "brier": "Brier",
 }
 LOWER_IS_BETTER = frozenset({"brier"})
-# For code that has no target at hand. Any other code asks `target.metrics`.
-METRICS = tuple(SHORT_NAMES)

@@ -1,11 +1,11 @@
 """Out-of-fold predictions, in the form that every metric takes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
-from bench.data import DEPRESSION, Array, Floats, Target
+from bench.data import Array, Floats, Target
 from bench.metrics.intervals import design_effect
 
 
@@ -29,7 +29,7 @@ class Scored:
     repeats: Array
     cross_validated: bool = True
     design_effect: float | None = None
-    target: Target = DEPRESSION
+    target: Target = field(kw_only=True)
 
     @property
     def n_repeats(self) -> int:

@@ -11,7 +11,7 @@ from bench.extraction import (
     Block,
     Pipeline,
     SurveyedRecording,
-    follow,
+    follow_pipelines,
     notch_for,
     noticeable_hum,
     read,
@@ -120,7 +120,7 @@ def as_trained(
 def _measure_blocks(
     reading: SurveyedRecording, name: str, pipelines: Sequence[Pipeline]
 ) -> list[Block]:
-    extraction = follow(reading, name, pipelines)
+    extraction = follow_pipelines(reading, name, pipelines)
     if extraction.failures:
         raise RecordingError(next(iter(extraction.failures.values())))
     blocks = [extraction.blocks[pipeline.key] for pipeline in pipelines]

@@ -12,7 +12,15 @@ import pandas as pd
 from bench.data import Array, Column, FeatureTable, Floats, Source, head_order, site
 from bench.errors import BenchError, blame
 from bench.execution import progress_bar
-from bench.extraction import Block, Listing, Pipeline, Survey, SurveyedRecording, follow, read
+from bench.extraction import (
+    Block,
+    Listing,
+    Pipeline,
+    Survey,
+    SurveyedRecording,
+    follow_pipelines,
+    read,
+)
 from bench.models.bundle import pipelines_of
 from bench.models.measuring import as_trained, values_in_columns
 from bench.models.recognition import hash_rows_at_all_precisions, hash_texts, pack_landmarks
@@ -158,7 +166,7 @@ def _complete_by_trial(
 
 
 def _blocks_of(reading: SurveyedRecording, name: str, pipelines: Sequence[Pipeline]) -> list[Block]:
-    blocks = follow(reading, name, pipelines).blocks
+    blocks = follow_pipelines(reading, name, pipelines).blocks
     return [blocks[pipeline.key] for pipeline in pipelines]
 
 

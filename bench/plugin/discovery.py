@@ -11,7 +11,7 @@ from typing import Any
 
 import pluggy
 
-from bench.errors import BenchError, authors_place, blame, describe, suggest
+from bench.errors import BenchError, blame, describe, plugin_code_location, suggest
 from bench.plugin import hooks
 from bench.plugin.definition import DISTRIBUTION, Plugin, define
 from bench.plugin.held_cohorts import HeldCohorts
@@ -151,7 +151,7 @@ class Catalogue:
             try:
                 plugins = self.read_hooks(entry.load, origin)
             except (Exception, SystemExit) as error:
-                reason = f"failed to load: {describe(error)}{authors_place(error)}"
+                reason = f"failed to load: {describe(error)}{plugin_code_location(error)}"
                 self._report(Problem(entry.name, origin, reason))
                 continue
             self._loaded_modules.add(entry.value)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bench.data import Array
-from bench.errors import BenchError, PluginCodeError, authors_place, describe
+from bench.errors import BenchError, PluginCodeError, describe, plugin_code_location
 
 _RATE_NAME = re.compile(r"fs|sf|sr|srate|f_?samp\w*|samp(le|ling)?_?(rate|freq\w*)(_hz)?", re.I)
 _MIN_RATE = 50  # Hz; a smaller `rate` is something else
@@ -69,7 +69,7 @@ def on_batch(feature: _Feature, x: Array) -> Any:
         raise
     except Exception as error:
         if _takes_one_signal(feature, x):
-            raise _per_signal_error(f"{describe(error)}{authors_place(error)}") from error
+            raise _per_signal_error(f"{describe(error)}{plugin_code_location(error)}") from error
         raise
     if np.isscalar(output) and _takes_one_signal(feature, x):
         raise _per_signal_error("it gave one number for many signals")

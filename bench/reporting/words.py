@@ -61,12 +61,6 @@ def as_label(phrases: Iterable[str | None]) -> str:
     return sentence_case(", ".join(phrase for phrase in phrases if phrase))
 
 
-def class_counts_text(target: Target, counts: Iterable[int], separator: str) -> str:
-    """As `Target.describe_counts`, but with no comma inside a number."""
-    pairs = zip(counts, target.classes, strict=True)
-    return separator.join(f"{count} {name}" for count, name in pairs)
-
-
 def class_headings(target: Target) -> list[str]:
     """Return the names of the classes as they stand in a header or a legend."""
     return [sentence_case(name) for name in target.classes]

@@ -24,7 +24,7 @@ from bench.extraction import (
     SurveyedSource,
     TableRequest,
     add_needed_notches,
-    distinct_entries,
+    distinct_sources,
     find_alignment,
     find_equipment,
     find_root,
@@ -95,7 +95,7 @@ class Runner:
 
     def equipment(self, listings: Sequence[Listing], skip_bad: bool) -> Equipment:
         """Return the set-ups and lines of the distinct recordings."""
-        sources, _ = distinct_entries(self.survey(listings, skip_bad))
+        sources, _ = distinct_sources(self.survey(listings, skip_bad))
         surveys = [source.survey for source in sources if source.survey]
         if not surveys:
             raise BenchError(f"{listings[0].step}: no recording can be used")

@@ -12,7 +12,7 @@ from .identity import landmark_sites as landmark_sites
 from .identity import landmarks as landmarks
 from .identity import matching_pairs as matching_pairs
 from .lines import find_lines as find_lines
-from .passband import STEP as STEP
+from .passband import FINGERPRINT_STEP_HZ as FINGERPRINT_STEP_HZ
 from .passband import contrasts as contrasts
 from .passband import edges as edges
 from .passband import filter_change as filter_change

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from bench.data import Floats
 from bench.signal.spectrum import Spectrum
 
-STEP = 0.25  # Hz between the values of a fingerprint
+FINGERPRINT_STEP_HZ = 0.25  # Hz between the values of a fingerprint
 _MAX_FREQUENCY = 128.0
 _MEDIAN_WIDTH = 17  # steps; a running median this wide takes out lines and notches
 _LOW_PASS_DROP = 12.0  # dB from a frequency to 1.4 times it. The brain's own slope loses about 3
@@ -17,13 +17,17 @@ _PROBE_FREQUENCIES = np.arange(24.0, _MAX_FREQUENCY, 3)
 
 
 def fingerprint(spectrum: Spectrum | None) -> list[float]:
-    """Return the median channel's density in dB, at every `STEP` from 0 Hz. Empty if too short."""
+    """Return the median channel's density in dB, in even steps from 0 Hz. Empty if too short."""
     if spectrum is None:
         return []
     live_density = spectrum.density[spectrum.density.any(axis=1)]
     if not len(live_density):
         return []
-    grid = np.arange(0, min(_MAX_FREQUENCY, spectrum.frequencies[-1]) + STEP / 2, STEP)
+    grid = np.arange(
+        0,
+        min(_MAX_FREQUENCY, spectrum.frequencies[-1]) + FINGERPRINT_STEP_HZ / 2,
+        FINGERPRINT_STEP_HZ,
+    )
     decibels = _decibels(np.median(live_density, axis=0))
     levels: list[float] = np.interp(grid, spectrum.frequencies, decibels).round(1).tolist()
     return levels
@@ -56,9 +60,9 @@ def _is_far_above(upper: Floats, lower: Floats) -> bool:
 
 def edges(levels: Sequence[float]) -> tuple[float | None, float | None]:
     """Return about where a fingerprint falls away, in Hz. `None` is an edge that does not show."""
-    if len(levels) * STEP < 30:
+    if len(levels) * FINGERPRINT_STEP_HZ < 30:
         return None, None
-    frequencies = STEP * np.arange(len(levels), dtype=np.float64)
+    frequencies = FINGERPRINT_STEP_HZ * np.arange(len(levels), dtype=np.float64)
     smooth = _without_lines(levels)
     return _lower_edge(frequencies, smooth), _upper_edge(frequencies, smooth)
 
@@ -69,12 +73,14 @@ def _lower_edge(frequencies: Floats, smooth: Floats) -> float | None:
     level_at_20_hz = np.median(smooth[(frequencies >= 15) & (frequencies <= 25)])
     slope = np.clip((level_at_3_hz - level_at_20_hz) / np.log10(20 / 3.25), 0, 25)  # dB a decade
     expected = level_at_20_hz + slope * np.log10(20 / np.maximum(frequencies, 1))
-    weak_bins = np.flatnonzero((smooth < expected - 6) & (frequencies > STEP) & (frequencies < 13))
+    weak_bins = np.flatnonzero(
+        (smooth < expected - 6) & (frequencies > FINGERPRINT_STEP_HZ) & (frequencies < 13)
+    )
     # A filter weakens every bin from the lowest that is looked at, which is bin 2, with no gap.
     filtered_bins = weak_bins[weak_bins == 2 + np.arange(len(weak_bins))]
     if not len(filtered_bins):
         return None
-    return float(frequencies[filtered_bins[-1]] + STEP)
+    return float(frequencies[filtered_bins[-1]] + FINGERPRINT_STEP_HZ)
 
 
 def _upper_edge(frequencies: Floats, smooth: Floats) -> float | None:
@@ -89,7 +95,7 @@ def _upper_edge(frequencies: Floats, smooth: Floats) -> float | None:
 
 def noise_floor(levels: Sequence[float]) -> float | None:
     """Return the 10th percentile of a fingerprint's levels above 30 Hz, in dB."""
-    high_levels = _without_lines(levels)[round(30 / STEP) :]
+    high_levels = _without_lines(levels)[round(30 / FINGERPRINT_STEP_HZ) :]
     if not len(high_levels):
         return None
     return round(float(np.quantile(high_levels, 0.1)), 1)
@@ -103,11 +109,15 @@ def contrasts(levels: Sequence[float]) -> Floats:
     smooth = _without_lines(levels)
 
     def level_at(frequency: float) -> float:
-        return float(smooth[round(frequency / STEP)])
+        return float(smooth[round(frequency / FINGERPRINT_STEP_HZ)])
 
-    probes = [probe for probe in _PROBE_FREQUENCIES if probe < 0.95 * STEP * len(levels)]
+    probes = [
+        probe for probe in _PROBE_FREQUENCIES if probe < 0.95 * FINGERPRINT_STEP_HZ * len(levels)
+    ]
     low_pass = [level_at(probe) - level_at(probe * 2 / 3) for probe in probes]
-    overall = float(np.median(smooth[round(2 / STEP) : round(20 / STEP)]))
+    overall = float(
+        np.median(smooth[round(2 / FINGERPRINT_STEP_HZ) : round(20 / FINGERPRINT_STEP_HZ)])
+    )
     floor = noise_floor(levels) or 0.0
     high_pass = [level_at(0.5) - level_at(2), level_at(1) - level_at(3)]
     # People differ in their overall level too, so it counts half.

@@ -4,7 +4,7 @@ from .audit_record import Audits as Audits
 from .audit_record import Check as Check
 from .audit_record import CurvePoint as CurvePoint
 from .audit_record import Verdict as Verdict
-from .audit_record import fact_title as fact_title
+from .audit_record import confound_title as confound_title
 from .explanation import Activation as Activation
 from .explanation import Explanation as Explanation
 from .explanation import Grouping as Grouping

@@ -48,7 +48,7 @@ _CONFOUND_TITLES = {
 }
 
 
-def fact_title(name: str) -> str:
+def confound_title(name: str) -> str:
     """Return the words for a confound's check, starting with a capital."""
     title = _CONFOUND_TITLES.get(name, name)
     return title[:1].upper() + title[1:]
@@ -194,6 +194,7 @@ def _caution_text(check: Check, target: Target) -> str:
     if check.name in SCORE_CHECKS:
         return ""
     return (
-        f"{fact_title(check.name)} alone predicts the label (balanced accuracy {check.value:.2f}), "
-        f"so the score may reflect it and not {target.name}. Compare people who are alike in it."
+        f"{confound_title(check.name)} alone predicts the label (balanced accuracy "
+        f"{check.value:.2f}), so the score may reflect it and not {target.name}. Compare people "
+        "who are alike in it."
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from bench.data import Source, find_channels, site
 from bench.errors import BenchError
 from bench.experiment import Experiment
-from bench.extraction import EmptyCohortError, Listing, Survey, distinct_entries
+from bench.extraction import EmptyCohortError, Listing, Survey, distinct_sources
 from bench.plugin import Spec, catalogue, configure, find_kind, parse_spec
 from bench.runner import Runner, make_plan
 from bench.studies.points import Point
@@ -153,7 +153,7 @@ class Adapter:
         return signals
 
     def _read_signals(self, listing: Listing, skip_bad: bool) -> _Signals:
-        entries, _ = distinct_entries(self._runner.survey([listing], skip_bad))
+        entries, _ = distinct_sources(self._runner.survey([listing], skip_bad))
         self._check_enough_people(listing, [entry.source for entry in entries])
         surveys = [entry.survey for entry in entries if entry.survey]
         rates = sorted({survey.sfreq for survey in surveys})

@@ -10,7 +10,7 @@ import pandas as pd
 from bench.data import Target
 from bench.errors import BenchError
 from bench.experiment import Experiment
-from bench.extraction import Block, Listing, Pipeline, follow, read
+from bench.extraction import Block, Listing, Pipeline, follow_pipelines, read
 from bench.learning import make_folds
 from bench.runner import Plan, Runner, make_plan
 from bench.studies.fit_timing import (
@@ -54,7 +54,7 @@ def _time_extraction(plans: Sequence[Plan], listing: Listing) -> tuple[float, _B
     pipelines = {plan: _pipelines(plan) for plan in plans}
     distinct = {pipeline.key: pipeline for plan in plans for pipeline in pipelines[plan]}
     source = listing.cohort.sources[0]
-    extract = partial(follow, read(source), source.name, list(distinct.values()))
+    extract = partial(follow_pipelines, read(source), source.name, list(distinct.values()))
     seconds, extraction = timed(extract)
     if seconds < MAX_SECONDS_TO_REPEAT:  # the first time also loads kernels
         seconds, _ = timed(extract)

@@ -118,7 +118,7 @@ def _made_up_table(
         attributes={},
         exclusions=(),
         notes=(),
-        sfreq=blocks[0].facts.sfreq,
+        sfreq=blocks[0].info.sfreq,
         montage="10-20",
         target=target,
     )

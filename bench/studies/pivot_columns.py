@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bench.analysis import Metric, best_ids, false_discovery
+from bench.analysis import Metric, benjamini_hochberg, best_ids
 from bench.errors import BenchError, suggest
 from bench.reporting import UNDEFINED, Cell, exact_p, number
 from bench.results import Result, mark_symbols, marks_of
@@ -129,7 +129,7 @@ def statistic_column(
         [_statistic(recipe, point, measured) if point else np.nan for point in row_points]
     )
     if recipe.statistic == "q":  # corrected over the rows of this table
-        values = false_discovery(values)
+        values = benjamini_hochberg(values)
     cells = []
     marks = []
     for point, value in zip(row_points, values, strict=True):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from bench.analysis import group_differences
-from bench.data import Target
+from bench.data import DEPRESSION, Target
 from bench.errors import BenchError
 from bench.results.cautions import imbalance
 
@@ -17,7 +17,7 @@ VALUES = PEOPLE[:, None] ** 2.0
 def test_differences_keep_their_keys():
     labels = PEOPLE % 2
     renamed = group_differences(VALUES, ["x"], labels, PEOPLE, target=RESPONSE)
-    assert renamed.equals(group_differences(VALUES, ["x"], labels, PEOPLE))
+    assert renamed.equals(group_differences(VALUES, ["x"], labels, PEOPLE, target=DEPRESSION))
 
 
 def test_a_refusal_and_a_caution_name_the_classes():

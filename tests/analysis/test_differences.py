@@ -5,6 +5,7 @@ from statsmodels.stats.meta_analysis import effectsize_smd
 from statsmodels.stats.multitest import multipletests
 
 from bench.analysis.differences import group_differences
+from bench.data import DEPRESSION
 from bench.errors import BenchError
 
 PEOPLE = np.repeat(np.arange(25), 6)
@@ -22,7 +23,7 @@ def table(effect):
 
 def test_per_person_figures_match_statsmodels():
     values = table(0.8)
-    found = group_differences(values, list(map(str, range(30))), LABELS, PEOPLE)
+    found = group_differences(values, list(map(str, range(30))), LABELS, PEOPLE, target=DEPRESSION)
     means = values.reshape(25, 6, 30).mean(axis=1)
     ill, well = means[:11], means[11:]
     g, _ = effectsize_smd(
@@ -39,17 +40,19 @@ def test_per_person_figures_match_statsmodels():
 
 def test_counting_epochs_finds_effects_that_are_not_there():
     arguments = (table(0), list(map(str, range(30))), LABELS, PEOPLE)
-    assert (group_differences(*arguments).q < 0.05).sum() == 0
-    assert (group_differences(*arguments, "epoch").q < 0.05).sum() > 5
+    assert (group_differences(*arguments, target=DEPRESSION).q < 0.05).sum() == 0
+    assert (group_differences(*arguments, "epoch", target=DEPRESSION).q < 0.05).sum() > 5
 
 
 def test_a_constant_column_is_undefined_and_spoils_no_other():
     values = np.column_stack([np.full(150, 0.5), table(2)[:, 0]])
-    found = group_differences(values, ["constant", "real"], LABELS, PEOPLE)
+    found = group_differences(values, ["constant", "real"], LABELS, PEOPLE, target=DEPRESSION)
     assert found.loc[0, ["g", "p", "q", "shapiro_healthy"]].isna().all()
     assert found.q[1] == found.p[1]
 
 
 def test_one_person_in_a_group_is_refused():
     with pytest.raises(BenchError, match="24 healthy and 1 depressed"):
-        group_differences(table(0)[:, :1], ["x"], (PEOPLE == 0).astype(int), PEOPLE)
+        group_differences(
+            table(0)[:, :1], ["x"], (PEOPLE == 0).astype(int), PEOPLE, target=DEPRESSION
+        )

@@ -6,6 +6,7 @@ from statsmodels.stats.contingency_tables import mcnemar
 from statsmodels.stats.multitest import multipletests
 
 from bench.analysis import paired
+from bench.data import DEPRESSION
 from bench.metrics import Scored
 
 
@@ -14,7 +15,14 @@ def make_pair(labels, first, second, repeats=1, crossed=False):
     repeat = np.repeat(np.arange(repeats), len(labels))
     return paired.Pair(
         *(
-            Scored(np.tile(labels, repeats), np.tile(scores, repeats), people, repeat, crossed)
+            Scored(
+                np.tile(labels, repeats),
+                np.tile(scores, repeats),
+                people,
+                repeat,
+                crossed,
+                target=DEPRESSION,
+            )
             for scores in (first, second)
         )
     )

@@ -217,3 +217,11 @@ def test_which_spellings_of_an_id_are_one_subject(pair, is_one_in_files, is_one_
     assert (bench.subject_key(pair[0]) == bench.subject_key(pair[1])) == is_one_in_files
     first, second = cohort(arrays([1, 1], pair, X[:2])).sources
     assert (first.subject == second.subject) == is_one_in_python
+
+
+@pytest.mark.parametrize(
+    "word", ["-1", "\N{EN DASH}1", "\N{EM DASH}1", "\N{MINUS SIGN}1", ".1", ",1"]
+)
+def test_a_sign_or_a_decimal_point_before_a_code_is_not_dropped(word):
+    assert bench.usual_label(word) is None
+    assert bench.label_key(word) != bench.label_key("1")

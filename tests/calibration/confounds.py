@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 import bench
+from bench.data import DEPRESSION
 from bench.extraction import equipment_cautions, find_equipment, measure_epochs
 from bench.extraction.recording.reading import read
 from bench.metrics import Scored, auc
@@ -41,7 +42,7 @@ def caution_rates(everyone, people, count, rng):
     found = []
     for own in cohorts_of(labels, people, count, rng):
         equipment = find_equipment([surveys[i] for i in own])
-        cautions = list(equipment_cautions(equipment, own, labels[own]))
+        cautions = list(equipment_cautions(equipment, own, labels[own], target=DEPRESSION))
         found.append([len(equipment.setups) == 1, len(equipment.setups) == 2, bool(cautions)])
     return dict(zip(("one set-up", "two", "caution"), np.mean(found, axis=0), strict=True))
 
@@ -61,7 +62,7 @@ def control_rates(everyone, name, people, count, rng):
         else:
             values = facts[name][own]
         plain.append(auc(y, scores))
-        found.append(controlled(Scored(y, scores, ids, 0 * ids), [values]))
+        found.append(controlled(Scored(y, scores, ids, 0 * ids, target=DEPRESSION), [values]))
     told = [each for each in found if each["auc"] is not None]
     return {
         "plain AUC": np.mean(plain),

@@ -10,8 +10,8 @@ import pandas as pd
 from bench.analysis import paired
 from bench.analysis.audit.confounds import confound_checks
 from bench.analysis.audit.refitting import permutation_p, shuffle_between_people
-from bench.data import DEPRESSION
-from bench.metrics import METRICS, Scored, auc, balanced_accuracy, predict, summarise
+from bench.data import DEPRESSION, predict_binary
+from bench.metrics import Scored, auc, balanced_accuracy, summarise
 from bench.metrics.clinical import at_prevalence, at_specificity
 from tests.calibration.simulation import cross_validate, draw, linear, nearest
 
@@ -73,14 +73,14 @@ def on_new_people(scenario, cohort, train, rng):
     """Return the scores that the model of the cohort's first fold gives people it never met."""
     new = draw(rng, NEW_PEOPLE, scenario.effect, scenario.depressed)
     scores = scenario.model(cohort.x[train], cohort.y[train], new.x)
-    return Scored(new.y, scores, new.people, np.zeros_like(new.people))
+    return Scored(new.y, scores, new.people, np.zeros_like(new.people), target=DEPRESSION)
 
 
 def truths(new):
     """Return the method's metrics per person, and its balanced accuracy per epoch."""
     people = [each.per_person() for each in new]
     labels = np.concatenate([each.labels for each in people])
-    said = predict(scores := np.concatenate([each.scores for each in people]))
+    said = predict_binary(scores := np.concatenate([each.scores for each in people]))
     right = said == labels
     found = PREVALENCE * right[labels == 1].mean()
     return {
@@ -121,7 +121,7 @@ def coverage(scenario, cohorts, rng):
     truth["textbook"] = truth["balanced_accuracy"]
     return {"truth": truth["balanced_accuracy"]} | {
         name: np.mean([ci[name][0] <= truth[name] <= ci[name][1] for ci in intervals if ci[name]])
-        for name in ("textbook", *METRICS, "epoch", "stated ppv", "stated sens.")
+        for name in ("textbook", *DEPRESSION.metrics, "epoch", "stated ppv", "stated sens.")
     }
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit
 
+from bench.data import DEPRESSION
 from bench.metrics import Scored
 from bench.metrics.nested import nested_design_effect
 from bench_plugins.protocols.loso import loso
@@ -63,7 +64,9 @@ def cross_validate(cohort, model, seed, repeats=1, protocol="k-fold"):
         rows, sizes = np.concatenate([s.test for s in splits]), [len(s.test) for s in splits]
         scores = np.concatenate([model(x[s.train], y[s.train], x[s.test]) for s in splits])
         repeat = np.repeat([s.repeat for s in splits], sizes)
-        scored = Scored(y[rows], scores, cohort.people[rows], repeat, protocol != "hold-out")
+        scored = Scored(
+            y[rows], scores, cohort.people[rows], repeat, protocol != "hold-out", target=DEPRESSION
+        )
         return scored, np.repeat(np.arange(len(splits)), sizes)
 
     splits = list(PROTOCOLS[protocol](y, cohort.people, seed, repeats))

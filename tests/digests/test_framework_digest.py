@@ -50,7 +50,7 @@ def modules_that_plugins_use():
 
 def test_all_that_the_runner_and_the_plugins_import_is_covered():
     reached = reached_from(["bench.runner.engine", *modules_that_plugins_use()])
-    assert {"scores.py", "filters.py", "tuning.py", "experiment.py"} <= {f.name for f in reached}
+    assert {"binary.py", "filters.py", "tuning.py", "experiment.py"} <= {f.name for f in reached}
     assert reached - set(computing_files()) == set()
 
 

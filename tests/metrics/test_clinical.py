@@ -5,6 +5,7 @@ from sklearn.metrics import brier_score_loss, roc_curve
 from statsmodels.stats.proportion import proportion_confint
 
 import bench
+from bench.data import DEPRESSION
 from bench.metrics import Scored, summarise
 from bench.metrics.clinical import at_prevalence, at_specificity, calibration_curve
 from bench.metrics.intervals import clopper_pearson
@@ -15,7 +16,7 @@ def people(seed, decimals=6):
     rng = np.random.default_rng(seed)
     labels = (np.arange(70) < 30).astype(int)
     scores = np.round(1 / (1 + np.exp(-rng.normal(labels - 0.5))), decimals)
-    return Scored(labels, scores, np.arange(70), np.zeros(70, int))
+    return Scored(labels, scores, np.arange(70), np.zeros(70, int), target=DEPRESSION)
 
 
 def test_brier_score_and_calibration_are_scikit_learns():
@@ -44,7 +45,9 @@ def test_predictive_values_follow_bayes_rule():
     assert (own["ppv"], own["npv"]) == pytest.approx((metrics["precision"], metrics["npv"]))
     found, alarms = 0.05 * metrics["sensitivity"], 0.95 * (1 - metrics["specificity"])
     assert at_prevalence(scored, 0.05)["ppv"] == pytest.approx(found / (found + alarms))
-    nobody = Scored(scored.labels, 0 * scored.scores, scored.people, scored.repeats)
+    nobody = Scored(
+        scored.labels, 0 * scored.scores, scored.people, scored.repeats, target=DEPRESSION
+    )
     assert at_prevalence(nobody, 0.05)["ppv"] is None
 
 

@@ -4,13 +4,16 @@ import statsmodels.api as sm
 from scipy.stats import rankdata
 from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 
+from bench.data import DEPRESSION
 from bench.metrics import Scored
 from bench.metrics.control import controlled, score_test
 from bench.metrics.overlap import design_matrix, propensity
 
 
 def scored(labels, scores):
-    return Scored(labels, scores, np.arange(len(labels)), np.zeros(len(labels), int))
+    return Scored(
+        labels, scores, np.arange(len(labels)), np.zeros(len(labels), int), target=DEPRESSION
+    )
 
 
 @pytest.fixture

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from statsmodels.stats.proportion import proportion_confint
 
-from bench.metrics import METRICS, Scored, summarise
+from bench.data import DEPRESSION
+from bench.metrics import Scored, summarise
 from bench.metrics.intervals import Z, auc_interval, effective_size, wilson
 from bench.results.result import as_scored
 from tests.support.cohorts import run
@@ -14,7 +15,7 @@ SCORES = np.repeat([1.0, 0, 0, 1], [16, 4, 21, 9])
 def intervals(scores=SCORES, copies=1, as_repeats=False, crossed=False):
     repeats = np.repeat(np.arange(copies), len(LABELS)) * as_repeats
     columns = (np.tile(each, copies) for each in (LABELS, scores, np.arange(len(LABELS))))
-    return summarise(Scored(*columns, repeats, crossed))["ci"]
+    return summarise(Scored(*columns, repeats, crossed, target=DEPRESSION))["ci"]
 
 
 @pytest.mark.parametrize(("hits", "n"), [(0, 10), (7, 10), (10, 10), (81, 263)])
@@ -35,7 +36,7 @@ def test_cross_validation_shrinks_the_sample_by_the_design_effect():
     found, doubt = intervals(crossed=True), 4 * 0.75 * 0.25
     assert found["accuracy"] == pytest.approx(wilson(37 / 50, 50 / (1 + doubt)))
     assert found["sensitivity"] == pytest.approx(wilson(0.8, 20 / (1 + doubt * 20 / 50)))
-    assert all(np.ptp(found[name]) > np.ptp(intervals()[name]) for name in METRICS)
+    assert all(np.ptp(found[name]) > np.ptp(intervals()[name]) for name in DEPRESSION.metrics)
 
 
 def test_a_result_knows_whether_it_was_cross_validated():
@@ -48,7 +49,7 @@ def test_a_result_knows_whether_it_was_cross_validated():
 @pytest.mark.parametrize("as_repeats", [False, True])
 def test_copies_of_a_person_add_nothing(as_repeats):
     once, often = intervals(), intervals(copies=40, as_repeats=as_repeats)
-    for name in METRICS:
+    for name in DEPRESSION.metrics:
         assert often[name] == pytest.approx(once[name])
 
 

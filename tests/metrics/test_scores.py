@@ -4,13 +4,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn import metrics
 
-from bench.metrics import METRICS, Scored, auc, predict, summarise
+from bench.data import DEPRESSION, predict_binary
+from bench.metrics import Scored, auc, summarise
 
 
 def scored(labels, scores, people=None, repeats=None):
     people = np.arange(len(labels)) if people is None else people
     repeats = np.zeros(len(labels), int) if repeats is None else repeats
-    return Scored(*map(np.asarray, (labels, np.asarray(scores, float), people, repeats)))
+    return Scored(
+        *map(np.asarray, (labels, np.asarray(scores, float), people, repeats)), target=DEPRESSION
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -31,7 +34,7 @@ def test_every_metric_matches_scikit_learn(seed):
         "brier": metrics.mean_squared_error(labels, scores),
     }
     found = summarise(scored(labels, scores))
-    assert {name: found[name] for name in METRICS} == pytest.approx(expected)
+    assert {name: found[name] for name in DEPRESSION.metrics} == pytest.approx(expected)
     assert list(found["confusion"].values()) == list(metrics.confusion_matrix(labels, said).ravel())
 
 
@@ -40,12 +43,12 @@ def test_an_undefined_metric_is_none_and_has_no_interval():
     assert (never["precision"], never["ci"]["precision"], never["f1"]) == (None, None, 0)
     healthy = summarise(scored([0, 0], [0, 0]))
     undefined = {"balanced_accuracy", "sensitivity", "precision", "npv", "f1", "auc"}
-    assert {name for name in METRICS if healthy[name] is None} == undefined
-    assert {name for name in METRICS if healthy["ci"][name] is None} == undefined
+    assert {name for name in DEPRESSION.metrics if healthy[name] is None} == undefined
+    assert {name for name in DEPRESSION.metrics if healthy["ci"][name] is None} == undefined
 
 
 def test_ties_go_to_healthy_and_survive_rounding():
-    assert list(predict(np.array([0.5, np.nextafter(0.5, 1), 0.500001]))) == [0, 0, 1]
+    assert list(predict_binary(np.array([0.5, np.nextafter(0.5, 1), 0.500001]))) == [0, 0, 1]
     assert auc(np.array([0, 1]), np.array([0.3, 0.1 + 0.2])) == 0.5
 
 
@@ -63,7 +66,7 @@ def test_a_person_has_a_mean_score_in_each_repeat():
 def test_every_interval_holds_its_estimate_and_has_width(rows):
     people, quarters, repeats = np.array(rows).T
     found = summarise(scored(people % 2, quarters / 4, people, repeats))
-    for name in METRICS:
+    for name in DEPRESSION.metrics:
         if found[name] is not None:
             low, high = found["ci"][name]
             assert 0 <= low <= found[name] + 1e-12

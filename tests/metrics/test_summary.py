@@ -13,6 +13,7 @@ SCORED = Scored(
     scores=np.array([0.9, 0.2, 0.6, 0.7, 0.2, 0.1]),
     people=np.array([7, 2, 2, 7, 4, 2]),
     repeats=np.array([0, 0, 0, 3, 3, 3]),
+    target=DEPRESSION,
 )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import bench
-from bench.data import FeatureTable
+from bench.data import DEPRESSION, FeatureTable
 from bench.execution import InlineExecutor
 from bench.metrics import summarise
 from bench.runner import Design, cross_validate, make_plan
@@ -21,7 +21,9 @@ def made_up_table(seed, people=(10, 10), epochs=(4, 4), effect=0.0, columns=12):
     )
     values = centres[person] + rng.standard_normal((len(person), columns))
     named = tuple(bench.Column(f"m{i}", None, ("Cz",), "made-up") for i in range(columns))
-    return FeatureTable(values, named, rows, pd.DataFrame(), {}, (), (), 128.0, "10-20")
+    return FeatureTable(
+        values, named, rows, pd.DataFrame(), {}, (), (), 128.0, "10-20", target=DEPRESSION
+    )
 
 
 def cross_validated(table, **settings):

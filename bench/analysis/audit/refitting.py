@@ -15,7 +15,7 @@ from bench.metrics import Interval, Scored, summarise
 from bench.plugin import KINDS, Spec, Split, Step, bind, define
 from bench.runner import Design, cross_validate
 
-FOLDS = 5
+AUDIT_FOLDS = 5
 # These keep the draws for different purposes apart, under one seed.
 _FOLD_STREAM = 0
 _SHUFFLE_STREAM = 2
@@ -128,7 +128,7 @@ def _split_people(
 ) -> Iterator[Split]:
     """Yield stratified folds of people. For a protocol, `target` names the tested dataset."""
     rows = np.flatnonzero(datasets == target)
-    n_folds = min(FOLDS, len(np.unique(groups[rows])))
+    n_folds = min(AUDIT_FOLDS, len(np.unique(groups[rows])))
     rng = np.random.default_rng([seed, _FOLD_STREAM])
     for train, test in stratified_folds(y[rows], groups[rows], n_folds, rng):
         yield Split(rows[train], rows[test], 0)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from bench.api.inputs.alignment import Aligner, one_for_each
 from bench.data import (
-    CLASS_NAMES,
+    DEPRESSION,
     FeatureCohort,
     literal_subject,
     literal_subject_key,
@@ -18,7 +18,7 @@ from bench.data import (
 from bench.errors import BenchError, abridge, blame
 from bench.plugin import Role, configure
 
-person_key = literal_subject_key
+_NEGATIVE, _POSITIVE = DEPRESSION.classes
 
 # The headers of a table that is made up for the dataset `table`.
 _ID_COLUMN = "bench person"
@@ -125,19 +125,19 @@ def _read_labels(values: Sequence[Any], header: object) -> tuple[list[int], list
         label = read_label(value)
         if label is None:
             raise BenchError(
-                f"the label {value!r} is not 1 or '{CLASS_NAMES[1]}', nor 0 or '{CLASS_NAMES[0]}', "
+                f"the label {value!r} is not 1 or '{_POSITIVE}', nor 0 or '{_NEGATIVE}', "
                 "nor a usual word for either, such as 'MDD' or 'control'"
             )
         labels.append(label)
         if isinstance(value, str):
             label_by_word[str(value).strip()] = label
-    if all(word.lower() in CLASS_NAMES for word in label_by_word):
+    if all(word.lower() in DEPRESSION.classes for word in label_by_word):
         return labels, []
 
     if header is not None and str(header).strip():
         _check_header_agrees(str(header), label_by_word)
     readings = []
-    for label, name in reversed(list(enumerate(CLASS_NAMES))):
+    for label, name in reversed(list(enumerate(DEPRESSION.classes))):
         words = sorted(word for word in label_by_word if label_by_word[word] == label)
         if words:
             readings.append(f"{abridge(map(repr, words))} for {name}")
@@ -155,8 +155,8 @@ def _check_header_agrees(header: str, label_by_word: Mapping[str, int]) -> None:
     if not agrees:
         raise BenchError(
             f"cannot tell which of {abridge(map(repr, sorted(label_by_word)))} is "
-            f"{CLASS_NAMES[1]} under '{header}'. Give the labels as '{CLASS_NAMES[1]}' and "
-            f"'{CLASS_NAMES[0]}'."
+            f"{_POSITIVE} under '{header}'. Give the labels as '{_POSITIVE}' and "
+            f"'{_NEGATIVE}'."
         )
 
 
@@ -169,7 +169,7 @@ def _storable_attributes(
     frame = pd.DataFrame(columns, dtype=object)
     people = frame.groupby(ids, sort=False).first()
     row_of = {subject: row for row, subject in enumerate(people.index)}
-    class_names = [CLASS_NAMES[labels[ids.index(subject)]] for subject in row_of]
+    class_names = [DEPRESSION.classes[labels[ids.index(subject)]] for subject in row_of]
     table = _read_as_table(people, _LABEL_COLUMN, class_names, keep)
 
     notes = [

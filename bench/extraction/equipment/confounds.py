@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from bench.data import DEPRESSION, Array, Caution, Target
+from bench.data import Array, Caution, Target
 from bench.extraction.equipment.setups import Equipment
 
 _ALPHA = 0.025  # for set-ups, and again for lines
 
 
 def equipment_cautions(
-    equipment: Equipment, people: Sequence[str], labels: Sequence[int], target: Target = DEPRESSION
+    equipment: Equipment, people: Sequence[str], labels: Sequence[int], target: Target
 ) -> Iterator[Caution]:
     """Yield a caution if set-up predicts the label, and another if a line does.
 

@@ -11,7 +11,7 @@ import numpy as np
 from bench.data import Array, Floats, SharedBand
 from bench.extraction.recording.pipeline import Survey
 from bench.plugin import Spec, Step, bind, normal_name
-from bench.signal import STEP, contrasts, edges, noise_floor
+from bench.signal import FINGERPRINT_STEP_HZ, contrasts, edges, noise_floor
 
 _MIN_RECORDINGS = 3  # in a set-up, or with a line
 _MIN_DISTANCE_DB = 10.0  # between the means of two groups
@@ -98,7 +98,7 @@ def find_equipment(surveys: Sequence[Survey]) -> Equipment:
 
 def has_comparable_spectrum(survey: Survey) -> bool:
     """Return whether a recording's spectrum reaches high enough to tell its set-up."""
-    return len(survey.spectrum) * STEP > _MIN_SPECTRUM_HZ
+    return len(survey.spectrum) * FINGERPRINT_STEP_HZ > _MIN_SPECTRUM_HZ
 
 
 def _find_setups(surveys: Sequence[Survey]) -> tuple[Setup, ...]:

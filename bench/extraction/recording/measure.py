@@ -36,10 +36,12 @@ def extract(source: Source, pipelines: Sequence[Pipeline]) -> Extraction:
             reading = read(source)
     except RecordingError as error:
         return Extraction(survey=None, blocks={}, failures={ALL_PIPELINES: str(error)})
-    return follow(reading, source.name, pipelines)
+    return follow_pipelines(reading, source.name, pipelines)
 
 
-def follow(reading: SurveyedRecording, name: str, pipelines: Sequence[Pipeline]) -> Extraction:
+def follow_pipelines(
+    reading: SurveyedRecording, name: str, pipelines: Sequence[Pipeline]
+) -> Extraction:
     """Follow each pipeline from a recording that has been read, sharing all that they can."""
     outcomes: dict[str, Block | RecordingError] = {}
     for same_signal in _grouped(pipelines, lambda pipeline: pipeline.signal_key):

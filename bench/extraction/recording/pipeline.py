@@ -81,7 +81,7 @@ class Survey:
     strong_hum: list[float]
     spectrum: list[float]
     lines: list[list[Any]]
-    marked_channels: list[str] = field(default_factory=list)  # the file's bad channels
+    bad_channels: list[str] = field(default_factory=list)  # as the file says
 
     @property
     def is_flat(self) -> bool:
@@ -141,8 +141,3 @@ class Block:
     epochs: Array
     starts: Array
     info: BlockInfo
-
-    @property
-    def facts(self) -> BlockInfo:
-        """Another name for `info`, which `studies` reads."""
-        return self.info

@@ -93,7 +93,7 @@ def read(source: Source) -> SurveyedRecording:
         strong_hum=strong_hum(spectrum, recording.sfreq),
         spectrum=fingerprint(setup_spectrum),
         lines=[list(astuple(line)) for line in find_lines(spectrum, recording.sfreq)],
-        marked_channels=list(recording.bad_channels),
+        bad_channels=list(recording.bad_channels),
     )
     flat_by_site = {
         site(name, recording.montage): spans

@@ -17,7 +17,7 @@ from bench.extraction.table.descriptions import count_by_class
 from bench.extraction.table.inclusion import (
     IncludedSource,
     check_alike,
-    distinct_entries,
+    distinct_sources,
     shared_channels,
 )
 from bench.extraction.table.people import identify_people
@@ -108,7 +108,7 @@ def _read_blocks(
     """Return the blocks of each distinct recording, and add the others to `exclusions`."""
     listed = extractor.surveyed_sources(request.demand())
     people = identify_people(listed)
-    distinct, left_out = distinct_entries(listed)
+    distinct, left_out = distinct_sources(listed)
     exclusions += left_out
     blocks_by_source = {}
     for surveyed in distinct:

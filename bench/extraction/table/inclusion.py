@@ -41,7 +41,7 @@ class IncludedSource:
         return [site(name, self.info.montage) for name in self.info.flat_channels]
 
 
-def distinct_entries(
+def distinct_sources(
     sources: Sequence[SurveyedSource],
 ) -> tuple[list[SurveyedSource], list[Exclusion]]:
     """Leave out failures, flat recordings, and all but the first of a dataset's equal signals."""

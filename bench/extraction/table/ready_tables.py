@@ -49,17 +49,13 @@ class ReadyTableRequest(TableRequest):
         return digest(*parts)
 
     def assemble(self, extractor: Extractor, scratch: Scratch) -> FeatureTable:
-        return _assemble(self.listings, self.measures, self.channels)
+        return assemble_ready(self.listings, self.measures, self.channels)
 
 
-def assemble_ready(request: TableRequest) -> FeatureTable:
-    """Return a request's ready tables with all their columns. This needs no cache."""
-    return _assemble(request.listings, measures=(), channels=())
-
-
-def _assemble(
-    listings: Sequence[Listing], measures: Sequence[str], channels: Sequence[str]
+def assemble_ready(
+    listings: Sequence[Listing], measures: Sequence[str] = (), channels: Sequence[str] = ()
 ) -> FeatureTable:
+    """Return ready tables as one feature table. Empty `measures` or `channels` mean all."""
     values, shared_columns = _stack_shared_columns([_table_of(listing) for listing in listings])
     rows = pd.concat(map(_row_frame, listings), ignore_index=True)
     exclusions = [exclusion for listing in listings for exclusion in listing.cohort.exclusions]

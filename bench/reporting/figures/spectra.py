@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from bench.data import DEPRESSION, Source, Target
+from bench.data import Source, Target
 from bench.errors import BenchError, counted
 from bench.extraction import Equipment, Survey, find_equipment
 from bench.reporting.figures import style
 from bench.reporting.figures.picture import Picture, save_picture
-from bench.signal import STEP
+from bench.signal import FINGERPRINT_STEP_HZ
 
 _FIRST_BIN = 2
 _MIN_FREQUENCY = 0.5  # Hz
@@ -36,9 +36,7 @@ def spectra(dataset: str, recordings: _Recordings, target: Target) -> Picture:
     )
 
 
-def save_spectra(
-    dataset: str, recordings: _Recordings, path: Path, target: Target = DEPRESSION
-) -> None:
+def save_spectra(dataset: str, recordings: _Recordings, path: Path, target: Target) -> None:
     """Write the figure in the format that the file's ending names."""
     if not recordings:
         raise BenchError(f"--plot: {dataset} has no signals to draw")
@@ -50,12 +48,12 @@ def _draw(recordings: _Recordings, equipment: Equipment, target: Target, figure:
     looks = style.class_styles(target)
     # This order mixes the classes, so that neither is drawn over the other.
     for source, survey in sorted(recordings, key=lambda pair: pair[1].fingerprint):
-        frequencies = STEP * np.arange(_FIRST_BIN, len(survey.spectrum))
+        frequencies = FINGERPRINT_STEP_HZ * np.arange(_FIRST_BIN, len(survey.spectrum))
         levels = survey.spectrum[_FIRST_BIN:]
         look = looks[source.label]
         axes.plot(frequencies, levels, c=look.colour, ls=look.dashes, lw=0.5, alpha=0.7)
     surveys = [survey for _, survey in recordings]
-    max_frequency = max(1.0, STEP * max(len(survey.spectrum) for survey in surveys))
+    max_frequency = max(1.0, FINGERPRINT_STEP_HZ * max(len(survey.spectrum) for survey in surveys))
     shared = equipment.shared
     for start, stop in ((_MIN_FREQUENCY, shared.low), (shared.high, max_frequency)):
         if start and stop:

@@ -16,7 +16,7 @@ from bench.reporting.formats.table import (
     number,
     p_value,
 )
-from bench.store import SCORE_CHECKS, Audit, Check, fact_title
+from bench.store import SCORE_CHECKS, Audit, Check, confound_title
 
 _VERDICTS = {"ok": "ok", "note": "note", "warning": "WARNING", "unchecked": "-"}
 
@@ -48,9 +48,9 @@ def _check_table(audit: Audit) -> Table:
         if check.name in SCORE_CHECKS:
             rows.append([SCORE_CHECKS[check.name], _value_cell(check), verdict, check.reason])
         elif check.value is None:
-            unmeasured.setdefault((verdict, check.reason), []).append(fact_title(check.name))
+            unmeasured.setdefault((verdict, check.reason), []).append(confound_title(check.name))
         else:
-            title = f"{fact_title(check.name)} alone"
+            title = f"{confound_title(check.name)} alone"
             rows.append([title, _value_cell(check), verdict, check.reason])
     for (verdict, reason), titles in unmeasured.items():
         rows.append([_joined_titles(titles), number(None), verdict, reason])
@@ -106,7 +106,7 @@ def _conclusion(audit: Audit) -> str:
     confounds = [check for check in audit.warnings if check.name not in SCORE_CHECKS]
     if confounds:
         worst = max(confounds, key=lambda check: check.value or 0)
-        sentences.append(f"{fact_title(worst.name)} alone scores {worst.value:.2f}.")
+        sentences.append(f"{confound_title(worst.name)} alone scores {worst.value:.2f}.")
     return " ".join(sentences)
 
 

@@ -6,18 +6,18 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from bench.intake import Inspected, Inspection
+from bench.intake import InspectedRecording, Inspection
 from bench.reporting.formats.render import render, render_json
 from bench.reporting.formats.table import Row, Table, number
 from bench.reporting.tables.equipment import equipment_dict, equipment_tables
 from bench.reporting.tables.quality import cohort_quality_table, quality_dict
 from bench.signal import edges, noise_floor
 
-_MAX_NAMED_RECORDINGS = 3  # when a finding concerns all of them
+_MAX_NAMED_RECORDINGS = 3  # when a check concerns all of them
 
 
 def render_inspections(inspections: Sequence[Inspection], format: str) -> str:
-    """Return each cohort's classes, recordings, findings and people."""
+    """Return each cohort's classes, recordings, checks and people."""
     if format == "json":
         return render_json({"datasets": list(map(_inspection_dict, inspections))})
     tables = []
@@ -27,7 +27,7 @@ def render_inspections(inspections: Sequence[Inspection], format: str) -> str:
             _recordings_table(inspection),
             *equipment_tables(inspection),
             cohort_quality_table(inspection),
-            _findings_table(inspection),
+            _checks_table(inspection),
             _labels_table(inspection),
         ]
     return render([table for table in tables if table.rows or table.notes], format)
@@ -96,12 +96,12 @@ def _layout_row(layout: _Layout, durations: Sequence[float], amplitudes: Sequenc
     ]
 
 
-def _findings_table(inspection: Inspection) -> Table:
-    names_by_finding = defaultdict(list)
-    for finding in inspection.findings:
-        names_by_finding[finding.kind, finding.detail].append(finding.name)
+def _checks_table(inspection: Inspection) -> Table:
+    names_by_check = defaultdict(list)
+    for check in inspection.check_results:
+        names_by_check[check.kind, check.detail].append(check.name)
     rows = []
-    for (kind, detail), names in names_by_finding.items():
+    for (kind, detail), names in names_by_check.items():
         concerns_all = kind != "left out" and len(names) == len(inspection.recordings)
         if concerns_all and len(names) > _MAX_NAMED_RECORDINGS:
             rows.append([kind, "every recording", detail])
@@ -154,7 +154,7 @@ def _inspection_dict(inspection: Inspection) -> dict[str, Any]:
         "dataset": inspection.listing.name,
         "classes": {key: _class_counts(inspection, label) for label, key in enumerate(class_keys)},
         "recordings": [_recording_dict(recording, setups) for recording in inspection.recordings],
-        "findings": list(map(dataclasses.asdict, inspection.findings)),
+        "findings": list(map(dataclasses.asdict, inspection.check_results)),
         "notes": list(inspection.listing.cohort.notes),
         "people": _subject_dicts(inspection),
         "quality": quality_dict(inspection),
@@ -162,7 +162,7 @@ def _inspection_dict(inspection: Inspection) -> dict[str, Any]:
     }
 
 
-def _recording_dict(recording: Inspected, setups: dict[str, str]) -> dict[str, Any]:
+def _recording_dict(recording: InspectedRecording, setups: dict[str, str]) -> dict[str, Any]:
     """`setups` has the name of each recording's set-up, by its fingerprint."""
     source = recording.source
     survey = recording.survey

@@ -8,7 +8,6 @@ from bench.errors import abridge
 from bench.models import Prediction
 from bench.plugin import as_text
 from bench.reporting.formats.table import Row, Table, caution_note, interval, mark_notes, number
-from bench.reporting.words import class_counts_text
 from bench.results import CAUTION_SYMBOL, mark_symbols
 from bench.store import NO_DIAGNOSIS, ModelCard
 
@@ -83,7 +82,7 @@ def _caution_notes(people: Sequence[Prediction]) -> list[str]:
 
 def _cohort(card: ModelCard) -> str:
     counts = [card.people[key] for key in card.target.class_keys]
-    return f"{card.dataset}: {class_counts_text(card.target, counts, ' and ')}"
+    return f"{card.dataset}: {card.target.describe_counts(counts)}"
 
 
 def _score(card: ModelCard) -> str:

@@ -8,7 +8,7 @@ from bench.data import Target
 from bench.intake import Inspection
 from bench.reporting.formats.table import UNDEFINED, Cell, Row, Table
 from bench.results import Result
-from bench.store import fact_title
+from bench.store import confound_title
 
 _Amounts = dict[str, dict[str, dict[str, float]]]  # by measure, class key and statistic
 _MEANS_NOTE = "Each figure is the mean of a recording, with the largest in brackets."
@@ -22,7 +22,7 @@ def quality_dict(inspection: Inspection) -> dict[str, Any]:
     target = inspection.listing.target
     labels = [source.label for source, _ in inspection.distinct]
     faults = [
-        {"flat_channels": len(survey.flat_channels), "marked_channels": len(survey.marked_channels)}
+        {"flat_channels": len(survey.flat_channels), "marked_channels": len(survey.bad_channels)}
         for _, survey in inspection.distinct
     ]
     amounts = _amounts_by_class(faults, labels, target)
@@ -102,7 +102,7 @@ def _amounts_by_class(
 
 def _table(title: str, quality: Mapping[str, Any], notes: Sequence[str], target: Target) -> Table:
     rows: list[Row] = [
-        [fact_title(measure), *(_amount_cell(by_class.get(key)) for key in target.class_keys)]
+        [confound_title(measure), *(_amount_cell(by_class.get(key)) for key in target.class_keys)]
         for measure, by_class in quality["amounts"].items()
     ]
     if quality["epochs"]:

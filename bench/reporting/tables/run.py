@@ -19,7 +19,6 @@ from bench.reporting.formats.table import (
 )
 from bench.reporting.settings import changed_settings
 from bench.reporting.tables.added import NOTHING_ADDED, AddedMetrics
-from bench.reporting.words import class_counts_text
 from bench.results import Result, Results
 
 _DETAIL_HEADERS = {
@@ -63,7 +62,7 @@ def describe_people(result: Result) -> str:
     """Return who was measured."""
     target = result.target
     labels = target.unit_labels(result.cohort_rows)
-    classes = class_counts_text(target, target.class_counts(labels), ", ")
+    classes = target.describe_counts(target.class_counts(labels), ", ")
     return f"{result.dataset}: {len(labels)} people ({classes})"
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from bench.data import DEPRESSION, Caution, Target
+from bench.data import Caution, Target
 from bench.reporting.formats.render import render, render_frame_csv, render_json
 from bench.reporting.formats.table import (
     Row,
@@ -22,9 +22,7 @@ _DEFAULT_N_ROWS = 20
 _FALSE_DISCOVERY_RATE = 0.05
 
 
-def render_stats(
-    differences: pd.DataFrame, format: str, top: int | None, target: Target = DEPRESSION
-) -> str:
+def render_stats(differences: pd.DataFrame, format: str, top: int | None, target: Target) -> str:
     """Return `bench.stats` as text. JSON and CSV hold every row, unless `top` is given."""
     if format == "json":
         shown = differences[:top].astype(object)

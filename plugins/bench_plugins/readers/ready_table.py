@@ -97,8 +97,8 @@ def _candidate_headers(
     headers = [h for h in all_headers if word_key(h) not in taken and not _is_clinical(h)]
     if patterns:
         return [h for h in headers if any(_fits(h, pattern) for pattern in patterns)]
-    of_eeg = feature_columns.of_eeg(all_headers)
-    return [h for h in headers if h in of_eeg or not feature_columns.is_bookkeeping(h)]
+    eeg_headers = feature_columns.eeg_headers(all_headers)
+    return [h for h in headers if h in eeg_headers or not feature_columns.is_bookkeeping(h)]
 
 
 def _fits(header: str, pattern: str) -> bool:
@@ -119,14 +119,14 @@ def suspect_features(features: Mapping[str, bench.Floats], people: Participants)
         return []
     person_numbers, _ = pd.factorize(pd.Series([row.key for row in people.rows]))
     persons = person_numbers[is_labelled]
-    of_eeg = feature_columns.of_eeg(list(features))
-    unnamed = [header for header in features if header not in of_eeg]
+    eeg_headers = feature_columns.eeg_headers(list(features))
+    unnamed = [header for header in features if header not in eeg_headers]
     others_are_named = 2 * len(unnamed) < len(features)
 
     def is_suspect(values: bench.Floats) -> bool:
         if feature_columns.is_about_people(values, persons, others_are_named):
             return True
-        return feature_columns.gives_label(values, labels, persons, len(unnamed))
+        return feature_columns.separates_classes(values, labels, persons, len(unnamed))
 
     return [header for header in unnamed if is_suspect(features[header][is_labelled])]
 
@@ -179,7 +179,7 @@ def _check_pattern_fits(table: Table, id_header: str, pattern: str) -> None:
 
 def first_attributes(frame: pd.DataFrame, subjects: Sequence[str]) -> dict[str, Attributes]:
     """Return each person's first value in the columns that a model might adjust for."""
-    not_eeg = frame.drop(columns=list(feature_columns.of_eeg(list(frame)))).astype(object)
+    not_eeg = frame.drop(columns=list(feature_columns.eeg_headers(list(frame)))).astype(object)
     first_cells = not_eeg.groupby(np.array(subjects)).first().map(cell_text).to_dict()
     columns, _ = choose_covariates(first_cells, labels={}, named=list(first_cells))
     return {

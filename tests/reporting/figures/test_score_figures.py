@@ -6,6 +6,7 @@ import pytest
 from sklearn import metrics
 
 import bench
+from bench.data import DEPRESSION
 from bench.metrics import Scored
 from bench.reporting.figures import style
 from bench.reporting.figures.channel_scores import channel_scores
@@ -38,7 +39,7 @@ def results(tmp_path_factory):
 def test_the_roc_curve_matches_scikit_learn_with_ties():
     rng = np.random.default_rng(0)
     labels, scores = rng.integers(0, 2, 200), rng.integers(0, 9, 200) / 8
-    curve = roc_curve(Scored(labels, scores, np.arange(200), np.zeros(200, int)))
+    curve = roc_curve(Scored(labels, scores, np.arange(200), np.zeros(200, int), target=DEPRESSION))
     expected = metrics.roc_curve(labels, scores, drop_intermediate=False)[:2]
     np.testing.assert_allclose(curve, expected)
 

@@ -83,7 +83,7 @@ def _usual_spelling(site: str) -> str:
     return site.upper().replace("FP", "Fp").replace("Z", "z")
 
 
-def of_eeg(headers: Sequence[str]) -> set[str]:
+def eeg_headers(headers: Sequence[str]) -> set[str]:
     """Return the headers that name a channel, a usual measure or a band.
 
     `delta_weight` and `beta_blocker` name no band: no other band has their other words.
@@ -195,7 +195,9 @@ def is_about_people(values: bench.Floats, people: bench.Array, others_are_named:
     return others_are_named
 
 
-def gives_label(values: bench.Floats, labels: bench.Array, people: bench.Array, tried: int) -> bool:
+def separates_classes(
+    values: bench.Floats, labels: bench.Array, people: bench.Array, tried: int
+) -> bool:
     """Whether a column separates the classes fully, as none of `tried` columns would by chance."""
     from scipy.special import comb
 

@@ -30,7 +30,7 @@ class ClusterExecutor(PoolExecutor):
         try:
             import distributed
         except ImportError:
-            raise BenchError("--scheduler requirements Dask: pip install distributed") from None
+            raise BenchError("--scheduler needs Dask: pip install distributed") from None
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         for name in ("tornado.application", "asyncio"):
             logging.getLogger(name).addFilter(_is_not_dask_error)

@@ -149,7 +149,8 @@ def test_no_scheduler_at_the_address(gated, monkeypatch):
 
 def test_without_dask_the_message_names_the_extra(gated, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "pip install distributed" in gated.run("--scheduler tcp://127.0.0.1:1").err
+    message = gated.run("--scheduler tcp://127.0.0.1:1").err
+    assert "--scheduler needs Dask: pip install distributed" in message
 
 
 def test_dasks_own_cut_connections_are_not_logged_but_other_errors_are(cluster, caplog):

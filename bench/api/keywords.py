@@ -30,8 +30,9 @@ _SPECIAL_FLAGS = {
 }
 # After a flag, these words go on with the sentence. Any other word is the flag's value.
 _SENTENCE_WORDS = {
-    "a", "and", "does", "for", "goes", "has", "if", "in", "is", "must", "names", "needs", "of",
-    "or", "out", "the", "to", "with", "would",
+    "a", "and", "changes", "chooses", "compares", "covers", "does", "for", "gives", "goes", "has",
+    "if", "in", "is", "left", "must", "names", "needs", "of", "or", "out", "searches", "that",
+    "the", "to", "with", "would",
 }  # fmt: skip
 _QUOTED_COMMAND = re.compile(r"(`[^`]*`)")
 _FLAG = re.compile(r"(?<![\w-])(--[a-z][a-z-]*)")  # two dashes that start a word

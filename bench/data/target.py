@@ -1,7 +1,7 @@
 """What is predicted. Only this file knows what the classes are called, and who carries a label.
 
 A dataset's listing gets its `Target`, and hands it on to the feature table, each training set, the
-fitted model and every stored record. Other code asks that value, and never `DEPRESSION` itself.
+fitted model and every stored record. Other code asks that value. `DEPRESSION` is only the default.
 """
 
 from collections.abc import Callable, Iterable

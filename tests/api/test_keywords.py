@@ -41,6 +41,11 @@ def test_flags_become_keywords(written, translated):
     assert flags_to_keywords(written) == translated
 
 
+def test_a_verb_after_a_flag_is_not_its_value():
+    with pytest.raises(bench.BenchError, match="workdir= chooses the folder"):
+        bench.load_result("zzz")
+
+
 def test_a_public_function_that_calls_another_gives_keywords():
     with pytest.raises(bench.BenchError, match="clf= is missing"):
         bench.audit(dataset="simulated", features="hjorth")

@@ -16,6 +16,7 @@ from bench.data import (
     check_covariate,
     describe_rows,
     is_known,
+    with_facts,
 )
 from bench.errors import BenchError, blame
 from bench.metrics import design_matrix
@@ -192,7 +193,7 @@ def _compare_with_gaps(values: Floats, labels: Array, target: Target) -> pd.Data
 
 def _covariates_by_unit(table: FeatureTable, names: Sequence[str]) -> list[Array]:
     """Return the named covariates, with a value for each of the table's units."""
-    rows = describe_rows(table.rows["person"], table.attributes)
+    rows = describe_rows(table.rows["person"], with_facts(table.attributes, table.recordings))
     with blame("--control"):
         for name in names:
             check_covariate(name, rows.covariates)

@@ -20,6 +20,10 @@ from .covariates import describe_rows as describe_rows
 from .covariates import is_known as is_known
 from .covariates import plain_attributes as plain_attributes
 from .covariates import read_covariates as read_covariates
+from .facts import FACTS as FACTS
+from .facts import facts_of as facts_of
+from .facts import unlisted_facts as unlisted_facts
+from .facts import with_facts as with_facts
 from .feature_cohort import FeatureCohort as FeatureCohort
 from .feature_table import FeatureTable as FeatureTable
 from .folding import stratified_folds as stratified_folds

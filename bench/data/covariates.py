@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bench.data.arrays import Array
+from bench.data.dates import read_days
 from bench.data.rows import Rows, covariate_name
 from bench.errors import BenchError, suggest
 
@@ -23,7 +24,7 @@ _SEXES = {
 }
 # Words in a covariate's name that tell whether its numbers are amounts or codes.
 _AMOUNT = re.compile(
-    r"(?<![a-z])(age|education|iq|bmi|dose|mg|duration"
+    r"(?<![a-z])(age|education|iq|bmi|dose|mg|duration|gain"
     r"|(year|month|week|day|hour|minute|count|score)s?)(?![a-z])"
 )
 _CODE = re.compile(
@@ -83,7 +84,7 @@ def read_covariates(
 def covariate_notes(attributes: Attributes) -> Iterator[str]:
     """Say what `read_covariates` has to guess."""
     for name, texts in _known_texts(attributes).items():
-        numbers = _amounts(texts)
+        numbers = _numbers(texts)
         if name == "sex" and 0 < len(numbers) < len(texts):
             yield "'sex' holds both words and codes, and each counts as a group. Spell them alike."
         elif _are_like_codes(numbers) and not (_AMOUNT.search(name) or _CODE.search(name)):
@@ -115,9 +116,10 @@ def _measures_illness(name: str, texts: Iterable[str]) -> bool:
 
 def _is_amount(name: str, texts: pd.Series) -> bool:
     """In doubt, numbers are codes: a term for each also covers an amount, but not the reverse."""
-    numbers = _amounts(texts)
+    numbers = _numbers(texts)
     if 2 * len(numbers) <= len(texts):
-        return False
+        are_dates = 2 * len(_amounts(texts)) > len(texts)
+        return are_dates and not _CODE.search(name)  # a batch may be named after its day
     # A stray word among numbers is a missing value, but sex is often given in both ways.
     if name == "sex" and len(numbers) < len(texts):
         return False
@@ -137,6 +139,15 @@ def _has_fractions(numbers: pd.Series) -> bool:
 
 
 def _amounts(texts: pd.Series) -> pd.Series:
+    """Return the numbers among the texts, or the dates as days if there are more of those."""
+    numbers = _numbers(texts)
+    if 2 * len(numbers) > len(texts):
+        return numbers
+    days = read_days(texts)
+    return days if len(days) > len(numbers) else numbers
+
+
+def _numbers(texts: pd.Series) -> pd.Series:
     numbers = pd.to_numeric(texts, errors="coerce").astype(float)
     return numbers[np.isfinite(numbers)]
 

@@ -6,6 +6,8 @@ from typing import Self
 
 from bench.data.arrays import Array, Floats
 
+_SYNONYMS = {"gender": "sex", "channel count": "channel_count", "channel-count": "channel_count"}
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -44,7 +46,7 @@ class Rows:
 def covariate_name(text: str) -> str:
     """Return the one spelling of a covariate's name."""
     name = text.strip().lower()
-    return "sex" if name == "gender" else name
+    return _SYNONYMS.get(name, name)
 
 
 def covariate_names(given: str | Iterable[str] | None) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from bench.data import Caution, Target, covariate_names, read_covariates
+from bench.data import Caution, Target, covariate_names, read_covariates, with_facts
 from bench.metrics import auc, effective_people
 from bench.plugin import Split
 from bench.store import ResultRecord
@@ -24,7 +24,7 @@ def unknown_covariates(record: ResultRecord, balance: Sequence[str]) -> Iterator
             names += covariate_names(by)
     if not names:
         return
-    covariates = read_covariates(record.attributes)
+    covariates = read_covariates(with_facts(record.attributes, record.recordings))
     n_people = len(record.attributes)
     for name in dict.fromkeys(names):
         if name not in covariates:

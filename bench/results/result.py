@@ -17,6 +17,7 @@ from bench.data import (
     Target,
     covariate_names,
     describe_rows,
+    with_facts,
 )
 from bench.errors import BenchError, suggest
 from bench.experiment import Experiment
@@ -225,7 +226,7 @@ class Result(ShownAsTables):
         the score of the `covariates_alone`, and `subgroups`.
         """
         names = self.rows["person"].drop_duplicates().sort_values()
-        people = describe_rows(names, self.record.attributes)
+        people = describe_rows(names, with_facts(self.record.attributes, self.record.recordings))
         return control_scores(as_scored(self, "subject"), people, covariate_names(by))
 
     @property

@@ -34,6 +34,7 @@ class Recording:
             out are no longer in `channels`.
         rebuilt_channels: Channels that a preprocessor made anew from the others.
         cleaning: How much preprocessors took out or repaired, by the names given to `counting`.
+        stated_reference: What the file says of its reference: `average`, `ears` or a site.
 
     Example:
         >>> recording = bench.Recording(np.ones((1, 2560)), 256, ["Cz"])
@@ -56,6 +57,7 @@ class Recording:
     bad_channels: tuple[str, ...] = ()
     rebuilt_channels: tuple[str, ...] = ()
     cleaning: Mapping[str, float] = dataclasses.field(default_factory=dict)
+    stated_reference: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "data", np.ascontiguousarray(self.data, dtype=np.float64))

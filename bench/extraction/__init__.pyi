@@ -33,6 +33,7 @@ from .recording.reading import read as read
 from .request import TableRequest as TableRequest
 from .table.assembly import SignalRequest as SignalRequest
 from .table.descriptions import count_by_class as count_by_class
+from .table.descriptions import describe_facts as describe_facts
 from .table.descriptions import describe_recording as describe_recording
 from .table.descriptions import gather_notes as gather_notes
 from .table.descriptions import row_frame as row_frame

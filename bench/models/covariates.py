@@ -1,12 +1,14 @@
 """A new person's covariates, for a model that adjusts for some."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from bench.data import Array, Caution, Rows, describe_rows, is_known
+from bench.data import Array, Caution, Rows, covariate_name, describe_rows, facts_of, is_known
 from bench.errors import abridge
+from bench.extraction import describe_facts
 from bench.models.bundle import Bundle
 from bench.models.measurement import Measurement
 from bench.models.recognition import hash_categories
@@ -16,7 +18,14 @@ from bench.store import ModelCard
 def rows_with_covariates(bundle: Bundle, measurement: Measurement) -> tuple[Rows, list[Caution]]:
     """Describe a recording's rows by the model's covariates, with a caution if some are unknown."""
     card = bundle.card
-    attributes = dict(measurement.source.attributes)
+    attributes = {
+        name: value
+        for name, value in measurement.source.attributes.items()
+        if covariate_name(name) not in card.facts
+    }
+    if measurement.survey:
+        facts = facts_of([describe_facts(measurement.survey)])
+        attributes |= {name: facts.get(name) for name in card.facts}
     if measurement.setup is not None:  # the model knows only the names of its own set-ups
         attributes["setup"] = measurement.setup
     one_person = pd.Series([""] * len(measurement.epochs))
@@ -43,11 +52,14 @@ def _is_as_in_training(bundle: Bundle, name: str, values: Array) -> bool:
 
 def _unknown_covariate_cautions(card: ModelCard, unknown: Sequence[str]) -> list[Caution]:
     # The card lists every covariate of training. One that a step's spec names is surely used;
-    # if all are unknown, then so is whichever is used.
+    # if all but the facts are unknown, then so is whichever is used.
     specs = "+".join([*card.experiment["select"], *card.experiment["clf"]]).lower()
-    used = [name for name in unknown if name in specs]
-    if not used and len(unknown) == len(card.covariates):
-        used = list(unknown)
+    words = set(map(covariate_name, re.split(r"[^\w -]", specs)))
+    named_facts = words.intersection(card.facts)  # as whole words: `learning_rate` is not `rate`
+    listed = [name for name in card.covariates if name not in card.facts]
+    used = [name for name in unknown if name in named_facts or (name in listed and name in specs)]
+    if not used and not named_facts and set(listed) <= set(unknown):
+        used = listed
     if not used:
         return []
     text = (

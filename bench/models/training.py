@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from bench.data import Array
+from bench.data import Array, unlisted_facts
 from bench.digests import digest
 from bench.errors import BenchError
 from bench.execution import progress_bar
@@ -83,6 +83,7 @@ def fit_bundle(
         input=training_input.description,
         feature_limit=feature_limit,
         target=target,
+        facts=[name for name in unlisted_facts(table.attributes) if name in covariates],
     )
     probe = partial(make_probes, Bundle(card, fitted, {}), job.values, job.training.labels)
     arrays = {

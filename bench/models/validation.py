@@ -14,6 +14,7 @@ from bench.errors import BenchError
 from bench.extraction import (
     Listing,
     count_by_class,
+    describe_facts,
     describe_recording,
     find_equipment,
     merge_subject_ids,
@@ -155,8 +156,10 @@ def _describe_recordings(listing: Listing, measured: Sequence[Measurement]) -> l
         recordings.append({key: description[key] for key in _RECORDING_KEYS})
     surveys = [measurement.survey for measurement in measured if measurement.survey]
     if surveys:
-        for recording, setup in zip(recordings, find_equipment(surveys).names, strict=True):
+        setups = find_equipment(surveys).names
+        for recording, setup, survey in zip(recordings, setups, surveys, strict=True):
             recording["setup"] = setup
+            recording.update(describe_facts(survey))
     return recordings
 
 

@@ -17,7 +17,9 @@ from .passband import contrasts as contrasts
 from .passband import edges as edges
 from .passband import filter_change as filter_change
 from .passband import fingerprint as fingerprint
+from .passband import gain_level as gain_level
 from .passband import noise_floor as noise_floor
+from .reference import infer_reference as infer_reference
 from .spectrum import sample_spectrum as sample_spectrum
 from .stretches import by_stretch as by_stretch
 from .stretches import works_across_stretches as works_across_stretches

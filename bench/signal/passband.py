@@ -1,4 +1,4 @@
-"""What a spectrum tells about the equipment: the pass band's edges and the noise floor."""
+"""What a spectrum tells about the equipment: the pass band's edges, the noise floor and the gain."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,7 @@ from bench.signal.spectrum import Spectrum
 
 FINGERPRINT_STEP_HZ = 0.25  # Hz between the values of a fingerprint
 _MAX_FREQUENCY = 128.0
+_GAIN_BAND = (32.0, 40.0)  # Hz: above the brain's rhythms, and below the mains
 _MEDIAN_WIDTH = 17  # steps; a running median this wide takes out lines and notches
 _LOW_PASS_DROP = 12.0  # dB from a frequency to 1.4 times it. The brain's own slope loses about 3
 _MIN_FRAMES = 4  # on each side of a change of filter
@@ -99,6 +100,23 @@ def noise_floor(levels: Sequence[float]) -> float | None:
     if not len(high_levels):
         return None
     return round(float(np.quantile(high_levels, 0.1)), 1)
+
+
+def gain_level(spectrum: Spectrum | None) -> float | None:
+    """Return the median channel's level in dB, in a band where the brain has no rhythm.
+
+    Twice the amplitude adds 6.02 dB. At a low rate, the band moves down to stay below Nyquist.
+    """
+    if spectrum is None:
+        return None
+    low, high = _GAIN_BAND
+    scale = min(1.0, 0.9 * spectrum.frequencies[-1] / high)
+    in_band = (spectrum.frequencies >= scale * low) & (spectrum.frequencies <= scale * high)
+    by_channel = np.median(spectrum.density[:, in_band], axis=1)
+    live_levels = by_channel[by_channel > 0]
+    if not len(live_levels):
+        return None
+    return round(float(10 * np.log10(np.median(live_levels))), 2)
 
 
 def contrasts(levels: Sequence[float]) -> Floats:

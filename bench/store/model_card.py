@@ -89,6 +89,7 @@ class ModelCard(pydantic.BaseModel, frozen=True):
         format_version: The version of the stored format.
         created: The time in UTC.
         target: What is predicted.
+        facts: The covariates that are taken from each recording, and not from a table of people.
 
     Example:
         >>> model = bench.train(dataset="simulated", features="bandpower", clf="lda")
@@ -117,9 +118,11 @@ class ModelCard(pydantic.BaseModel, frozen=True):
     input: ModelInput | None
     feature_limit: float | None
     target: Target = DEPRESSION
+    facts: list[str] = []
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `bench train --format json` prints."""
-        content = self.model_dump(mode="json", exclude={"columns", "format_version", "target"})
+        left_out = {"columns", "format_version", "target", "facts"}
+        content = self.model_dump(mode="json", exclude=left_out)
         content["cautions"] = list(map(dataclasses.asdict, self.cautions))
         return content | {"n_features": len(self.columns), "notice": NO_DIAGNOSIS}

@@ -4,12 +4,12 @@ import numpy as np
 
 import bench
 
+_SYNONYMS = {"gender": "sex", "channel count": "channel_count", "channel-count": "channel_count"}
+
 
 def covariate(rows: bench.Rows, name: str) -> bench.Array:
     """Return a covariate's values, or raise an error if there is none."""
-    key = name.lower()
-    if key == "gender":
-        key = "sex"
+    key = _SYNONYMS.get(name.lower(), name.lower())
     if key not in rows.covariates:
         advice = bench.suggest(key, rows.covariates)
         raise bench.BenchError(f"there is no covariate '{name}'. {advice}")

@@ -62,7 +62,7 @@ class Pipeline:
 class Survey:
     """What reading a recording showed. `fingerprint` covers the samples alone.
 
-    `spectrum` is in dB, and each of `lines` has the fields of a `Line`.
+    `spectrum` and `gain` are in dB, and each of `lines` has the fields of a `Line`.
     """
 
     fingerprint: str
@@ -82,6 +82,8 @@ class Survey:
     spectrum: list[float]
     lines: list[list[Any]]
     bad_channels: list[str] = field(default_factory=list)  # as the file says
+    inferred_reference: str = "other"
+    gain: float | None = None
 
     @property
     def is_flat(self) -> bool:

@@ -17,6 +17,8 @@ from bench.signal import (
     find_lines,
     fingerprint,
     flat_stretches,
+    gain_level,
+    infer_reference,
     resample,
     sample_spectrum,
     strong_hum,
@@ -76,12 +78,13 @@ def read(source: Source) -> SurveyedRecording:
     blocks = None
     if recording.blocks is not None:
         blocks = [[float(start), float(stop)] for start, stop in recording.blocks]
+    flat_channels = _dead_channels(recording, flat_seconds)
     survey = Survey(
         fingerprint=xxhash.xxh3_128_hexdigest(recording.data.data),
         sfreq=recording.sfreq,
         duration=recording.duration,
         channels=list(recording.channels),
-        flat_channels=_dead_channels(recording, flat_seconds),
+        flat_channels=flat_channels,
         unit=recording.unit,
         montage=recording.montage,
         reference=recording.reference,
@@ -94,6 +97,8 @@ def read(source: Source) -> SurveyedRecording:
         spectrum=fingerprint(setup_spectrum),
         lines=[list(astuple(line)) for line in find_lines(spectrum, recording.sfreq)],
         bad_channels=list(recording.bad_channels),
+        inferred_reference=infer_reference(recording, flat_channels),
+        gain=gain_level(setup_spectrum),
     )
     flat_by_site = {
         site(name, recording.montage): spans

@@ -18,7 +18,12 @@ from bench.extraction.equipment.mains import hum_cautions, hum_notes
 from bench.extraction.equipment.setups import find_equipment
 from bench.extraction.request import TableRequest
 from bench.extraction.table.cohort_features import cohort_feature
-from bench.extraction.table.descriptions import describe_recording, gather_notes, row_frame
+from bench.extraction.table.descriptions import (
+    describe_facts,
+    describe_recording,
+    gather_notes,
+    row_frame,
+)
 from bench.extraction.table.epoch_rows import (
     CohortRows,
     RecordingRows,
@@ -69,6 +74,8 @@ class SignalRequest(TableRequest):
         recordings = pd.DataFrame([_describe(recording) for recording in cohort.recordings])
         recordings["setup"] = equipment.names
         recordings["lines"] = equipment.line_names
+        facts = pd.DataFrame([describe_facts(source.survey) for source in sources])
+        recordings[facts.columns] = facts
 
         target = self.listings[0].target
         people = list(recordings["person"])

@@ -53,6 +53,17 @@ def describe_recording(
     }
 
 
+def describe_facts(survey: Survey) -> dict[str, object]:
+    """Return what `facts_of` reads about one recording, under the keys that a result stores."""
+    return {
+        "sfreq": survey.sfreq,
+        "file_channels": survey.file_channels,
+        "date": survey.date,
+        "reference": survey.inferred_reference,
+        "gain": survey.gain,
+    }
+
+
 def gather_notes(recordings: Sequence[tuple[str, Sequence[str]]]) -> list[str]:
     """From each recording's name and notes, return each note once, with the names it is about."""
     names_by_note = defaultdict(list)

@@ -10,6 +10,7 @@ from bench.intake import InspectedRecording, Inspection
 from bench.reporting.formats.render import render, render_json
 from bench.reporting.formats.table import Row, Table, number
 from bench.reporting.tables.equipment import equipment_dict, equipment_tables
+from bench.reporting.tables.facts import facts_table
 from bench.reporting.tables.quality import cohort_quality_table, quality_dict
 from bench.signal import edges, noise_floor
 
@@ -26,6 +27,7 @@ def render_inspections(inspections: Sequence[Inspection], format: str) -> str:
             _classes_table(inspection),
             _recordings_table(inspection),
             *equipment_tables(inspection),
+            facts_table(inspection),
             cohort_quality_table(inspection),
             _checks_table(inspection),
             _labels_table(inspection),
@@ -176,4 +178,6 @@ def _recording_dict(recording: InspectedRecording, setups: dict[str, str]) -> di
         "edges": list(edges(survey.spectrum)) if survey else None,
         "noise_floor": noise_floor(survey.spectrum) if survey else None,
         "lines": [line[0] for line in survey.lines] if survey else [],
+        "reference": survey.inferred_reference if survey else None,
+        "gain": survey.gain if survey else None,
     }

@@ -1,6 +1,7 @@
 """What a channel's label says: its plain name, and whether that is a name of EEG."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import bench
@@ -56,6 +57,26 @@ def plain_names(labels: Sequence[str]) -> list[str]:
         if is_pair(pair) and bench.is_scalp_site(names[row]):
             names[row] = pair
     return names
+
+
+def stated_reference(labels: Sequence[str]) -> str | None:
+    """Return the reference that ends most labels, as in `Fp1-LE`. `Fp1-REF` does not say which."""
+    references = Counter(_reference_in(label) for label in labels)
+    for reference, count in references.most_common(1):
+        if 2 * count > len(labels):
+            return reference
+    return None
+
+
+def _reference_in(label: str) -> str | None:
+    first, _, last = label.strip().rpartition("-")
+    if not first:
+        return None
+    if re.fullmatch(r"le|([am][12]){1,2}", last, re.IGNORECASE):
+        return "ears"
+    if re.fullmatch(r"avg?|c?ar", last, re.IGNORECASE):
+        return "average"
+    return bench.site(last) if bench.is_scalp_site(last) else None
 
 
 def looks_like_eeg(label: str) -> bool:

@@ -14,6 +14,7 @@ from bench_plugins.readers.formats.channel_names import (
     is_pair,
     plain_name,
     plain_names,
+    stated_reference,
 )
 from bench_plugins.readers.formats.hints import Hints
 
@@ -32,6 +33,7 @@ class Electrodes:
         notes: What was guessed or left out.
         others: The names of its channels that are known not to be EEG.
         bad: The names of its bad channels, whether they were kept or left out.
+        reference: What their labels say of their reference.
     """
 
     rows: tuple[int, ...]
@@ -39,6 +41,7 @@ class Electrodes:
     notes: tuple[str, ...] = ()
     others: tuple[str, ...] = ()
     bad: tuple[str, ...] = ()
+    reference: str | None = None
 
 
 def choose_electrodes(labels: Sequence[str], hints: Hints, any_name: bool = False) -> Electrodes:
@@ -72,6 +75,7 @@ def choose_electrodes(labels: Sequence[str], hints: Hints, any_name: bool = Fals
         notes=tuple(notes),
         others=_other_names(names, {*eeg_rows, *unknown_rows}),
         bad=tuple(names[row] for row in bad_rows if row not in repeated_rows),
+        reference=stated_reference([labels[row] for row in kept_rows]),
     )
 
 

@@ -93,6 +93,7 @@ def as_recording(
         notes=tuple(notes),
         other_channels=electrodes.others,
         bad_channels=electrodes.bad,
+        stated_reference=electrodes.reference,
         **fields,
     )
     return _without_gaps(recording, sfreq, [*breaks, *clock.breaks], annotations)

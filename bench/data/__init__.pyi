@@ -7,6 +7,7 @@ from .band import bands as bands
 from .caution import Caution as Caution
 from .channels import HYDROCEL_SITES as HYDROCEL_SITES
 from .channels import head_order as head_order
+from .channels import is_scalp_site as is_scalp_site
 from .channels import natural_order as natural_order
 from .channels import site as site
 from .cohort import Cohort as Cohort

@@ -1,4 +1,4 @@
-"""What a spectrum tells about the equipment: the pass band's edges, the noise floor and the gain."""
+"""What a spectrum tells about the equipment: its pass band, noise floor and gain."""
 
 from collections.abc import Sequence
 

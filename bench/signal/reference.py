@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from bench.data import Floats, Recording, site
+from bench.data import Floats, Recording, is_scalp_site, site
 
 _N_SAMPLES = 2000
 _USUAL_REFERENCE_SITES = ("Cz", "FCz", "CPz", "Fz", "Pz", "A1", "A2", "M1", "M2")
@@ -24,7 +24,7 @@ def infer_reference(recording: Recording, flat_channels: Collection[str]) -> str
     """
     if recording.reference:
         return _name([site(recording.reference, recording.montage)])
-    if all("-" in name for name in recording.channels):
+    if 2 * sum(map(_is_pair, recording.channels)) > len(recording.channels):
         return "bipolar"  # a chain of pairs also sums to little
 
     sites = np.array([site(name, recording.montage) for name in recording.channels])
@@ -42,6 +42,11 @@ def infer_reference(recording: Recording, flat_channels: Collection[str]) -> str
     if len(flat_sites) == 1:
         return _name(flat_sites)
     return recording.stated_reference or "other"
+
+
+def _is_pair(channel: str) -> bool:
+    first, _, second = channel.partition("-")
+    return is_scalp_site(first) and is_scalp_site(second)
 
 
 def _name(sites: list[str]) -> str:

@@ -27,10 +27,10 @@ def render_inspections(inspections: Sequence[Inspection], format: str) -> str:
             _classes_table(inspection),
             _recordings_table(inspection),
             *equipment_tables(inspection),
-            facts_table(inspection),
             cohort_quality_table(inspection),
             _checks_table(inspection),
             _labels_table(inspection),
+            facts_table(inspection),
         ]
     return render([table for table in tables if table.rows or table.notes], format)
 

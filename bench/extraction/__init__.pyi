@@ -39,6 +39,7 @@ from .table.descriptions import gather_notes as gather_notes
 from .table.descriptions import row_frame as row_frame
 from .table.inclusion import distinct_sources as distinct_sources
 from .table.inclusion import rebuilding_advice as rebuilding_advice
+from .table.near_copies import find_near_copies as find_near_copies
 from .table.people import merge_subject_ids as merge_subject_ids
 from .table.ready_tables import ReadyTableRequest as ReadyTableRequest
 from .table.ready_tables import assemble_ready as assemble_ready

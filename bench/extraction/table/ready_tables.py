@@ -27,7 +27,9 @@ from bench.extraction.datasets import Listing
 from bench.extraction.request import TableRequest
 from bench.extraction.table.copied_rows import merge_copies
 from bench.extraction.table.descriptions import SURVEY_KEYS
+from bench.extraction.table.giveaway import giveaway_cautions
 from bench.extraction.table.missing import missing_value_cautions
+from bench.extraction.table.near_copies import near_copy_cautions
 from bench.plugin import normal_name
 
 
@@ -84,6 +86,11 @@ def assemble_ready(
     is_missing = np.isnan(values)
     notes += _missing_value_notes(is_missing)
     target = listings[0].target
+    cautions = (
+        *missing_value_cautions(is_missing, rows, columns, target),
+        *near_copy_cautions(values, rows),
+        *giveaway_cautions(values, rows, columns, target),
+    )
     return FeatureTable(
         values=np.ascontiguousarray(values),
         columns=columns,
@@ -96,7 +103,7 @@ def assemble_ready(
         target=target,
         is_of_table=True,
         montage="10-20",
-        cautions=tuple(missing_value_cautions(is_missing, rows, columns, target)),
+        cautions=cautions,
     )
 
 

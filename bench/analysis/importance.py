@@ -12,12 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from bench.analysis.audit.refitting import Headline, measure, read_headline
 from bench.analysis.swapping import FoldScores, score_swaps
 from bench.data import Array, Column, Floats
 from bench.errors import BenchError, abridge
 from bench.execution import Executor, progress_bar
 from bench.learning import Fold
-from bench.metrics import auc
+from bench.metrics import Scored, auc
 from bench.results import Result
 from bench.runner import Design
 from bench.store import Activation, Explanation, Grouping, Importance
@@ -64,6 +65,14 @@ def explain_design(
     importances.sort(key=lambda importance: (importance.by, -importance.drop))
 
     notes = []
+    score = _score_on_new_people(result, labels, scores.original)
+    low, high = score.ci
+    beats_chance = low > result.target.chance
+    if not beats_chance:
+        notes.append(
+            f"No patterns are shown, because the model does not clearly beat chance: it scores "
+            f"{score.value:.2f} per person (95% CI {low:.2f} to {high:.2f})."
+        )
     unscored = [group.name for group in groups if group not in swapped_by_group]
     if unscored:
         notes.append(
@@ -79,11 +88,21 @@ def explain_design(
         gap=_class_gap(labels, scores.original),
         auc=auc(labels, scores.original) or 0.0,
         importance=importances,
-        patterns=_activations(table.columns, scores.pattern),
+        patterns=_activations(table.columns, scores.pattern) if beats_chance else [],
         cautions=result.cautions,
         notes=notes,
         target=result.target,
+        beats_chance=beats_chance,
     )
+
+
+def _score_on_new_people(result: Result, labels: Array, scores: Floats) -> Headline:
+    """Return the result's own score if it applies to new people, and else that of the refit."""
+    if result.subject_wise:
+        return read_headline(result.subject, result.target)
+    people = np.arange(len(labels))
+    repeats = np.zeros_like(people)
+    return measure(Scored(labels, scores, people, repeats, target=result.target))
 
 
 def _column_groups(columns: Sequence[Column], is_raw: bool) -> dict[_Group, Array]:

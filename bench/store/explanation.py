@@ -70,11 +70,12 @@ class Explanation(pydantic.BaseModel, ShownAsTables, frozen=True):
         gap: The mean score of depressed people less that of healthy ones, with nothing swapped.
         auc: The AUC per person, with nothing swapped.
         importance: An item for each band, channel and measure, the largest drop of each first.
-        patterns: Haufe's activation pattern; empty unless the model is linear.
+        patterns: Haufe's activation pattern; empty unless the model is linear and beats chance.
         cautions: What is known against the result.
         notes: What was changed or left out.
         format_version: The version of the stored format.
         target: What is predicted.
+        beats_chance: Whether the per-person interval of the model lies above chance.
 
     Example:
         >>> found = bench.explain(dataset="simulated:effect=2", features="bandpower", clf="logreg")
@@ -95,6 +96,7 @@ class Explanation(pydantic.BaseModel, ShownAsTables, frozen=True):
     cautions: list[Caution]
     notes: list[str]
     target: Target = DEPRESSION
+    beats_chance: bool = True
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each band, channel and measure."""
@@ -106,9 +108,8 @@ class Explanation(pydantic.BaseModel, ShownAsTables, frozen=True):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""
-        content = self.model_dump(
-            mode="json", exclude={"format_version", "patterns", "montage", "target"}
-        )
+        excluded = {"format_version", "patterns", "montage", "target", "beats_chance"}
+        content = self.model_dump(mode="json", exclude=excluded)
         patterns = []
         for activation in self.patterns:
             column = activation.column

@@ -56,6 +56,16 @@ def test_the_pattern_is_haufes_and_only_linear_models_have_one():
     assert not explain(name, clf="knn", permutations=1).patterns
 
 
+@pytest.mark.parametrize("protocol", ["subject-kfold", "epoch-kfold"])
+def test_a_model_at_chance_gets_no_patterns(cli, tmp_path, protocol):
+    (result,) = run(dataset=cohort(0), features="bandpower", clf="logreg", protocol=protocol)
+    command = ("explain", result.id, "--jobs 1 --permutations 1")
+    assert cli(*command, "--format json").json["patterns"] == []
+    printed = cli.ok(*command, "--plot", tmp_path / "why.png").out
+    assert "No patterns are shown" in printed
+    assert "activation patterns" not in printed
+
+
 def test_a_result_that_mixes_people_is_explained_on_held_out_people():
     found = explain(cohort(0), clf="knn:k=1", protocol="epoch-kfold", permutations=2)
     assert found.auc < 0.75

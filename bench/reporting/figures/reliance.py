@@ -35,6 +35,8 @@ def reliance(explanation: Explanation, subject: str) -> Picture:
     for pattern in explanation.patterns:
         channels += pattern.column.channels
     positions = flat_positions(list(dict.fromkeys(channels)), explanation.montage)
+    if not explanation.beats_chance:
+        positions = {}  # so no scalp map is drawn
     maps = _strongest(_pattern_maps(explanation, positions))
     caption = (
         "How much the gap between the classes' mean scores shrinks when a group of features is "
@@ -55,7 +57,11 @@ def reliance(explanation: Explanation, subject: str) -> Picture:
         caption=caption,
         draw=partial(_draw, by_grouping, maps, positions, heights),
         height=sum(heights),
-        notes=[*mark_notes(explanation.marks), *map(caution_note, explanation.cautions)],
+        notes=[
+            *explanation.notes,
+            *mark_notes(explanation.marks),
+            *map(caution_note, explanation.cautions),
+        ],
     )
 
 

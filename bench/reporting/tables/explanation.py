@@ -42,13 +42,17 @@ def _importance_table(explanation: Explanation) -> Table:
         shown += groups[:_MAX_ROWS_PER_GROUPING]
     clear = [group.name for group in explanation.importance if group.is_clear]
     negative, positive = explanation.target.classes
-    notes = [
-        f"It clearly relies on {abridge(clear, 12)}." if clear else "No reliance is clear.",
+    notes = []
+    if explanation.beats_chance:  # otherwise one of its own notes says that it does not
+        notes.append(
+            f"It clearly relies on {abridge(clear, 12)}." if clear else "No reliance is clear."
+        )
+    notes.append(
         f"On held-out people, the {positive} score {explanation.gap:.3f} above the {negative} (AUC "
         f"{explanation.auc:.3f}). The drop is how much of that gap goes when one group of features "
         "is swapped between people. The intervals hold together 95% of the time. Features that can "
-        "stand in for each other each get a small drop.",
-    ]
+        "stand in for each other each get a small drop."
+    )
     if shown != explanation.importance:
         notes.append("These are the largest drops; --format json lists all.")
     notes += explanation.notes

@@ -31,6 +31,7 @@ SCORE_CHECKS = {
     "duplicates": "Duplicate recordings",
     "same_person": "One person under two names",
     **{name: f"Flips under {change}" for name, change in _PERTURBATIONS.items()},
+    "positive_control": "Age or sex from the EEG",
 }
 _CONFOUND_TITLES = {
     "channel_count": "channel count",
@@ -151,7 +152,11 @@ class Audit(pydantic.BaseModel, ShownAsTables, frozen=True):
     @property
     def cautions(self) -> list[Caution]:
         """The warnings that the result's marks and interval do not already show."""
-        already_shown = {caution.name for caution in self.run_cautions} & {"setup", "lines"}
+        already_shown = {caution.name for caution in self.run_cautions} & {
+            "setup",
+            "lines",
+            "same_person",
+        }
         cautions = []
         for check in self.warnings:
             if check.name not in already_shown:
@@ -184,6 +189,11 @@ def _caution_text(check: Check, target: Target) -> str:
         return (
             f"{check.reason}, so one person may be on both sides of a split. Give such recordings "
             "one id, and run again."
+        )
+    if check.name == "positive_control":
+        return (
+            f"{check.reason}, so the EEG may not belong to the people beside it. Check how the "
+            "features were matched to the ids."
         )
     if check.name in _PERTURBATIONS:
         change = _PERTURBATIONS[check.name]

@@ -9,6 +9,7 @@ from bench.analysis.audit.candidates import candidate_confounds
 from bench.analysis.audit.confounds import confound_checks
 from bench.analysis.audit.identity import identification
 from bench.analysis.audit.noise_power import noise_power
+from bench.analysis.audit.positive_control import positive_control
 from bench.analysis.audit.refitting import (
     Headline,
     by_epoch,
@@ -17,7 +18,7 @@ from bench.analysis.audit.refitting import (
     read_headline,
     shuffled_scores,
 )
-from bench.analysis.audit.same_person import same_person
+from bench.analysis.audit.same_person import same_person, same_person_in_table
 from bench.analysis.audit.stress import stress_checks
 from bench.digests import digest, framework_digest
 from bench.experiment import Experiment
@@ -56,7 +57,9 @@ def examine(
     same_person_check = _same_person_check(runner, design, case)
     confounds = _confound_checks(runner, design, case.tested)
     stresses = stress_checks(runner, person_wise, case.request)
-    data_checks = [same_person_check, *stresses, *confounds]
+    is_simulated = any(listing.step.traits.simulated for listing in case.request.listings)
+    control = positive_control(design.table, is_simulated=is_simulated)
+    data_checks = [same_person_check, *stresses, *confounds, control]
 
     run_cautions = dataclasses.replace(result, audit=None).cautions
     advice = verdicts.reporting_advice(permutation_check, data_checks, bool(run_cautions))
@@ -135,7 +138,7 @@ def _epoch_wise_checks(
 
 def _same_person_check(runner: Runner, design: Design, case: Case) -> Check:
     if design.table.is_of_table:
-        return verdicts.unchecked("same_person", "A table has no signals to compare")
+        return same_person_in_table(design.table)
     return same_person(runner, case.request.listings, design.table.recordings)
 
 

@@ -1,4 +1,4 @@
-"""Finding "different" people whose signals match."""
+"""Finding "different" people whose signals match, or whose rows of a ready table do."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -8,9 +8,9 @@ import pandas as pd
 
 from bench.analysis.audit.raw_signals import measure_recordings
 from bench.analysis.audit.verdicts import unchecked
-from bench.data import site
+from bench.data import FeatureTable, site
 from bench.errors import abridge
-from bench.extraction import Listing
+from bench.extraction import Listing, find_near_copies
 from bench.runner import Runner
 from bench.signal import landmark_sites, landmarks, matching_pairs
 from bench.store import Check
@@ -36,6 +36,17 @@ def same_person(runner: Runner, listings: Sequence[Listing], recordings: pd.Data
     if not is_comparable:
         return unchecked("same_person", "No copies; too few people or seconds to look for more")
     return Check(name="same_person", value=0, verdict="ok", reason="No two people's signals match")
+
+
+def same_person_in_table(table: FeatureTable) -> Check:
+    """State what every run on a ready table looks for."""
+    copies = find_near_copies(table.matrix, table.rows)
+    if copies is None:
+        return unchecked("same_person", "Too few people or columns to look for near copies")
+    if copies.pairs:
+        reason = copies.describe()
+        return Check(name="same_person", value=copies.n_people, verdict="warning", reason=reason)
+    return Check(name="same_person", value=0, verdict="ok", reason="No two people's values match")
 
 
 def _shared_sites(

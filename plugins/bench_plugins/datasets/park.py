@@ -27,12 +27,20 @@ _PAPER = (
     "resting-state electroencephalography using a machine learning approach. Frontiers in "
     "Psychiatry 12, 707581. doi:10.3389/fpsyt.2021.707581"
 )
+_DOUBT = (
+    "Do not trust a score on Park's table. Its EEG predicts neither age nor sex, and drifts along "
+    "the rows, where the controls lie in blocks. We infer that the EEG may not belong to the "
+    "people beside it."
+)
 
 
 def park(
     root: Path, positive: tuple[str, ...] = _DEPRESSED, negative: tuple[str, ...] = _HEALTHY
 ) -> bench.FeatureCohort:
     """Park 2021: log power and coherence of 945 people, in six bands at 19 channels. No signals.
+
+    Its EEG may not belong to the people beside it, so do not trust a score on it. That is an
+    inference: the EEG predicts neither age nor sex, and another row's EEG scores about as well.
 
     Args:
         positive: The diagnoses that count as depressed, such as `mood-disorder`.
@@ -59,7 +67,7 @@ def park(
         subjects=list(frame["no."]),
         labels=is_positive[is_included].astype(int).tolist(),
         attributes={row["no."]: _attributes(row) for row in people},
-        notes=[] if is_usual else [note],
+        notes=[_DOUBT] if is_usual else [note, _DOUBT],
         label_origin="the diagnosis",
         expected=(95, 199) if is_usual else None,
     )

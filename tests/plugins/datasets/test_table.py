@@ -118,7 +118,7 @@ def test_a_table_is_checked_tuned_audited_compared_and_reported(tmp_path, cli):
 @pytest.mark.parametrize(
     ("negative", "count", "auc"), [("healthy", 294, 0.77), ("patients", 850, 0.51)]
 )
-def test_park_tells_patients_from_controls_but_not_from_each_other(real_data, negative, count, auc):
+def test_park_gives_the_scores_of_a_reference_script(real_data, negative, count, auc):
     (result,) = bench.run(
         dataset=f"park:negative={negative}", data=real_data / "park", clf="logreg",
         balance="people", **RUN,

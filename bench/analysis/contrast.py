@@ -1,6 +1,7 @@
 """Results against a baseline: whether they can be paired, and what the paired tests say."""
 
 import dataclasses
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bench.analysis import paired
+from bench.analysis.fingerprints import are_of_other_columns, shared_fingerprint
 from bench.analysis.ranking import protocol_key
 from bench.metrics import Interval, Scored
 from bench.results import MIXES_PEOPLE, Result
@@ -86,23 +88,29 @@ def _contrast(result: Result, baseline: Result) -> Contrast:
     )
 
 
-def _people_by_fingerprint(result: Result) -> dict[str, str]:
-    """Return the tested dataset's people by the fingerprints of their signals."""
-    return {
-        recording["fingerprint"]: recording["person"]
-        for recording in result.record.recordings
-        if recording["dataset"] == result.dataset
-    }
+def _people_by_fingerprint(result: Result, key: str) -> dict[str, set[str]]:
+    """Return the tested dataset's people by fingerprint. Rows of a table can be equal by luck."""
+    people = defaultdict(set)
+    for recording in result.record.recordings:
+        if recording["dataset"] == result.dataset:
+            people[recording[key]].add(recording["person"])
+    return people
 
 
 def _baseline_names(result: Result, baseline: Result) -> dict[str, str]:
     """Return the baseline's name for each person of the result who has a signal in both."""
-    in_baseline = _people_by_fingerprint(baseline)
-    return {
-        person: in_baseline[fingerprint]
-        for fingerprint, person in _people_by_fingerprint(result).items()
-        if fingerprint in in_baseline
-    }
+    key = shared_fingerprint(result, baseline)
+    if key is None:
+        return {}
+    in_baseline = _people_by_fingerprint(baseline, key)
+    names = {}
+    for fingerprint, people in _people_by_fingerprint(result, key).items():
+        matches = in_baseline.get(fingerprint, set())
+        if len(people) == len(matches) == 1:
+            names[min(people)] = min(matches)
+        else:
+            names |= {person: person for person in people & matches}
+    return names
 
 
 def _tested_people(result: Result, new_names: dict[str, str]) -> pd.DataFrame:
@@ -143,10 +151,11 @@ def _obstacle(
             f"{n_shared or 'none'} in both)"
         )
 
-    # Two conditions of one dataset share people and no signal. Two cohorts may share only ids.
+    # Two conditions of one dataset, or two sets of one table's columns, share people and no signal.
+    # Two cohorts may share only ids.
     has_same_folders = result.record.experiment["data"] == baseline.record.experiment["data"]
-    is_other_condition = result.dataset != baseline.dataset and has_same_folders
-    if not is_other_condition and not _baseline_names(result, baseline):
+    is_other_part = result.dataset != baseline.dataset or are_of_other_columns(result, baseline)
+    if not (is_other_part and has_same_folders) and not _baseline_names(result, baseline):
         return "different people: the ids are the same, but no signal is"
     if not result_people[_REPEAT_AND_PERSON].equals(baseline_people[_REPEAT_AND_PERSON]):
         return "different people were tested in each repeat; use one --seed"

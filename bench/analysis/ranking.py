@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from bench.analysis.fingerprints import OF_VALUES_USED, OF_WHOLE_TABLE, widest_fingerprint
 from bench.data import DEPRESSION, SCORE_DECIMALS
 from bench.errors import BenchError, suggest
 from bench.metrics import LOWER_IS_BETTER, SHORT_NAMES
@@ -56,13 +57,22 @@ HEADLINE = Metric("subject", DEPRESSION.headline_metric)
 def protocol_key(result: Result) -> Hashable:
     """Return a key that is equal for the same protocol and parameters, however they were spelt."""
     protocol = next(plugin for plugin in result.record.plugins if plugin.kind == "protocol")
-    return protocol.name, frozenset(protocol.parameters.items())
+    # A switch that is off equals the same protocol in a release that had no such switch.
+    parameters = {name: text for name, text in protocol.parameters.items() if text != "false"}
+    return protocol.name, frozenset(parameters.items())
 
 
 def comparable_key(result: Result) -> Hashable:
-    """Return a key that is equal for the same recordings, the same protocol and the same leaks."""
+    """Return a key that is equal for the same recordings, the same protocol and the same leaks.
+
+    The choice of a ready table's columns does not count.
+    """
+    return _key(result, widest_fingerprint(result))
+
+
+def _key(result: Result, fingerprint: str) -> Hashable:
     recordings = frozenset(
-        (recording["fingerprint"], recording["label"], recording["dataset"] == result.dataset)
+        (recording[fingerprint], recording["label"], recording["dataset"] == result.dataset)
         for recording in result.record.recordings
     )
     leaks = frozenset(mark for mark in result.marks if mark != TRANSDUCTIVE.name)
@@ -71,9 +81,18 @@ def comparable_key(result: Result) -> Hashable:
 
 def comparable_groups(results: Iterable[Result]) -> list[list[Result]]:
     """Group results that can be compared. Groups that were scored on unseen people come first."""
+    results = list(results)
+    # Results that used the very same values belong together, even if another column of their
+    # table changed between them, or if one is too old to have a fingerprint of the whole table.
+    latest_last = sorted(
+        results,
+        key=lambda result: (widest_fingerprint(result) == OF_WHOLE_TABLE, result.record.created),
+    )
+    latest_by_values = {_key(result, OF_VALUES_USED): result for result in latest_last}
     groups = defaultdict(list)
     for result in results:
-        groups[comparable_key(result)].append(result)
+        latest = latest_by_values[_key(result, OF_VALUES_USED)]
+        groups[comparable_key(latest)].append(result)
     return sorted(groups.values(), key=lambda group: not group[0].subject_wise)
 
 

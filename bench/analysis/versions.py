@@ -3,7 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
+from bench.analysis.fingerprints import OF_WHOLE_TABLE, shared_fingerprint
+from bench.data import read_covariates
 from bench.errors import abridge
 from bench.results import Result
 from bench.store import recording_changes
@@ -57,11 +60,87 @@ def _experiment_key(result: Result) -> tuple[str, str]:
 
 
 def _data_changes(result: Result, latest: Result, was_rerun: bool) -> list[str]:
+    earlier = result.record.model_copy(update={"recordings": _recordings(result, beside=latest)})
     # Other settings may leave other recordings out, so only a rerun shows what is new or gone.
-    changes = recording_changes(result.record, latest.record.recordings, was_rerun)
-    if not changes and was_rerun and result.record.attributes != latest.record.attributes:
+    changes = recording_changes(earlier, _recordings(latest, beside=result), was_rerun)
+    if changes or not was_rerun:
+        return changes
+    if _covariates_differ(result, latest):
         return ["the covariates differ"]
-    return changes
+    if _unused_columns_differ(result, latest):
+        return ["a column that neither used has other values"]
+    earlier_files = _named_files(result)
+    return [
+        f"{name} has other contents"
+        for name, contents in _named_files(latest).items()
+        if earlier_files.get(name, contents) != contents
+    ]
+
+
+def _recordings(result: Result, beside: Result) -> list[dict[str, Any]]:
+    """Return a result's recordings, without what other code or other columns make different."""
+    left_out = set()
+    if not _have_same_code(result, beside):
+        used = {recording["recording"] for recording in beside.record.recordings}
+        left_out = {exclusion.name for exclusion in beside.exclusions} - used
+    key = shared_fingerprint(result, beside)
+    return [
+        recording | {"fingerprint": recording[key] if key else recording["recording"]}
+        for recording in result.record.recordings
+        if left_out.isdisjoint((recording["recording"], recording["subject"]))
+    ]
+
+
+def _have_same_code(first: Result, second: Result) -> bool:
+    """Whether their datasets were read by the same code, as far as their records tell."""
+    first_code, second_code = (
+        {plugin.code for plugin in result.record.plugins if plugin.kind == "dataset"}
+        for result in (first, second)
+    )
+    return first_code == second_code and first.record.versions == second.record.versions
+
+
+def _covariates_differ(first: Result, second: Result) -> bool:
+    """Another release may read more covariates, spell them otherwise or infer other set-ups."""
+    if first.record.attributes == second.record.attributes:
+        return False
+    inferred = {*first.record.recordings[0], *second.record.recordings[0]}
+    people = sorted(first.record.attributes.keys() & second.record.attributes.keys())
+    first_covariates = read_covariates(first.record.attributes)
+    second_covariates = read_covariates(second.record.attributes)
+    for name in (first_covariates.keys() & second_covariates.keys()) - inferred:
+        first_values = first_covariates[name].reindex(people)
+        if not first_values.equals(second_covariates[name].reindex(people)):
+            return True
+    if not _have_same_code(first, second):
+        return False
+    return _listed_attributes(first, inferred) != _listed_attributes(second, inferred)
+
+
+def _listed_attributes(result: Result, inferred: set[str]) -> dict[tuple[str, str], object]:
+    return {
+        (person, name): value
+        for person, attributes in result.record.attributes.items()
+        for name, value in attributes.items()
+        if name not in inferred
+    }
+
+
+def _unused_columns_differ(first: Result, second: Result) -> bool:
+    if not _have_same_code(first, second):
+        return False
+    first_table, second_table = (
+        {recording.get(OF_WHOLE_TABLE) for recording in result.record.recordings}
+        for result in (first, second)
+    )
+    return first_table != second_table
+
+
+def _named_files(result: Result) -> dict[str, str]:
+    files: dict[str, str] = {}
+    for plugin in result.record.plugins:
+        files |= plugin.files
+    return files
 
 
 def _note(earlier_ids: list[str], latest: Result, changes: str) -> str:

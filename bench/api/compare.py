@@ -18,12 +18,14 @@ from bench.reporting import (
     AddedMetrics,
     Table,
     comparison_table,
+    default_tables,
     is_of_cohort,
     literature_table,
     paired_table,
     render,
     render_frame_csv,
     render_json,
+    requested_tables,
 )
 from bench.results import PublishedRow, Result, Results, StoredResults, papers
 from bench.results import published as published_rows
@@ -65,7 +67,11 @@ class Comparison(ShownAsTables):
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each result and published figure; `source` tells which is which."""
         frames = [self._measured_frame(), pd.DataFrame(map(_published_fields, self.published))]
-        return pd.concat([frame for frame in frames if len(frame)], ignore_index=True)
+        joined = pd.concat([frame for frame in frames if len(frame)], ignore_index=True)
+        if self.added.control:
+            return joined
+        # Columns that nobody asked for go last, so that they move no other.
+        return joined[sorted(joined.columns, key=lambda name: name.startswith("controlled_"))]
 
     def _measured_frame(self) -> pd.DataFrame:
         is_best = [result.id in self.best for result in self.results]
@@ -94,10 +100,12 @@ class Comparison(ShownAsTables):
         if format == "json":
             return render_json(self.to_dict())
         if format == "csv":
-            # The frame holds the rows of the first table, and all the published rows.
+            # The frame holds the first table, the default tables and all the published rows.
             blocks = [render_frame_csv(self.to_frame())]
+            short_ids = [result.id[:8] for result in self.results]
+            in_frame = default_tables(self.added, self.results, "Id", short_ids)
             for table in self.tables[1:]:
-                if table.title != _OTHER_COHORTS_TITLE:
+                if table.title != _OTHER_COHORTS_TITLE and table not in in_frame:
                     blocks.append(render([table], format))
             return "\n\n".join(blocks)
         return render(self.tables, format)
@@ -161,7 +169,8 @@ def compare(
         baseline: The id of the result to test against; by default the first.
         prevalence: Add the predictive values where this share of people is depressed.
         specificity: Add the sensitivity at this specificity.
-        control: Add the scores that are left with these covariates held even.
+        control: Add the scores that are left with these covariates held even. By default they
+            are those that each method took out; `none` adds no such score.
 
     Returns:
         The results in ranked order, with their tables.
@@ -194,8 +203,10 @@ def compare(
         tables.append(comparison_table(ranked, shown_metrics, same_cohort))
     if paired or baseline:
         tables.append(_paired_table(ranked, stored, baseline))
-    tables += added.tables(ranked, "Id", [result.id[:8] for result in ranked])
+    short_ids = [result.id[:8] for result in ranked]
+    tables += requested_tables(added, ranked, "Id", short_ids)
     tables += _other_cohort_tables(literature, same_cohort, has_results=bool(ranked))
+    tables += default_tables(added, ranked, "Id", short_ids)
     best = _best_ids(ranked, first_metric)
     return Comparison(Results(ranked), literature, tables, best, added=added)
 

@@ -204,8 +204,7 @@ class Model(ShownAsTables):
         wants_test = not unlabelled and dataset is not None
         if not (wants_scores or wants_test):
             raise BenchError("give either recordings to score, or a labelled --dataset to test on")
-        if self._behaviour_change:
-            raise BenchError(f"model {self.card.id} cannot be used: {self._behaviour_change}")
+        self._check_behaviour()
         if wants_scores:
             scoring = score_unlabelled(
                 self._bundle, unlabelled, reading, skip_bad=skip_bad, jobs=jobs
@@ -219,6 +218,13 @@ class Model(ShownAsTables):
             self._bundle, experiment, skip_bad=skip_bad, jobs=jobs, workdir=workdir, track=track
         )
         return self._predictions(scoring, result)
+
+    def _check_behaviour(self) -> None:
+        names_files = any(plugin.files for plugin in self.card.plugins)
+        if names_files:  # they can change between two calls
+            vars(self).pop("_behaviour_change", None)
+        if self._behaviour_change:
+            raise BenchError(f"model {self.card.id} cannot be used: {self._behaviour_change}")
 
     @cached_property
     def _behaviour_change(self) -> str:

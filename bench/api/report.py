@@ -52,7 +52,8 @@ def report(
         scheduler: The address of a Dask scheduler.
         prevalence: Add the predictive values where this share of the people is depressed.
         specificity: Add the sensitivity at this specificity.
-        control: Add the scores that are left with these covariates held even.
+        control: Add the scores that are left with these covariates held even. By default they
+            are those that each method took out; `none` adds no such score.
         titles: Whether the files in `figures` carry their titles.
 
     Returns:

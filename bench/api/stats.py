@@ -9,7 +9,7 @@ import pandas as pd
 from bench.analysis import adjusted_differences, group_differences, table_differences
 from bench.api.changes import report_changes
 from bench.api.keywords import for_programs
-from bench.data import DEPRESSION, Target, covariate_names, literal_subject_key
+from bench.data import DEPRESSION, Target, control_names, literal_subject_key
 from bench.errors import BenchError
 from bench.experiment import Experiment, as_experiment
 from bench.files import checked_features, read_feature_file
@@ -75,7 +75,7 @@ def ranked_differences(
     """Return the frame of `stats`, and the target that says what its classes are called."""
     if level not in ("subject", "epoch"):
         raise BenchError(f"--level {level}: choose `subject` or `epoch`")
-    covariates = covariate_names(control)
+    covariates = control_names(control)
     if covariates and level == "epoch":
         raise BenchError("--control compares people, so it does not go with --level epoch")
     if _is_ready_table(source):

@@ -160,7 +160,7 @@ class AddedFlags:
     ] = None
     control: Annotated[
         list[str] | None,
-        option(_METRICS_PANEL, "NAMES", "The score that is left with these covariates held even."),
+        option(_METRICS_PANEL, "NAMES", "The score left with these covariates held even, or none."),
     ] = None
 
 

@@ -39,6 +39,7 @@ from .regions import find_channels as find_channels
 from .regions import lobe as lobe
 from .remote_file import RemoteFile as RemoteFile
 from .rows import Rows as Rows
+from .rows import control_names as control_names
 from .rows import covariate_name as covariate_name
 from .rows import covariate_names as covariate_names
 from .rows import split_words as split_words

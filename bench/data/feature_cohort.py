@@ -26,6 +26,8 @@ class FeatureCohort:
         notes: Anything else that a reader of the results should know.
         label_origin: Where the labels were found.
         expected: How many healthy and depressed people a complete copy holds.
+        all_values: If a parameter chose among the table's features: the same rows with all of
+            them. It lets `compare` see that two choices are of one table.
 
     Example:
         >>> table = bench.FeatureCohort(np.ones((2, 1)), [bench.Column("x")], ["a", "b"], [0, 1])
@@ -43,6 +45,7 @@ class FeatureCohort:
     notes: Sequence[str] = ()
     label_origin: str = ""
     expected: tuple[int, int] | None = None
+    all_values: Floats | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", np.ascontiguousarray(self.values, dtype=np.float64))
@@ -57,5 +60,7 @@ class FeatureCohort:
                 f"values of shape {self.values.shape} do not fit {n_rows} subjects, "
                 f"{len(self.labels)} labels and {n_columns} columns"
             )
+        if self.all_values is not None and len(self.all_values) != n_rows:
+            raise BenchError(f"all_values has {len(self.all_values)} rows, and values {n_rows}")
         if np.isinf(self.values).any():
             raise BenchError("a feature's value is infinite; use NaN for a missing one")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from bench.data.arrays import Array, Floats
+from bench.errors import BenchError
 
 _SYNONYMS = {"gender": "sex", "channel count": "channel_count", "channel-count": "channel_count"}
 
@@ -53,6 +54,16 @@ def covariate_names(given: str | Iterable[str] | None) -> tuple[str, ...]:
     """Read names from a list, or from text with commas or `+` between them."""
     texts = [given] if isinstance(given, str) else given or ()
     return tuple(dict.fromkeys(covariate_name(word) for word in split_words(texts)))
+
+
+def control_names(given: str | Iterable[str] | None) -> tuple[str, ...]:
+    """Read the covariates of `--control`, where `none` stands for no covariate."""
+    names = covariate_names(given)
+    if "none" not in names:
+        return names
+    if len(names) > 1:
+        raise BenchError("--control: give either `none` or the names of covariates")
+    return ()
 
 
 def split_words(texts: Iterable[object]) -> list[str]:

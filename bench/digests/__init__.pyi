@@ -4,6 +4,12 @@ from .code import library_version as library_version
 from .kernels import kernel as kernel
 from .memory import digest as digest
 from .memory import is_framework_or_standard as is_framework_or_standard
+from .named_files import NamedFile as NamedFile
+from .named_files import changed_files as changed_files
+from .named_files import existing_path as existing_path
+from .named_files import files_in as files_in
+from .named_files import possible_paths as possible_paths
+from .named_files import read_named as read_named
 from .sources import FILE_PREFIX as FILE_PREFIX
 from .sources import import_conditions as import_conditions
 from .sources import locate as locate

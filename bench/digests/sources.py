@@ -2,6 +2,7 @@
 
 import ast
 import importlib.util
+import os
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -62,8 +63,9 @@ def read_source(name: str, file: Path) -> SourceFile:
 
 
 def import_conditions() -> str:
-    """Return a digest that changes when workers that are running would import the wrong code."""
-    return digest(sys.path, len(_edited))
+    """Return a digest that changes when workers that are running would read the wrong files."""
+    # A relative path in a parameter must name the same file for them as for this process.
+    return digest(sys.path, len(_edited), os.path.realpath(os.curdir))
 
 
 def locate(name: str) -> Path | None:

@@ -43,3 +43,4 @@ from .table.near_copies import find_near_copies as find_near_copies
 from .table.people import merge_subject_ids as merge_subject_ids
 from .table.ready_tables import ReadyTableRequest as ReadyTableRequest
 from .table.ready_tables import assemble_ready as assemble_ready
+from .table.ready_tables import table_fingerprints as table_fingerprints

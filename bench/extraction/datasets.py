@@ -20,7 +20,7 @@ from bench.data import (
     Target,
     covariate_notes,
 )
-from bench.digests import digest, file_stamp, framework_digest
+from bench.digests import digest, existing_path, file_stamp, files_in, framework_digest
 from bench.errors import BenchError, blame
 from bench.plugin import Role, Step, configure
 
@@ -59,7 +59,7 @@ class Listing:
     @cached_property
     def keys(self) -> dict[str, str]:
         """For each recording, a digest that changes when its files or their reader do."""
-        reader = digest(framework_digest(), self.step.key())
+        reader = digest(framework_digest(), self.step.key(), _stamps(self._other_named_files()))
         sources = self.cohort.sources
         folder_stamps = ""
         if self.root is not None and not all(source.files for source in sources):
@@ -70,6 +70,24 @@ class Listing:
             stamps = _stamps(source.files) if source.files else folder_stamps
             keys[source.name] = digest(reader, source.name, stamps)
         return keys
+
+    def _other_named_files(self) -> list[Path]:
+        """Return the files that the plugin's parameters name, less the recordings' own.
+
+        A relative name may start from the current folder or from the dataset's.
+        """
+        files = set()
+        for parent in {Path(), self.root or Path()}:
+            for name in self.step.possible_paths():
+                path = existing_path(name, parent)
+                if path and path.is_file():
+                    files.add(path)
+                elif path:
+                    files.update(files_in(name, parent) or ())
+        if not files:
+            return []
+        listed = {Path(file).resolve() for source in self.cohort.sources for file in source.files}
+        return sorted({file.resolve() for file in files} - listed)
 
 
 def _stamps(files: Iterable[Path]) -> str:

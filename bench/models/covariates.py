@@ -1,17 +1,28 @@
 """A new person's covariates, for a model that adjusts for some."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from bench.data import Array, Caution, Rows, covariate_name, describe_rows, facts_of, is_known
+from bench.data import (
+    Array,
+    Caution,
+    Rows,
+    covariate_name,
+    covariate_names,
+    describe_rows,
+    facts_of,
+    is_known,
+)
 from bench.errors import abridge
 from bench.extraction import describe_facts
+from bench.learning import FittedTransformer
 from bench.models.bundle import Bundle
 from bench.models.measurement import Measurement
 from bench.models.recognition import hash_categories
+from bench.results import selector_covariates
 from bench.store import ModelCard
 
 
@@ -39,7 +50,16 @@ def rows_with_covariates(bundle: Bundle, measurement: Measurement) -> tuple[Rows
             values = np.full(len(listed), np.nan if is_number else "")
             unknown.append(name)
         covariates[name] = values
-    return Rows(listed.people, covariates), _unknown_covariate_cautions(card, unknown)
+    rows = Rows(listed.people, covariates)
+    unadjusted = [*_used_by_model(card, unknown), *_left_by_selectors(bundle, rows)]
+    if not unadjusted:
+        return rows, []
+    text = (
+        f"The model adjusts for {abridge(covariate_names(unadjusted))}, which this person lacks or "
+        "has in a category that training did not have, or had too rarely. So no such adjustment "
+        "was made."
+    )
+    return rows, [Caution("covariates", text)]
 
 
 def _is_as_in_training(bundle: Bundle, name: str, values: Array) -> bool:
@@ -50,20 +70,23 @@ def _is_as_in_training(bundle: Bundle, name: str, values: Array) -> bool:
     return bool(np.isin(hash_categories({name: values}), bundle.arrays["known_levels"]).all())
 
 
-def _unknown_covariate_cautions(card: ModelCard, unknown: Sequence[str]) -> list[Caution]:
-    # The card lists every covariate of training. One that a step's spec names is surely used;
-    # if all but the facts are unknown, then so is whichever is used.
-    specs = "+".join([*card.experiment["select"], *card.experiment["clf"]]).lower()
+def _used_by_model(card: ModelCard, unknown: Sequence[str]) -> list[str]:
+    # The card lists every covariate of training. One that a step names is surely used; if all but
+    # the facts are unknown, then so is whichever is used.
+    defaults = [name for _, name in selector_covariates(card.plugins)]  # a spec may omit `by`
+    specs = "+".join([*card.experiment["select"], *card.experiment["clf"], *defaults]).lower()
     words = set(map(covariate_name, re.split(r"[^\w -]", specs)))
     named_facts = words.intersection(card.facts)  # as whole words: `learning_rate` is not `rate`
     listed = [name for name in card.covariates if name not in card.facts]
     used = [name for name in unknown if name in named_facts or (name in listed and name in specs)]
     if not used and not named_facts and set(listed) <= set(unknown):
-        used = listed
-    if not used:
-        return []
-    text = (
-        f"The model adjusts for {abridge(used)}, which this person lacks or has in a category "
-        "that training did not have. So no such adjustment was made."
-    )
-    return [Caution("covariates", text)]
+        return listed
+    return used
+
+
+def _left_by_selectors(bundle: Bundle, rows: Rows) -> Iterator[str]:
+    """Ask the selectors that can tell: ComBat cannot adjust a site of one training person."""
+    for branch in bundle.fitted.branches:
+        for step in branch.transforms:
+            if isinstance(step, FittedTransformer) and hasattr(step.transformer, "unadjusted"):
+                yield from step.transformer.unadjusted(rows)

@@ -1,18 +1,20 @@
 """Made-up input with its output, so that a library that has changed its behaviour is noticed."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from bench.data import Array, Floats, Rows
+from bench.digests import changed_files
 from bench.errors import BenchError, abridge
 from bench.models.bundle import Bundle
 from bench.models.inputs import input_of
-from bench.runner import library_versions
+from bench.runner import feature_file_change, library_versions
+from bench.store import ModelCard
 
 _N_ROWS = 8
 _TOLERANCE = 1e-4
+_FILE_ADVICE = "Put the old contents back, or train the model again."
 
 
 def make_probes(bundle: Bundle, values: Any, labels: Array) -> dict[str, Array]:
@@ -44,18 +46,21 @@ def _blend_rows(values: Floats, labels: Array, rng: np.random.Generator) -> Arra
 
 def behaviour_change(bundle: Bundle) -> str:
     """Say how the model no longer does what it did when it was saved; empty if it still does."""
+    file_change = feature_file_change(bundle.card.plugins)
+    if file_change:  # made-up input may not show what this does to real recordings
+        return f"{file_change} since training. {_FILE_ADVICE}"
     today = input_of(bundle.card).rerun_feature_probes(bundle.arrays)
     try:
         today["probe_scores"] = _score_rows(bundle, bundle.arrays["probe_rows"])
     except BenchError as error:
-        return f"it no longer runs ({error}). {_advice(bundle.card.versions)}"
+        return f"it no longer runs ({error}). {_advice(bundle.card)}"
     for name, saved in bundle.arrays.items():
         is_output = name.startswith(("probe_feature", "probe_scores"))
         if is_output and not _is_close(today.get(name, np.empty(0)), saved):
             what = "scores" if name == "probe_scores" else "features"
             return (
                 f"it gives other {what} for its made-up input than when it was saved. "
-                + _advice(bundle.card.versions)
+                + _advice(bundle.card)
             )
     return ""
 
@@ -75,11 +80,15 @@ def _score_rows(bundle: Bundle, rows: Array) -> Floats:
     return bundle.fitted.scores(rows, Rows(np.arange(len(rows)), covariates))
 
 
-def _advice(saved_versions: Mapping[str, str]) -> str:
+def _advice(card: ModelCard) -> str:
+    for plugin in card.plugins:
+        files = changed_files(plugin.files)
+        if files and plugin.kind in ("selector", "classifier"):
+            return f"{files[0]} has changed since training. {_FILE_ADVICE}"
     installed = library_versions()
     changed = [
         f"{name}=={version}"
-        for name, version in saved_versions.items()
+        for name, version in card.versions.items()
         if name in installed and installed[name] != version
     ]
     alternative = f", or install what it was saved with: {abridge(changed)}" if changed else ""

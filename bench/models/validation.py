@@ -19,6 +19,7 @@ from bench.extraction import (
     find_equipment,
     merge_subject_ids,
     row_frame,
+    table_fingerprints,
 )
 from bench.models.inputs import input_of
 from bench.models.measurement import Measurement
@@ -154,6 +155,10 @@ def _describe_recordings(listing: Listing, measured: Sequence[Measurement]) -> l
             listing, source, listing.person(source), measurement.fingerprint, measurement.survey
         )
         recordings.append({key: description[key] for key in _RECORDING_KEYS})
+    if listing.features is not None:
+        fingerprints = table_fingerprints(listing.features)
+        for recording, measurement in zip(recordings, measured, strict=True):
+            recording["table_fingerprint"] = fingerprints[measurement.source.name]
     surveys = [measurement.survey for measurement in measured if measurement.survey]
     if surveys:
         setups = find_equipment(surveys).names

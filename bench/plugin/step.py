@@ -4,10 +4,11 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any, Self
 
 from bench.data import Column
-from bench.digests import digest
+from bench.digests import NamedFile, digest, possible_paths, read_named
 from bench.errors import BenchError, blame, suggest
 from bench.networks import Network
 from bench.plugin.definition import Plugin
@@ -34,12 +35,14 @@ class Step:
         spec: What the user wrote.
         values: Every parameter's value, defaults included.
         fixed: The parameters that the user or a preset set. Tuning leaves them alone.
+        files: The files and folders that its parameters name.
     """
 
     plugin: Plugin
     spec: Spec
     values: Mapping[str, Any]
     fixed: frozenset[str]
+    files: tuple[NamedFile, ...] = ()
 
     def __str__(self) -> str:
         return f"{self.plugin.kind.flag} {self.spec}"
@@ -57,6 +60,15 @@ class Step:
     def code(self) -> str:
         """A digest of the plugin's code, and of the classifiers that it calls."""
         return digest(self.plugin.code, *(step.key() for step in self.called))
+
+    def possible_paths(self) -> list[str | Path]:
+        """Return the values that may name a file, with those that tuning can choose."""
+        values = [value for name, value in self.values.items() if self.shared(name) is None]
+        paths = set(possible_paths([values, self.free_axes()]))
+        if self.plugin.is_built_in:
+            # Their words name no file but a table of labels, which every run reads again.
+            paths = {path for path in paths if isinstance(path, Path)}
+        return sorted(paths, key=repr)
 
     def takes(self, context: str) -> bool:
         """Whether the function asks for this argument from the runner."""
@@ -110,9 +122,10 @@ class Step:
         return self.values[name] if parameter and parameter.shared else None
 
     def key(self, ignoring: Sequence[str] = ()) -> str:
-        """Return a digest that changes with the parameters and with the plugin's code."""
+        """Return a digest that changes with the parameters, their files and the plugin's code."""
         settings = [(name, text) for name, text in self.settings().items() if name not in ignoring]
-        return digest(self.plugin.kind.name, self.plugin.name, self.code, sorted(settings))
+        files = [(file.name, file.digest) for file in self.files]
+        return digest(self.plugin.kind.name, self.plugin.name, self.code, sorted(settings), files)
 
     def settings(self) -> dict[str, str]:
         """Return every parameter as it would be typed."""
@@ -137,7 +150,15 @@ def bind(plugin: Plugin, spec: Spec) -> Step:
                 is_rate = is_rate_name(name) and "sfreq" in plugin.kind.context
                 fix = RATE_ADVICE if is_rate else f"Write {spec}:{name}=VALUE."
                 raise BenchError(f"'{name}' has no default. {fix}")
-    return Step(plugin, spec, values, frozenset(fixed))
+    step = Step(plugin, spec, values, frozenset(fixed))
+    return dataclasses.replace(step, files=_named_files(step))
+
+
+def _named_files(step: Step) -> tuple[NamedFile, ...]:
+    # A dataset's folders count through the fingerprints of its recordings.
+    is_dataset = step.plugin.kind.name == "dataset"
+    files = [read_named(path, folders=not is_dataset) for path in step.possible_paths()]
+    return tuple(file for file in files if file)
 
 
 def _convert(plugin: Plugin, spec: Spec) -> dict[str, Any]:

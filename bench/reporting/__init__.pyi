@@ -32,6 +32,8 @@ from .labels import whole_label as whole_label
 from .shortlist import ranked_methods as ranked_methods
 from .tables.added import NOTHING_ADDED as NOTHING_ADDED
 from .tables.added import AddedMetrics as AddedMetrics
+from .tables.added import default_tables as default_tables
+from .tables.added import requested_tables as requested_tables
 from .tables.audit import audit_tables as audit_tables
 from .tables.audit import render_audits as render_audits
 from .tables.cohort import render_inspections as render_inspections

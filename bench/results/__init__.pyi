@@ -12,6 +12,7 @@ from .marks import TUNED_ON_ALL as TUNED_ON_ALL
 from .marks import mark_symbols as mark_symbols
 from .marks import with_marks as with_marks
 from .predictions import scored_rows as scored_rows
+from .removal import selector_covariates as selector_covariates
 from .result import LEVELS as LEVELS
 from .result import Result as Result
 from .result import as_scored as as_scored

@@ -5,32 +5,26 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from bench.data import Caution, Target, covariate_names, read_covariates, with_facts
+from bench.data import Caution, Target, read_covariates, with_facts
 from bench.metrics import auc, effective_people
 from bench.plugin import Split
+from bench.results.removal import MAX_UNKNOWN_SHARE, removed_covariates
 from bench.store import ResultRecord
 
-_MAX_UNKNOWN_SHARE = 0.1  # of the people
 _MAX_IMBALANCE = 1.5  # a ratio of two counts
 _MAX_CLASS_COUNT_AUC = 0.7  # of a model that sees only the class counts of its training set
 
 
 def unknown_covariates(record: ResultRecord, balance: Sequence[str]) -> Iterator[Caution]:
     """Judge the covariates that `--balance`, or a selector's `by`, was to take out."""
-    names = list(balance[1:])  # the first word of `--balance` is no covariate
-    for plugin in record.plugins:
-        by = plugin.parameters.get("by")
-        if plugin.kind == "selector" and isinstance(by, str | list | tuple):
-            names += covariate_names(by)
+    names = removed_covariates(record, balance)
     if not names:
         return
     covariates = read_covariates(with_facts(record.attributes, record.recordings))
     n_people = len(record.attributes)
-    for name in dict.fromkeys(names):
-        if name not in covariates:
-            continue
+    for name in names:
         n_unknown = n_people - len(covariates[name])
-        if n_unknown > _MAX_UNKNOWN_SHARE * n_people:
+        if n_unknown > MAX_UNKNOWN_SHARE * n_people:
             yield Caution(
                 "covariates",
                 f"'{name}' is unknown for {n_unknown} of {n_people} people, so its effect on them "

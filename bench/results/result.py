@@ -33,6 +33,7 @@ from bench.results.cautions import imbalance, revealing_class_counts, unknown_co
 from bench.results.control import control_scores
 from bench.results.marks import CAUTION_SYMBOL, MARKS, MIXES_PEOPLE, mark_symbols, with_marks
 from bench.results.predictions import scored_part
+from bench.results.removal import removed_covariates, unadjusted_people
 from bench.store import Audit, FitRecord, ResultRecord, ShownAsTables
 
 LEVELS = ("subject", "epoch")
@@ -127,6 +128,7 @@ class Result(ShownAsTables):
         if self.is_external:  # none of its rows was trained on
             return cautions
         cautions += unknown_covariates(self.record, self.experiment.balance)
+        cautions += unadjusted_people(self.record, self.rows, self.splits())
         if not self.experiment.balance:
             # If datasets were pooled, the models were trained on those that were not tested.
             other_rows = self.rows[self.rows["dataset"] != self.dataset]
@@ -218,6 +220,11 @@ class Result(ShownAsTables):
     def at_specificity(self, specificity: float) -> dict[str, Any]:
         """Return the `sensitivity` per person at this specificity, its `ci` and its `threshold`."""
         return at_specificity(as_scored(self, "subject"), specificity)
+
+    @cached_property
+    def removed_covariates(self) -> tuple[str, ...]:
+        """The covariates that `--balance` or a selector, such as `combat`, was to take out."""
+        return removed_covariates(self.record, self.experiment.balance)
 
     def controlled(self, by: str | Sequence[str]) -> dict[str, Any]:
         """Return the `auc`, `balanced_accuracy` and `p` that are left with covariates held even.

@@ -9,6 +9,7 @@ from .records import column_frame as column_frame
 from .records import library_versions as library_versions
 from .records import plugin_record as plugin_record
 from .reopen import TABLE_FIELDS as TABLE_FIELDS
+from .reopen import feature_file_change as feature_file_change
 from .reopen import folders_now as folders_now
 from .reopen import reopen_design as reopen_design
 from .reopen import reopen_table as reopen_table

@@ -100,6 +100,12 @@ def plugin_record(step: Step) -> PluginRecord:
         code=step.code,
         summary=plugin.summary,
         references=list(plugin.traits.references),
+        files={
+            file.name: file.digest
+            for named_by in (step, *step.called)
+            for file in named_by.files
+            if file.is_exact
+        },
     )
 
 

@@ -1,11 +1,12 @@
 """Building the feature table of a stored result again, and making sure that it is the same."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from bench.data import FeatureTable
+from bench.digests import changed_files
 from bench.errors import BenchError, abridge
 from bench.experiment import Experiment
 from bench.results import Result, as_scored
@@ -14,7 +15,7 @@ from bench.runner.design import Design
 from bench.runner.engine import Runner
 from bench.runner.evaluation import cross_validate
 from bench.runner.plan import Plan, make_plan
-from bench.store import recording_changes
+from bench.store import PluginRecord, recording_changes
 
 # The fields of an experiment that decide its feature table, beside the folders.
 TABLE_FIELDS = (
@@ -65,13 +66,29 @@ def _check_same_scores(runner: Runner, result: Result, design: Design) -> None:
     if len(stored) != len(today) or not np.allclose(stored, today, atol=1e-6):
         raise BenchError(
             f"the experiment of result {result.id} gives other scores today, on the same "
-            "signals: bench, a plugin or a library has changed. For today's result, give the "
-            "experiment's flags in place of the id."
+            "signals: bench, a plugin, its files or a library has changed. For today's result, "
+            "give the experiment's flags in place of the id."
         )
+
+
+def feature_file_change(plugins: Iterable[PluginRecord]) -> str:
+    """Say which file that a preprocessor or a feature names has changed; empty if none has."""
+    for plugin in plugins:
+        if plugin.kind in ("preprocessor", "feature"):
+            changed = changed_files(plugin.files)
+            if changed:
+                return f"{changed[0]}, which the {plugin.kind} {plugin.name} names, has changed"
+    return ""
 
 
 def reopen_table(runner: Runner, result: Result, folders: Mapping[str, Path]) -> FeatureTable:
     """Return the table that a result was measured on, or raise what has changed since."""
+    change = feature_file_change(result.record.plugins)
+    if change:
+        raise BenchError(
+            f"{change} since result {result.id} ran. Put the old contents back, or run the "
+            "experiment again."
+        )
     plan = table_plan(result, folders)
     if len(plan.datasets) > 1:
         table = runner.assemble(runner.pooled_request(plan))

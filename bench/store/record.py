@@ -32,6 +32,7 @@ class PluginRecord(_Record):
         code: A digest.
         summary: The first paragraph of its docstring.
         references: Its citations.
+        files: A digest of each file or folder that its parameters name.
 
     Example:
         >>> (result,) = bench.run(dataset="simulated", features="bandpower", clf="lda")
@@ -46,6 +47,7 @@ class PluginRecord(_Record):
     code: str
     summary: str
     references: list[str]
+    files: dict[str, str] = {}
 
 
 class SelectionRecord(_Record):

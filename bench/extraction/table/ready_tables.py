@@ -46,8 +46,9 @@ class ReadyTableRequest(TableRequest):
     def digest(self, extractor: Extractor) -> str:
         parts = []
         for table in map(_table_of, self.listings):
-            other_fields = {**vars(table), "values": None}
-            parts.append((_fingerprint(table.values), repr(other_fields)))
+            other_fields = {**vars(table), "values": None, "all_values": None}
+            fingerprints = (_fingerprint(table.values), _fingerprint(_all_values(table)))
+            parts.append((fingerprints, repr(other_fields)))
         return digest(*parts)
 
     def assemble(self, extractor: Extractor, scratch: Scratch) -> FeatureTable:
@@ -95,7 +96,7 @@ def assemble_ready(
         values=np.ascontiguousarray(values),
         columns=columns,
         rows=rows,
-        recordings=_describe_recordings(rows, values),
+        recordings=_describe_recordings(listings, rows, values),
         attributes=_attributes_by_person(listings, rows),
         exclusions=tuple(exclusions),
         notes=tuple(dict.fromkeys(notes)),
@@ -114,6 +115,20 @@ def _table_of(listing: Listing) -> FeatureCohort:
 
 def _fingerprint(values: Floats) -> str:
     return xxhash.xxh3_128_hexdigest(np.ascontiguousarray(values).tobytes())
+
+
+def _all_values(table: FeatureCohort) -> Floats:
+    if table.all_values is None or table.all_values.size == 0:
+        return table.values
+    return table.all_values
+
+
+def table_fingerprints(table: FeatureCohort) -> dict[str, str]:
+    """Return a fingerprint of each recording that is the same for any choice of columns."""
+    values = _all_values(table)
+    names = pd.Series(table.recordings)
+    positions = names.groupby(names).indices
+    return {str(name): _fingerprint(values[rows]) for name, rows in positions.items()}
 
 
 def _stack_shared_columns(tables: Sequence[FeatureCohort]) -> tuple[Floats, list[Column]]:
@@ -146,13 +161,19 @@ def _row_frame(listing: Listing) -> pd.DataFrame:
     )
 
 
-def _describe_recordings(rows: pd.DataFrame, values: Floats) -> pd.DataFrame:
+def _describe_recordings(
+    listings: Sequence[Listing], rows: pd.DataFrame, values: Floats
+) -> pd.DataFrame:
+    of_all_columns = {listing.name: table_fingerprints(_table_of(listing)) for listing in listings}
     descriptions = []
     for _, recording_rows in rows.groupby(["dataset", "recording"], sort=False):
         first_row = recording_rows.iloc[0]
         description = first_row[["dataset", "recording", "person", "subject", "label"]].to_dict()
         description["fingerprint"] = _fingerprint(values[recording_rows.index])
-        descriptions.append(description | dict.fromkeys(SURVEY_KEYS))
+        description |= dict.fromkeys(SURVEY_KEYS)
+        fingerprints = of_all_columns[first_row["dataset"]]
+        description["table_fingerprint"] = fingerprints[first_row["recording"]]
+        descriptions.append(description)
     return pd.DataFrame(descriptions)
 
 

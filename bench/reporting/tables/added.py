@@ -1,12 +1,14 @@
-"""The metrics that are shown only when a user states a prevalence, a specificity or a control."""
+"""The metrics that a user asks for, and the controlled score after a covariate was removed."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from bench.data import covariate_names
+from bench.data import control_names, covariate_names
 from bench.errors import BenchError
 from bench.metrics import check_share
 from bench.reporting.formats.table import (
@@ -29,7 +31,8 @@ class AddedMetrics:
     Attributes:
         prevalence: The share of depressed people for the predictive values.
         specificity: The specificity at which to give the sensitivity.
-        control: The covariates to hold even.
+        control: The covariates to hold even, or `none`. By default, each result's own
+            `removed_covariates`.
 
     Example:
         >>> bench.AddedMetrics(prevalence=0.05).prevalence
@@ -42,6 +45,7 @@ class AddedMetrics:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "control", covariate_names(self.control))
+        control_names(self.control)  # refuses `none` beside a name
         for name in ("prevalence", "specificity"):
             share = getattr(self, name)
             if share is not None:
@@ -54,19 +58,20 @@ class AddedMetrics:
             added["at_prevalence"] = result.at_prevalence(self.prevalence)
         if self.specificity:
             added["at_specificity"] = result.at_specificity(self.specificity)
-        if self.control:
+        # Taking a covariate out can leave a confound or create one, so that is always checked.
+        by = control_names(self.control) if self.control else result.removed_covariates
+        if by:
             try:
-                added["controlled"] = result.controlled(self.control)
+                added["controlled"] = result.controlled(by)
             except BenchError as error:
-                added["controlled"] = {"by": list(self.control), "reason": str(error)}
+                added["controlled"] = {"by": list(by), "reason": str(error)}
         return added
 
     def check(self, results: Sequence[Result]) -> None:
         """Refuse a covariate that none of the results has."""
-        if not self.control:
-            return
-        if all("reason" in self.to_dict(result)["controlled"] for result in results):
-            controlled_scores(results, self.control)  # raises the first reason
+        by = control_names(self.control)
+        if by and all("reason" in self.to_dict(result)["controlled"] for result in results):
+            controlled_scores(results, by)  # raises the first reason
 
     def to_frame(self, results: Sequence[Result]) -> pd.DataFrame:
         """Return the columns that the results' CSV gains."""
@@ -74,36 +79,67 @@ class AddedMetrics:
 
     def tables(self, results: Sequence[Result], header: str, names: Sequence[str]) -> list[Table]:
         """Return what to show after the usual tables. `names` fill the first column."""
-        tables = []
-        if results and self.control:
-            tables += controlled_tables(results, self.control, header, names)
-        if results and (self.prevalence or self.specificity):
-            tables.append(self._clinical_table(results, header, names))
-        return tables
-
-    def _clinical_table(
-        self, results: Sequence[Result], header: str, names: Sequence[str]
-    ) -> Table:
-        headers = [header]
-        rows: list[Row] = [
-            [with_symbols(name, result)] for name, result in zip(names, results, strict=True)
+        return [
+            *requested_tables(self, results, header, names),
+            *default_tables(self, results, header, names),
         ]
-        conditions = []
-        notes = []
-        if self.prevalence:
-            conditions.append(f"a prevalence of {100 * self.prevalence:g}%")
-            headers += ["PPV", "95% CI", "NPV", "95% CI"]
-            notes.append("PPV and NPV take the sensitivity and specificity to be this cohort's.")
-            for row, result in zip(rows, results, strict=True):
-                row += _prevalence_cells(result, self.prevalence)
-        if self.specificity:
-            conditions.append(f"a specificity of {100 * self.specificity:g}%")
-            headers += ["Sensitivity", "95% CI", "Threshold"]
-            notes.append("The threshold comes from these scores, so confirm it on other people.")
-            for row, result in zip(rows, results, strict=True):
-                row += _specificity_cells(result, self.specificity)
-        title = f"Per person, at {' and at '.join(conditions)}"
-        return Table(title, headers, rows, [*notes, *footnotes(results, names)])
+
+
+def requested_tables(
+    added: AddedMetrics, results: Sequence[Result], header: str, names: Sequence[str]
+) -> list[Table]:
+    """Return the tables that the user asked for."""
+    tables = []
+    by = control_names(added.control)
+    if results and by:
+        tables += controlled_tables(results, by, header, names)
+    if results and (added.prevalence or added.specificity):
+        tables.append(_clinical_table(added, results, header, names))
+    return tables
+
+
+def default_tables(
+    added: AddedMetrics, results: Sequence[Result], header: str, names: Sequence[str]
+) -> list[Table]:
+    """Without `--control`, return the controlled scores for each set of removed covariates."""
+    if added.control:
+        return []
+    groups = defaultdict(list)
+    for result, name in zip(results, names, strict=True):
+        if result.removed_covariates:
+            groups[tuple(sorted(result.removed_covariates))].append((result, name))
+    tables = []
+    for group in groups.values():
+        members, member_names = zip(*group, strict=True)
+        with suppress(BenchError):  # no tested person has a value; a caution says so
+            by = members[0].removed_covariates
+            tables += controlled_tables(members, by, header, member_names)[:1]  # no subgroups
+    return tables
+
+
+def _clinical_table(
+    added: AddedMetrics, results: Sequence[Result], header: str, names: Sequence[str]
+) -> Table:
+    headers = [header]
+    rows: list[Row] = [
+        [with_symbols(name, result)] for name, result in zip(names, results, strict=True)
+    ]
+    conditions = []
+    notes = []
+    if added.prevalence:
+        conditions.append(f"a prevalence of {100 * added.prevalence:g}%")
+        headers += ["PPV", "95% CI", "NPV", "95% CI"]
+        notes.append("PPV and NPV take the sensitivity and specificity to be this cohort's.")
+        for row, result in zip(rows, results, strict=True):
+            row += _prevalence_cells(result, added.prevalence)
+    if added.specificity:
+        conditions.append(f"a specificity of {100 * added.specificity:g}%")
+        headers += ["Sensitivity", "95% CI", "Threshold"]
+        notes.append("The threshold comes from these scores, so confirm it on other people.")
+        for row, result in zip(rows, results, strict=True):
+            row += _specificity_cells(result, added.specificity)
+    title = f"Per person, at {' and at '.join(conditions)}"
+    return Table(title, headers, rows, [*notes, *footnotes(results, names)])
 
 
 def _prevalence_cells(result: Result, prevalence: float) -> list[Cell]:

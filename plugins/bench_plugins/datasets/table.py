@@ -89,6 +89,7 @@ def table(
         exclusions=exclusions,
         notes=_notes(list(frame), list(features), people),
         label_origin=people.rows[0].label_origin,
+        all_values=ready_table.all_numbers(frame, choice)[is_labelled],
     )
 
 

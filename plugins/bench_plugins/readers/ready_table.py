@@ -88,6 +88,19 @@ def candidate_features(
     return features
 
 
+def all_numbers(frame: pd.DataFrame, choice: Labelling) -> bench.Floats:
+    """Return the columns that could be features, whatever `columns=` and `covariates=` say."""
+    columns = []
+    for header in _candidate_headers(list(frame), replace(choice, covariates=()), patterns=()):
+        try:
+            values = feature_columns.as_numbers(header, frame[header])
+        except bench.BenchError:  # a fault matters only in a column that is used
+            continue
+        if values is not None and not np.isnan(values).all():
+            columns.append(values)
+    return np.column_stack(columns) if columns else np.empty((len(frame), 0))
+
+
 def _candidate_headers(
     all_headers: Sequence[str], choice: Labelling, patterns: Sequence[str]
 ) -> list[str]:

@@ -55,6 +55,11 @@ class Combat:
             z[in_site] = (z[in_site] - shift) / scale
         return np.asarray(z * self.spread_ + self.mean_)
 
+    def unadjusted(self, rows: bench.Rows) -> list[str]:
+        """Return the covariate's name if `transform` leaves any of these rows as it is."""
+        is_adjusted = np.isin(groups_of(rows, self.by), list(self.sites_))
+        return [] if is_adjusted.all() else [self.by]
+
 
 def _batch_effects(z: bench.Floats, weights: bench.Floats) -> tuple[bench.Floats, bench.Floats]:
     """Return empirical Bayes estimates of one site's shift (gamma) and scale (delta) by column.
@@ -90,7 +95,7 @@ def _batch_effects(z: bench.Floats, weights: bench.Floats) -> tuple[bench.Floats
 def combat(columns: Sequence[bench.Column], by: str = "site") -> Combat:
     """Removes each site's shift and scale from every column, with no use of labels.
 
-    A site that has fewer than two training people is left as it is.
+    A site that has fewer than two training people is left as it is, with a caution.
 
     Args:
         by: The covariate that names the sites, such as `setup`.

@@ -1,7 +1,7 @@
 """Frequency bands, by name or as `low-high`."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
@@ -28,6 +28,8 @@ class Band:
         name: As it stands in a column's name.
         low: The lower edge.
         high: The upper edge.
+        optional: It was written as `gamma?`, so it is cut or left out as a default band is, where
+            the preprocessing does not pass it.
 
     Example:
         >>> bench.Band("mu", 8, 12).high
@@ -37,9 +39,10 @@ class Band:
     name: str
     low: float
     high: float
+    optional: bool = False
 
     def __str__(self) -> str:
-        return self.name
+        return f"{self.name}?" if self.optional else self.name
 
     def check(self, sfreq: float) -> None:
         """Refuse a band that the sampling rate cannot hold."""
@@ -51,10 +54,12 @@ class Band:
 
 
 def parse_band(value: Any) -> Band:
-    """Read `alpha` or `8-30`."""
+    """Read `alpha`, `8-30` or `gamma?`."""
     if isinstance(value, Band):
         return value
     text = str(value).strip().lower()
+    if text.endswith("?"):
+        return replace(parse_band(text[:-1]), optional=True)
     if text in NAMED_BANDS:
         return Band(text, *NAMED_BANDS[text])
     edges = _RANGE.fullmatch(text)

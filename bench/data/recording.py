@@ -1,6 +1,7 @@
 """One continuous EEG recording."""
 
 import dataclasses
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Self
@@ -35,6 +36,7 @@ class Recording:
         rebuilt_channels: Channels that a preprocessor made anew from the others.
         cleaning: How much preprocessors took out or repaired, by the names given to `counting`.
         stated_reference: What the file says of its reference: `average`, `ears` or a site.
+        passband: The lowest and the highest frequency that the preprocessors have passed, in Hz.
 
     Example:
         >>> recording = bench.Recording(np.ones((1, 2560)), 256, ["Cz"])
@@ -58,6 +60,7 @@ class Recording:
     rebuilt_channels: tuple[str, ...] = ()
     cleaning: Mapping[str, float] = dataclasses.field(default_factory=dict)
     stated_reference: str | None = None
+    passband: tuple[float, float] = (0.0, math.inf)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "data", np.ascontiguousarray(self.data, dtype=np.float64))
@@ -95,6 +98,16 @@ class Recording:
             if not np.isfinite(totals[name]):
                 raise BenchError(f"{name} must be a finite number, not {amount}")
         return self.replace(cleaning={**self.cleaning, **totals})
+
+    def passing(self, low: float | None, high: float | None) -> Self:
+        """Return a copy that says a filter has passed only this band. `None` is an open edge.
+
+        Features keep to that band. `bench.butterworth` and `bench.resample` call this themselves.
+        """
+        old_low, old_high = self.passband
+        new_low = max(old_low, float(low or 0))
+        new_high = min(old_high, float(high or math.inf))
+        return self.replace(passband=(new_low, new_high))
 
     def pick(self, rows: Sequence[int]) -> Self:
         """Return the given channels, by row number, in that order."""

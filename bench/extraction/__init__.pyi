@@ -19,6 +19,9 @@ from .equipment.setups import Equipment as Equipment
 from .equipment.setups import find_equipment as find_equipment
 from .equipment.setups import has_comparable_spectrum as has_comparable_spectrum
 from .equipment.setups import with_cohort_values as with_cohort_values
+from .recording.bands import PASSBAND_NOTE as PASSBAND_NOTE
+from .recording.bands import Passband as Passband
+from .recording.bands import passband_notes as passband_notes
 from .recording.feature_output import as_columns as as_columns
 from .recording.feature_output import wanted_measures as wanted_measures
 from .recording.features import measure_epochs as measure_epochs

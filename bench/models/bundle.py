@@ -27,6 +27,9 @@ def pipelines_of(record: ModelCard | ResultRecord) -> list[Pipeline]:
     with blame("the model needs a plugin"):
         preprocessors = _steps_as_trained(record.plugins, "preprocessor", experiment.preprocess)
         features = _steps_as_trained(record.plugins, "feature", experiment.features)
+    keeps_to_passband = True
+    if isinstance(record, ModelCard) and record.input:
+        keeps_to_passband = record.input.keeps_to_passband
     return [
         Pipeline(
             alignment=None,
@@ -36,6 +39,7 @@ def pipelines_of(record: ModelCard | ResultRecord) -> list[Pipeline]:
             overlap=experiment.overlap,
             feature=feature,
             seed=experiment.seed,
+            keeps_to_passband=keeps_to_passband,
         )
         for feature in features
     ]

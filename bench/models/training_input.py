@@ -125,6 +125,7 @@ def _describe_surveys(
         sfreq=table.sfreq,
         setups=training_setups(surveys, setups),
         landmark_sites=sorted(always_live),
+        keeps_to_passband=True,
     )
 
 

@@ -75,6 +75,9 @@ class Plugin:
         if callable(self.traits.space):
             functions.append(self.traits.space)
             traits = dataclasses.replace(traits, space=None)
+        if self.traits.measure_bands:
+            functions.append(self.traits.measure_bands)
+            traits = dataclasses.replace(traits, measure_bands=None)
         versions = map(library_version, self.traits.requires)
         return digest(*map(code_digest, functions), *versions, traits)
 
@@ -177,6 +180,9 @@ def _check_parameters_in_traits(
             raise BenchError(
                 f"the space or presets of '{name}' name '{key}', which is not a parameter"
             )
+    ends = traits.frequency_range
+    if ends and (len(ends) != 2 or not set(ends) <= set(parameters)):
+        raise BenchError(f"the frequency_range of '{name}' must name two of its parameters")
     if traits.calls and traits.calls not in parameters:
         raise BenchError(f"'{name}' has calls='{traits.calls}', which is not a parameter")
 

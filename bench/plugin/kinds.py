@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from bench.data import Band
 from bench.errors import BenchError, suggest
 from bench.networks import Schedule
 from bench.plugin.space import Space
@@ -33,6 +34,10 @@ class Traits:
         from_cohort: Preprocessor: for a Boolean parameter, a function from a `SharedBand`
             and the parameters to the values that replace them where it is true.
         bands: Feature: the default of `bands=`.
+        frequency_range: Feature: its two parameters for the lowest and the highest frequency that
+            it measures. They are kept inside the preprocessing's pass band.
+        measure_bands: Feature: a function from the parameters and the rate to the `Band` of each
+            measure. A measure outside the pass band is left out.
         per_signal: Feature: it takes one channel of one epoch, and gives one or more numbers.
         cohort: Feature: it sees every person's signal and gives one row a person.
         raw: Feature: it gives signals, not measures. Classifier: it takes such signals.
@@ -76,6 +81,8 @@ class Traits:
     title: str = ""
     prose: str | Callable[[Mapping[str, Any]], str] = ""
     units: Mapping[str, str] = field(default_factory=dict)
+    frequency_range: Sequence[str] = ()
+    measure_bands: Callable[[Mapping[str, Any], float], Mapping[str, Band]] | None = None
 
 
 COMMON_TRAITS = ("references", "presets", "requires", "install", "title", "prose")
@@ -122,7 +129,15 @@ KINDS = {
             flag="--features",
             takes_data=True,
             context=("sfreq", "channels", "montage", "seed", "parallel"),
-            traits=("bands", "cohort", "raw", "units", "per_signal"),
+            traits=(
+                "bands",
+                "cohort",
+                "raw",
+                "units",
+                "per_signal",
+                "frequency_range",
+                "measure_bands",
+            ),
         ),
         Kind(
             name="selector",

@@ -46,7 +46,8 @@ def butterworth(
         high = None
     if not low and not high:
         return recording
-    return zero_phase(recording, butterworth_sections(order, low, high, recording.sfreq))
+    sections = butterworth_sections(order, low, high, recording.sfreq)
+    return zero_phase(recording, sections).passing(low, high)
 
 
 def zero_phase(recording: Recording, sections: Floats) -> Recording:
@@ -111,7 +112,8 @@ def resample(recording: Recording, sfreq: float) -> Recording:
     """
     if sfreq == recording.sfreq:
         return recording
-    return by_stretch(recording, partial(_resample_stretch, sfreq))
+    resampled = by_stretch(recording, partial(_resample_stretch, sfreq))
+    return resampled.passing(None, min(sfreq, recording.sfreq) / 2)
 
 
 def _resample_stretch(sfreq: float, recording: Recording) -> Recording:

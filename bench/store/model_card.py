@@ -46,6 +46,7 @@ class ModelInput(pydantic.BaseModel, frozen=True):
         setups: Their set-ups.
         landmark_sites: The sites by which training people are recognised.
         references: The kinds of reference that they had: `average`, `other` or both.
+        keeps_to_passband: Whether the features were limited to the preprocessing's pass band.
 
     Example:
         >>> model = bench.train(dataset="simulated", features="bandpower", clf="lda")
@@ -62,6 +63,7 @@ class ModelInput(pydantic.BaseModel, frozen=True):
     setups: list[TrainingSetup]
     landmark_sites: list[str]
     references: list[str] = []
+    keeps_to_passband: bool = False
 
 
 class ModelCard(pydantic.BaseModel, frozen=True):

@@ -13,7 +13,7 @@ variables:
   generations: 10  # of the genetic search
   trees: 500       # of Li's ranking,
   step: 5          # and the step between its subset sizes
-  rhythms: delta+theta+alpha+beta+gamma
+  rhythms: delta?+theta?+alpha?+beta?+gamma?  # `?`: as far as the shared band passes it
 quick:
   says: >-
     the first 32 s of each recording; one repeat, not 5; 10 trials of `auto`; the networks get 4
@@ -103,7 +103,7 @@ grids:
           protocol: *slow
         After Cai 2016:
           channels: *forehead
-          features: bandpower:bands=beta:kind=absolute
+          features: bandpower:bands=beta?:kind=absolute
           clf: dbn
 
 tables:

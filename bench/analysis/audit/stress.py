@@ -38,11 +38,14 @@ class _Version(NamedTuple):
 
 
 def _low_pass(recording: Recording) -> Recording:
-    return butterworth(recording, None, min(33.0, 0.4 * recording.sfreq), order=8)
+    filtered = butterworth(recording, None, min(33.0, 0.4 * recording.sfreq), order=8)
+    # It stands for other equipment, whose filter the features would not know about.
+    return recording.replace(data=filtered.data, blocks=filtered.blocks)
 
 
 def _high_pass(recording: Recording) -> Recording:
-    return butterworth(recording, 1.5, None)
+    filtered = butterworth(recording, 1.5, None)
+    return recording.replace(data=filtered.data, blocks=filtered.blocks)
 
 
 def _gain(recording: Recording) -> Recording:

@@ -1,5 +1,6 @@
 """Any feature as a scikit-learn transformer."""
 
+import logging
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
 
@@ -11,8 +12,10 @@ from bench.api.keywords import for_programs
 from bench.data import Array, Column, Floats
 from bench.errors import BenchError
 from bench.experiment import Experiment
-from bench.extraction import measure_epochs
-from bench.plugin import configure
+from bench.extraction import Passband, measure_epochs, passband_notes
+from bench.plugin import Step, configure
+
+log = logging.getLogger("bench")
 
 
 class _Epochs(NamedTuple):
@@ -26,7 +29,8 @@ class _Epochs(NamedTuple):
 class FeatureTransformer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """Turns epochs into features. It learns nothing, and treats each epoch alone.
 
-    The input is MNE's `Epochs`, or an array of epochs x channels x samples in microvolts.
+    The input is MNE's `Epochs`, or an array of epochs x channels x samples in microvolts. Default
+    bands are cut at the Nyquist frequency. It does not know how the epochs were filtered.
 
     Args:
         features: As for `run`, such as `hjorth,bandpower`.
@@ -55,6 +59,9 @@ class FeatureTransformer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     def fit(self, x: Any, y: Any = None) -> Self:
         """Note the columns that these epochs give."""
         _, self.columns_ = self._measure(x[:1])
+        sfreq = self._read_epochs(x[:1]).sfreq
+        for note in passband_notes(self._steps(), [Passband(0.0, sfreq / 2, sfreq)]):
+            log.warning(note)
         return self
 
     def transform(self, x: Any) -> Floats:
@@ -73,7 +80,7 @@ class FeatureTransformer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     @for_programs
     def _measure(self, x: Any) -> tuple[Floats, list[Column]]:
         signal, sfreq, channels = self._read_epochs(x)
-        steps = [configure("feature", spec) for spec in Experiment(features=self.features).features]
+        steps = self._steps()
         if not steps:
             raise BenchError("--features is missing")
         for step in steps:
@@ -86,6 +93,9 @@ class FeatureTransformer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             all_values.append(values)
             all_columns += columns
         return np.hstack(all_values), all_columns
+
+    def _steps(self) -> list[Step]:
+        return [configure("feature", spec) for spec in Experiment(features=self.features).features]
 
     def _read_epochs(self, x: Any) -> _Epochs:
         if isinstance(x, list) and x and hasattr(x[0], "info"):  # as scikit-learn splits Epochs

@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from bench.data import Array, Band, Column, Recording
 from bench.errors import BenchError, RecordingError, blame
+from bench.extraction.recording.bands import Limits, Passband, find_limits
 from bench.extraction.recording.feature_output import as_columns, wanted_measures
 from bench.extraction.recording.pipeline import Pipeline
 from bench.plugin import Step, in_turn
@@ -22,9 +24,34 @@ class FeatureValues(NamedTuple):
 
 
 def measure_features(
-    recording: Recording, grid: EpochGrid, pipelines: Sequence[Pipeline]
+    recording: Recording, grid: EpochGrid, pipelines: Sequence[Pipeline], passband: Passband
 ) -> list[FeatureValues | RecordingError]:
     """Return each pipeline's values and columns, or why this recording cannot give them."""
+    limited_pipelines = []
+    dropped_measures = []
+    for pipeline in pipelines:
+        limits = find_limits(pipeline.feature, passband) if pipeline.keeps_to_passband else Limits()
+        feature = pipeline.feature.with_values(limits.values)
+        limited_pipelines.append(replace(pipeline, feature=feature))
+        dropped_measures.append(limits.dropped_measures)
+    outcomes = _measure_by_band(recording, grid, limited_pipelines)
+    for position, outcome in enumerate(outcomes):
+        if isinstance(outcome, FeatureValues):
+            outcomes[position] = without_measures(outcome, dropped_measures[position])
+    return outcomes
+
+
+def without_measures(measured: FeatureValues, measures: set[str]) -> FeatureValues:
+    """Return the values and columns of all other measures."""
+    if not measures:
+        return measured
+    kept = [i for i, column in enumerate(measured.columns) if column.measure not in measures]
+    return FeatureValues(measured.values[:, kept], [measured.columns[i] for i in kept])
+
+
+def _measure_by_band(
+    recording: Recording, grid: EpochGrid, pipelines: Sequence[Pipeline]
+) -> list[FeatureValues | RecordingError]:
     batches: dict[tuple[Pipeline, Band | None], list[FeatureValues]] = defaultdict(list)
     failures: dict[Pipeline, RecordingError] = {}
     for band, band_pipelines in _pipelines_by_band(pipelines).items():
@@ -124,11 +151,13 @@ def measure_epochs(
         feature=feature,
         seed=seed,
     )
+    passband = Passband(0.0, sfreq / 2, sfreq)
     rows: list[Array] = []
     columns: list[Column] = []
     for epoch in epochs:
         recording = Recording(epoch, sfreq=sfreq, channels=tuple(channels))
-        (outcome,) = measure_features(recording, epoch_grid(recording, seconds, 0.0), [pipeline])
+        grid = epoch_grid(recording, seconds, 0.0)
+        (outcome,) = measure_features(recording, grid, [pipeline], passband)
         if isinstance(outcome, RecordingError):
             raise outcome
         rows.append(outcome.values)

@@ -10,7 +10,7 @@ from bench.data import Recording, Source
 from bench.errors import RecordingError, abridge, blame
 from bench.extraction.recording.features import measure_features
 from bench.extraction.recording.pipeline import Block, BlockInfo, Pipeline, Survey
-from bench.extraction.recording.reading import SurveyedRecording, preprocess, read
+from bench.extraction.recording.reading import Preprocessed, SurveyedRecording, preprocess, read
 from bench.extraction.recording.screening import choose_channels, choose_epochs
 from bench.signal import hum_shares
 
@@ -70,11 +70,12 @@ def _grouped(pipelines: Sequence[Pipeline], key: Callable[[Pipeline], str]) -> l
 
 
 def _measure_blocks(
-    reading: SurveyedRecording, preprocessed: Recording, pipelines: Sequence[Pipeline], name: str
+    reading: SurveyedRecording, preprocessed: Preprocessed, pipelines: Sequence[Pipeline], name: str
 ) -> Mapping[str, Block | RecordingError]:
     """Return an outcome for each pipeline's key. The pipelines differ only in their feature."""
     keys = [pipeline.key for pipeline in pipelines]
-    recording, flat_channels = choose_channels(reading, preprocessed, pipelines[0])
+    recording, flat_channels = choose_channels(reading, preprocessed.recording, pipelines[0])
+    low, high = recording.passband
     info = BlockInfo(
         sfreq=recording.sfreq,
         unit=recording.unit,
@@ -84,6 +85,8 @@ def _measure_blocks(
         notes=list(recording.notes),
         hum=hum_shares(recording, reading.survey.sfreq),
         cleaning=dict(recording.cleaning),
+        passed=[low, min(high, recording.sfreq / 2)],
+        filters=preprocessed.filters,
     )
     if len(flat_channels) > len(recording.channels):
         return dict.fromkeys(keys, _unusable_block(info, f"flat on {abridge(flat_channels)}"))
@@ -98,7 +101,8 @@ def _measure_blocks(
     grid = chosen.grid
     starts = recording.start + grid.starts / recording.sfreq
     outcomes: dict[str, Block | RecordingError] = {}
-    for key, outcome in zip(keys, measure_features(recording, grid, pipelines), strict=True):
+    measured = measure_features(recording, grid, pipelines, info.passband)
+    for key, outcome in zip(keys, measured, strict=True):
         if isinstance(outcome, RecordingError):
             outcomes[key] = RecordingError(f"{name}: {outcome}")
         else:

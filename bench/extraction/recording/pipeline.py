@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from bench.data import Array, Column
 from bench.digests import digest
+from bench.extraction.recording.bands import Passband, named_frequencies
 from bench.plugin import Step
 
 
@@ -19,7 +20,10 @@ class Alignment:
 
 @dataclass(frozen=True, eq=False)
 class Pipeline:
-    """The way from a recording to one feature's values."""
+    """The way from a recording to one feature's values.
+
+    `keeps_to_passband` is false only for a saved model whose features were not limited to it.
+    """
 
     alignment: Alignment | None
     preprocessors: tuple[Step, ...]
@@ -28,6 +32,7 @@ class Pipeline:
     overlap: float
     feature: Step
     seed: int
+    keeps_to_passband: bool = True
 
     def with_first_step(self, step: Step) -> Self:
         """Return the pipeline with one more preprocessor, ahead of the others."""
@@ -55,7 +60,8 @@ class Pipeline:
         # A block holds all the measures; `measures=` chooses among them later.
         ignored = ["measures"] if self.feature.shared("measures") is not None else []
         feature = self.feature.key(ignoring=ignored)
-        return digest(self.signal_key, channels, self.epoch, self.overlap, feature, seed)
+        limits = named_frequencies(self.feature) if self.keeps_to_passband else None
+        return digest(self.signal_key, channels, self.epoch, self.overlap, feature, seed, limits)
 
 
 @dataclass(frozen=True)
@@ -110,6 +116,8 @@ class BlockInfo:
         hum: Each frequency of mains hum that is left in the chosen channels, with its share.
         joins: For a cohort feature, the samples at which another stretch begins.
         cleaning: How much the preprocessors took out or repaired.
+        passed: The lowest and the highest frequency that the preprocessors passed.
+        filters: The preprocessors that set those two.
     """
 
     sfreq: float
@@ -123,6 +131,13 @@ class BlockInfo:
     hum: list[list[float]] = field(default_factory=list)
     joins: list[int] = field(default_factory=list)
     cleaning: dict[str, float] = field(default_factory=dict)
+    passed: list[float] = field(default_factory=list)
+    filters: list[str] = field(default_factory=list)
+
+    @property
+    def passband(self) -> Passband:
+        low, high = self.passed
+        return Passband(low, high, self.sfreq, self.filters)
 
 
 @dataclass(frozen=True, eq=False)

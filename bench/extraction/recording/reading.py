@@ -1,5 +1,6 @@
 """Reading one recording, checking it, and preprocessing it."""
 
+import math
 from dataclasses import astuple, dataclass
 from functools import partial
 from typing import NamedTuple
@@ -33,6 +34,13 @@ class LiveSignal(NamedTuple):
     samples: Floats
     sfreq: float
     sites: list[str]
+
+
+class Preprocessed(NamedTuple):
+    """A recording after its preprocessors, and those of them that set its pass band's edges."""
+
+    recording: Recording
+    filters: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,31 +145,38 @@ def _dead_channels(recording: Recording, flat_seconds: dict[str, float]) -> list
     ]
 
 
-def preprocess(reading: SurveyedRecording, pipeline: Pipeline) -> Recording:
+def preprocess(reading: SurveyedRecording, pipeline: Pipeline) -> Preprocessed:
     """Apply the pipeline's preprocessors to the channels that carry a signal."""
     dead = reading.survey.flat_channels
     # Dead channels are removed first: an average reference would give them a signal.
     live_rows = [row for row, name in enumerate(reading.recording.channels) if name not in dead]
     recording = reading.recording.pick(live_rows)
+    # Only the pipeline's own filters count, so that all recordings give the same columns.
+    recording = recording.replace(passband=(0.0, math.inf))
     if not recording.channels:
-        return recording
+        return Preprocessed(recording, [])
     recording = recording.replace(
         bad_channels=tuple(dict.fromkeys([*recording.bad_channels, *dead]))
     )
     if pipeline.alignment:
         recording = _align(recording, pipeline.alignment)
+    filter_by_edge = {}
     for step in pipeline.preprocessors:
         if step.traits.screens_epochs:
             continue
         apply = partial(_apply, step, pipeline.seed)
         channels_before = set(recording.channels)
+        edges_before = recording.passband
         if works_across_stretches(step.plugin.function):
             recording = apply(recording)
         else:
             recording = by_stretch(recording, apply)
         if not channels_before.issuperset(recording.rebuilt_channels):  # it added channels
             recording = _in_head_order(recording)
-    return recording
+        for edge in (0, 1):
+            if recording.passband[edge] != edges_before[edge]:
+                filter_by_edge[edge] = str(step.spec)
+    return Preprocessed(recording, list(dict.fromkeys(filter_by_edge.values())))
 
 
 def _apply(step: Step, seed: int, recording: Recording) -> Recording:

@@ -90,7 +90,7 @@ class SignalRequest(TableRequest):
             recordings=recordings,
             attributes=_attributes_by_person(sources, recordings),
             exclusions=tuple(cohort.exclusions),
-            notes=self._notes(sources, features.notes),
+            notes=self._notes(sources, [*cohort.notes, *features.notes]),
             sfreq=sources[0].info.sfreq,
             montage=sources[0].info.montage,
             unit=sources[0].info.unit,

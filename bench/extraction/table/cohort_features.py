@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -14,7 +14,9 @@ from bench.digests import digest
 from bench.errors import BenchError, blame
 from bench.execution import Scratch, allocate
 from bench.extraction.cached_blocks import Extractor
+from bench.extraction.recording.bands import find_limits, named_frequencies
 from bench.extraction.recording.feature_output import as_columns, wanted_measures
+from bench.extraction.recording.features import FeatureValues, without_measures
 from bench.extraction.recording.pipeline import Block, Pipeline
 from bench.extraction.table.inclusion import IncludedSource
 from bench.files import remove_if_free
@@ -46,16 +48,20 @@ def cohort_feature(
 
     source_keys = [[source.key for source in group] for group in groups]
     cohort_key = digest(source_keys, pipeline.key, list(sites))
-    feature_key = digest(pipeline.feature.key(), pipeline.seed)
+    feature_key = digest(pipeline.feature.key(), pipeline.seed, named_frequencies(pipeline.feature))
+    limits = find_limits(pipeline.feature, sources[0].info.passband)
     block = extractor.store.read_block(cohort_key, feature_key)
     if block is None:
-        block = _Computation(pipeline, groups, sites, extractor, scratch).block()
+        limited = replace(pipeline, feature=pipeline.feature.with_values(limits.values))
+        block = _Computation(limited, groups, sites, extractor, scratch).block()
         extractor.store.write_block(cohort_key, feature_key, block)
 
-    wanted = wanted_measures(pipeline.feature, block.columns)
+    measured = FeatureValues(block.values, list(block.columns))
+    values, columns = without_measures(measured, limits.dropped_measures)
+    wanted = wanted_measures(pipeline.feature, columns)
     return CohortFeature(
-        values=pd.DataFrame(block.values[:, wanted], index=people),
-        columns=[block.columns[i] for i in wanted],
+        values=pd.DataFrame(values[:, wanted], index=people),
+        columns=[columns[i] for i in wanted],
         note=_cropping_note(pipeline, seconds=block.starts[0]),
     )
 

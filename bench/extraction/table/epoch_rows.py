@@ -10,6 +10,7 @@ from bench.data import Array, Column, Exclusion, MappedEpochs
 from bench.errors import BenchError, abridge
 from bench.execution import Scratch, allocate
 from bench.extraction.cached_blocks import Extractor, bad_recording_error
+from bench.extraction.recording.bands import passband_notes
 from bench.extraction.recording.pipeline import Block, Pipeline
 from bench.extraction.request import TableRequest
 from bench.extraction.table.column_choice import ColumnChoice, choose_columns
@@ -44,6 +45,7 @@ class CohortRows:
         choices: The columns of each feature that is measured on epochs.
         exclusions: All that was left out.
         epochs_lost: How many epochs each class lost, also with whole recordings.
+        notes: What the pass band did to the features.
     """
 
     recordings: list[RecordingRows]
@@ -51,6 +53,7 @@ class CohortRows:
     choices: list[ColumnChoice]
     exclusions: list[Exclusion]
     epochs_lost: dict[str, int]
+    notes: list[str]
 
     @property
     def sources(self) -> list[IncludedSource]:
@@ -77,6 +80,8 @@ def collect_rows(request: TableRequest, extractor: Extractor) -> CohortRows:
             usable.append(source)
     _check_some_left(len(usable), exclusions)
     check_alike(usable)
+    features = [pipeline.feature for pipeline in request.pipelines]
+    notes = passband_notes(features, [source.info.passband for source in usable])
     sites, channel_exclusions = shared_channels(usable)
     exclusions += channel_exclusions
 
@@ -96,7 +101,7 @@ def collect_rows(request: TableRequest, extractor: Extractor) -> CohortRows:
 
     lost_by_label = [(included.source.label, count) for included, count in n_lost.items()]
     epochs_lost = count_by_class(request.listings[0].target, lost_by_label)
-    return CohortRows(recordings, sites, choices, exclusions, epochs_lost)
+    return CohortRows(recordings, sites, choices, exclusions, epochs_lost, notes)
 
 
 def _read_blocks(

@@ -27,7 +27,7 @@ def aperiodic(
     modelled.
 
     Args:
-        low: Where the fit starts, in Hz. Keep the range inside the preprocessing's pass band.
+        low: Where the fit starts, in Hz. The default range is cut to the pass band.
         high: Where it ends.
         exclude: Bands with peaks to leave out, such as `7-14+48-52`, or `none`.
         window: Seconds in each Hann window; a shorter epoch is one window.
@@ -59,6 +59,7 @@ def register_features(register: bench.Register) -> None:
         aperiodic,
         title="1/f slope",
         prose=prose,
+        frequency_range=("low", "high"),
         units={"aperiodic_offset": "log10 µV²/Hz"},
         references=[_citations.WELCH_1967],
     )

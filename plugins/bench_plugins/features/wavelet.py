@@ -1,6 +1,7 @@
 """Energy at each level of a discrete wavelet transform."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pywt
@@ -24,7 +25,8 @@ def wavelet(
 
     The epoch loses its mean and is extended periodically.
 
-    Levels are octaves of the sampling rate, so compare them at one rate.
+    Levels are octaves of the sampling rate, so compare them at one rate. Those outside the pass
+    band are left out, except under the default filter of 1 to 45 Hz.
 
     Args:
         mother: One of PyWavelets' discrete wavelets, such as `haar`, `sym8` or `coif3`.
@@ -38,18 +40,35 @@ def wavelet(
             f"there is no discrete wavelet '{mother}'. {bench.suggest(mother, known)}"
         )
     filters = pywt.Wavelet(mother.lower())
-    if levels is None:
-        levels = max(1, round(np.log2(sfreq / 2 / _TOP_OF_DELTA)))
+    octaves = _octaves(levels, sfreq)
+    levels = len(octaves) - 1
     require_samples(x, (filters.dec_len - 1) * 2**levels)
     coefficients = pywt.wavedec(centred(x), filters, "periodization", levels)[::-1]
-    names = [f"d{level}" for level in range(1, levels + 1)] + [f"a{levels}"]
     energy = np.array([(at_level**2).sum(axis=-1) for at_level in coefficients])
     scaled = {"absolute": energy, "relative": energy / energy.sum(axis=0), "log": np.log10(energy)}
     measures = {}
     for scale in kind:
-        for name, values in zip(names, scaled[scale], strict=True):
-            measures[f"{scale}_energy_{name}"] = values
+        for octave, values in zip(octaves, scaled[scale], strict=True):
+            measures[f"{scale}_energy_{octave.name}"] = values
     return measures
+
+
+def _octaves(levels: int | None, sfreq: float) -> list[bench.Band]:
+    """Return the band of each level's details from the top down, then the approximation's."""
+    if levels is None:
+        levels = max(1, round(np.log2(sfreq / 2 / _TOP_OF_DELTA)))
+    details = [
+        bench.Band(f"d{level}", sfreq / 2 ** (level + 1), sfreq / 2**level)
+        for level in range(1, levels + 1)
+    ]
+    return [*details, bench.Band(f"a{levels}", 0.0, details[-1].low)]
+
+
+def _measure_bands(values: Mapping[str, Any], sfreq: float) -> dict[str, bench.Band]:
+    octaves = _octaves(values["levels"], sfreq)
+    return {
+        f"{scale}_energy_{octave.name}": octave for scale in values["kind"] for octave in octaves
+    }
 
 
 @bench.hookimpl
@@ -59,4 +78,5 @@ def register_features(register: bench.Register) -> None:
         wavelet,
         title="wavelet energy",
         prose="the {kind} energy at each level of a {mother} wavelet transform",
+        measure_bands=_measure_bands,
     )

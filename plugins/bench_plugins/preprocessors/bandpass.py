@@ -66,7 +66,7 @@ def _fir_filter(
         padded = np.pad(channel - offset, n_taps // 2, "reflect")
         passed_offset = 0 if low else offset
         filtered[row] = signal.oaconvolve(padded, taps, "valid") + passed_offset
-    return recording.replace(data=filtered)
+    return recording.replace(data=filtered).passing(low, high)
 
 
 def _narrowed(shared: bench.SharedBand, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from bench.extraction import PASSBAND_NOTE
 from bench.plugin import Range, as_text
 from bench.reporting.html.methods.citations import OPTUNA, Citations
 from bench.reporting.html.methods.plugin_prose import PluginProse, typical_fits
@@ -37,6 +38,7 @@ def _features(results: Sequence[Result], plugins: PluginProse) -> list[str]:
             _preprocessing(plugins),
             _epochs(of_signals),
             f"The features were {plugins.chains('feature', '; and ')}.",
+            *_passband_notes(of_signals),
         ]
     if of_tables:
         features = alternatives(result.features for result in of_tables)
@@ -45,6 +47,12 @@ def _features(results: Sequence[Result], plugins: PluginProse) -> list[str]:
             "Any missing value was filled with the median of the training rows.",
         ]
     return sentences
+
+
+def _passband_notes(results: Sequence[Result]) -> list[str]:
+    """The features' prose gives their bands as they were before any was cut or left out."""
+    notes = dict.fromkeys(note for result in results for note in result.record.notes)
+    return [note for note in notes if note.startswith(PASSBAND_NOTE)]
 
 
 def _preprocessing(plugins: PluginProse) -> str:

@@ -127,3 +127,5 @@ from .store.model_card import TrainingSetup as TrainingSetup
 
 # Networks
 from .networks.schedule import Schedule as Schedule
+from .analysis import Winner as Winner
+from .results import Conclusion as Conclusion

@@ -2,7 +2,8 @@
 
 `differences` compares the classes in each feature. `ranking` orders results and tells which
 can be compared, `filters` chooses among them, and `contrast` sets them against a baseline with the
-tests in `paired`. `versions` tells a result from its rerun, and `chosen` sums up what selectors
+tests in `paired`. `winners` corrects the best of many for the choice.
+ `versions` tells a result from its rerun, and `chosen` sums up what selectors
 kept. `importance` explains a method by `swapping` features and by its `activation` pattern. `audit`
 measures the ways in which one result could mislead.
 """

@@ -22,3 +22,6 @@ from .ranking import best_first_in_groups as best_first_in_groups
 from .ranking import best_ids as best_ids
 from .ranking import comparable_groups as comparable_groups
 from .versions import versions_of as versions_of
+from .winners import Winner as Winner
+from .winners import conclusion_merit as conclusion_merit
+from .winners import winners_of as winners_of

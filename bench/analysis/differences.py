@@ -19,7 +19,7 @@ from bench.data import (
     with_facts,
 )
 from bench.errors import BenchError, blame
-from bench.metrics import design_matrix
+from bench.metrics import linear_terms
 
 _MIN_GROUP_SIZE = 2
 _MIN_DEGREES_OF_FREEDOM = 2
@@ -90,7 +90,7 @@ def adjusted_differences(table: FeatureTable, control: Sequence[str]) -> pd.Data
     if min(table.target.class_counts(labels)) < _MIN_GROUP_SIZE:
         raise BenchError(f"--control: {control_text} is known for too few people of one class")
 
-    design = design_matrix([values[is_complete] for values in covariates], len(labels))
+    design = linear_terms([values[is_complete] for values in covariates], len(labels))
     effects = np.array([_adjusted_effect(column, labels, design) for column in means.T])
     if np.isnan(effects).all():
         raise BenchError(f"--control: the classes and {control_text} cannot be told apart")

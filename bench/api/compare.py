@@ -1,16 +1,25 @@
 """Comparing stored results from Python."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from bench.analysis import Metric, best_first, best_first_in_groups, best_ids, versions_of
+from bench.analysis import (
+    Metric,
+    Winner,
+    best_first,
+    best_first_in_groups,
+    best_ids,
+    versions_of,
+    winners_of,
+)
 from bench.api.filtering import ResultFilter
 from bench.api.keywords import for_programs
+from bench.data import covariate_names
 from bench.errors import BenchError, blame
 from bench.reporting import (
     DEFAULT_METRICS,
@@ -26,6 +35,7 @@ from bench.reporting import (
     render_frame_csv,
     render_json,
     requested_tables,
+    winner_notes,
 )
 from bench.results import PublishedRow, Result, Results, StoredResults, papers
 from bench.results import published as published_rows
@@ -44,6 +54,7 @@ class Comparison(ShownAsTables):
         tables: What `render` prints.
         best: The ids that lead their groups of comparable results.
         added: The further metrics that were asked for.
+        winners: The best of each group of comparable results, corrected for the choice.
 
     Example:
         >>> (result,) = bench.run(dataset="simulated", features="bandpower", clf="lda")
@@ -56,6 +67,7 @@ class Comparison(ShownAsTables):
     tables: Sequence[Table]
     best: frozenset[str]
     added: AddedMetrics = field(default=NOTHING_ADDED, kw_only=True)
+    winners: Sequence[Winner] = field(default=(), kw_only=True)
 
     def __repr__(self) -> str:
         return self.render()
@@ -87,6 +99,7 @@ class Comparison(ShownAsTables):
             "results": [self._result_dict(result) for result in self.results],
             "published": [row.to_dict() for row in self.published],
             "tables": [table.to_dict() for table in self.tables],
+            "winners": [winner.to_dict() for winner in self.winners],
         }
 
     def _result_dict(self, result: Result) -> dict[str, Any]:
@@ -197,10 +210,13 @@ def compare(
         raise result_filter.no_results_error(were_listed=results is not None)
     ranked = _rank(chosen, sort_metric, first_metric, top)
 
+    # Results that `top` hides were tried all the same.
+    winners = winners_of(chosen, covariate_names(control))
     same_cohort = [row for row in literature if is_of_cohort(row, ranked)]
     tables = []
     if ranked:
-        tables.append(comparison_table(ranked, shown_metrics, same_cohort))
+        table = comparison_table(ranked, shown_metrics, same_cohort)
+        tables.append(replace(table, notes=[*table.notes, *winner_notes(winners)]))
     if paired or baseline:
         tables.append(_paired_table(ranked, stored, baseline))
     short_ids = [result.id[:8] for result in ranked]
@@ -208,7 +224,7 @@ def compare(
     tables += _other_cohort_tables(literature, same_cohort, has_results=bool(ranked))
     tables += default_tables(added, ranked, "Id", short_ids)
     best = _best_ids(ranked, first_metric)
-    return Comparison(Results(ranked), literature, tables, best, added=added)
+    return Comparison(Results(ranked), literature, tables, best, added=added, winners=winners)
 
 
 def _parse_metrics(metrics: str | Sequence[str]) -> list[Metric]:

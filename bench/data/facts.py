@@ -38,7 +38,10 @@ def with_facts(
     """
     recordings_by_person = defaultdict(list)
     for recording in _as_mappings(recordings):
-        recordings_by_person[recording["person"]].append(recording)
+        if any(recording.get(fact.key) is not None for fact in _FACTS.values()):
+            recordings_by_person[recording["person"]].append(recording)
+    if not recordings_by_person:  # a ready table
+        return attributes
     facts = {person: facts_of(recordings_by_person[person]) for person in attributes}
 
     known = {name for person_facts in facts.values() for name in person_facts}

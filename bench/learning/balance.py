@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from bench.data import Array, Floats, Rows, Target
+from bench.data import Array, Floats, Rows, Target, is_known
 from bench.errors import BenchError
-from bench.metrics import overlap_weights
+from bench.metrics import linear_terms, overlap_weights, select_terms, smaller_class_size
 
 PEOPLE = "people"
 _MIN_DRAWS, _MAX_DRAWS = 3, 10
 _MIN_OVERLAP = 0.5  # the summed weight of a class, in people
+_MIN_CLASS_SIZE_FOR_CURVES = 12  # with fewer, a curve can part the classes by chance
 
 
 def row_weights(target: Target, labels: Array, rows: Rows, balance: Sequence[str]) -> Floats:
@@ -21,17 +22,34 @@ def row_weights(target: Target, labels: Array, rows: Rows, balance: Sequence[str
     names = [name for name in balance if name != PEOPLE]
     if names:
         covariates = [rows.covariates[name][first_rows] for name in names]
-        person_weights = overlap_weights(covariates, person_labels)
+        person_weights = _covariate_weights(covariates, person_labels)
         if person_weights.sum() / len(target.classes) < _MIN_OVERLAP:
             raise BenchError(
                 f"--balance: {'+'.join(names)} gives the label of nearly everyone in a training "
-                "set, so no weights can undo it. Leave it out; this cohort cannot separate the two."
+                "set, or is unknown for nearly all of one class, so no weights can undo it. Leave "
+                "it out; this cohort cannot separate the two."
             )
     else:
         person_weights = target.balancing_weights(person_labels)
     rows_per_person = np.bincount(person_of_row)
     weights = (person_weights / rows_per_person)[person_of_row]
     return np.asarray(weights / weights.mean())
+
+
+def _covariate_weights(covariates: Sequence[Array], labels: Array) -> Floats:
+    """Return each person's overlap weight. With a value unknown, only 0 is safe."""
+    is_complete = np.all([is_known(values) for values in covariates], axis=0)
+    weights = np.zeros(len(labels))
+    labels = labels[is_complete]
+    if smaller_class_size(labels) == 0:
+        return weights
+    covariates = [values[is_complete] for values in covariates]
+    if smaller_class_size(labels) < _MIN_CLASS_SIZE_FOR_CURVES:
+        design = linear_terms(covariates, len(labels))
+    else:
+        design, _ = select_terms(covariates, labels)
+    weights[is_complete] = overlap_weights(design, labels)
+    return weights
 
 
 def even_draws(target: Target, labels: Array, rows: Rows, seed: int) -> Iterator[Array]:

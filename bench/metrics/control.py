@@ -6,104 +6,161 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bench.data import SCORE_DECIMALS, Array, Floats, predict_binary, stratified_folds
+from bench.data import SCORE_DECIMALS, Array, Floats, is_known, predict_binary, stratified_folds
 from bench.metrics.binary import auc, balanced_accuracy, smaller_class_size
-from bench.metrics.intervals import auc_interval, newcombe_mean, wilson
-from bench.metrics.overlap import design_matrix, effective_people, propensity
+from bench.metrics.imbalance import is_balanced
+from bench.metrics.intervals import auc_interval, auc_variance, newcombe_mean, wilson
+from bench.metrics.overlap import (
+    column_basis,
+    effective_people,
+    logistic,
+    logistic_fit,
+    overlap_weights,
+    propensity,
+)
 from bench.metrics.scored import Scored
+from bench.metrics.term_selection import select_terms
+from bench.metrics.terms import relative_midranks
+
+TOO_FEW_KNOWN = "too few people of one class have a value"
+NO_OVERLAP = "too few people of the two classes are alike"
+NOT_BALANCED = "the classes still differ after weighting, in a way that the score follows"
 
 _MIN_EFFECTIVE_SIZE = 5.0  # people of each class
 _MIN_CLASS_WEIGHT = 2.0  # the sum of a class's overlap weights, in people
-_MIN_PEOPLE_PER_TERM = 10  # of the smaller class, for a model with squares
+# How many times cross-validation multiplies the test's variance: see docs/calibration.md.
+_DESIGN_EFFECT = 1.4
+_MAX_LEVERAGE = 0.75
+_MIN_STANDARD_ERROR = 1e-6
 _N_FOLDS = 5
 _N_REPEATS = 5
 
 
-class _WeightedRepeat(NamedTuple):
-    """The people who were tested in one repeat."""
+class ScoreTest(NamedTuple):
+    """The numerator of Rao's z, its standard error, and what the design leaves of the ranks."""
 
+    statistic: float
+    standard_error: float
+    residuals: Floats
+
+
+class _WeightedRepeat(NamedTuple):
+    """The people who were tested in one repeat, by their positions among all tested people."""
+
+    positions: Array
     labels: Array
     scores: Floats
     weights: Floats
 
 
-class _WeightedMetrics(NamedTuple):
-    auc: float
-    specificity: float
-    sensitivity: float
-
-
 def controlled(scored: Scored, covariates: Sequence[Array]) -> dict[str, Any]:
     """Return the metrics under overlap weights (Li, Morgan and Zaslavsky 2018).
 
-    They are `None` where the classes overlap too little. The intervals take Kish's effective size
-    of each class, and `p` is one-sided, from Rao's score test.
+    Only people whose covariates are all known take part. Where the weights cannot balance the
+    classes, the metrics are `None`, and `obstacle` says why.
+
+    The AUC, its interval and `p` come from one statistic. So `p` is at most 0.05 just when the
+    95% interval lies above 0.5.
 
     Args:
         scored: Predictions per person.
         covariates: Each has a value for each distinct person of `scored`, in order.
     """
+    is_complete = _is_complete(covariates)
+    complete_people = np.unique(scored.people)[is_complete]
+    scored = scored.take(np.isin(scored.people, complete_people))
+    covariates = [values[is_complete] for values in covariates]
+    if not is_complete.any():
+        return _undefined(TOO_FEW_KNOWN, n_effective=0.0)
     people = scored.across_repeats()
-    design = _design_with_squares(covariates, people.labels)
-    propensities = propensity(design, people.labels)
-    weights = np.abs(people.labels - propensities)
-    # Under overlap weights, each class has half of the total.
-    if weights.sum() / 2 < _MIN_CLASS_WEIGHT:
-        return _undefined(n_effective=0.0)
+    labels = people.labels
+    if smaller_class_size(labels) < _MIN_EFFECTIVE_SIZE:
+        return _undefined(NO_OVERLAP if is_complete.all() else TOO_FEW_KNOWN, n_effective=0.0)
+
+    design, curved = select_terms(covariates, labels, score_ranks(people))
+    propensities = propensity(design, labels)
+    weights = np.abs(labels - propensities)
+    class_weight = float(weights.sum() / 2)  # under overlap weights, each class has half
+    if class_weight < _MIN_CLASS_WEIGHT:
+        return _undefined(NO_OVERLAP, n_effective=0.0)
 
     n_effective = effective_people(weights)
     repeats = _weighted_repeats(scored, people.people, weights)
-    if not repeats:
-        return _undefined(n_effective)
     n_negative, n_positive = _effective_class_sizes(repeats)
     if min(n_negative, n_positive) < _MIN_EFFECTIVE_SIZE:
-        return _undefined(n_effective)
+        return _undefined(NO_OVERLAP, n_effective)
 
-    metrics = [_weighted_metrics(repeat) for repeat in repeats]
-    mean_auc, specificity, sensitivity = np.mean(metrics, axis=0).clip(0, 1).tolist()
-    accuracy = (specificity + sensitivity) / 2
-    effect = scored.variance_factor(accuracy)
-    auc_ci = auc_interval(mean_auc, n_positive, n_negative, effect)
-    accuracy_ci = newcombe_mean(
-        specificity,
-        wilson(specificity, n_negative / effect),
-        sensitivity,
-        wilson(sensitivity, n_positive / effect),
-    )
+    test = score_test(_weighted_ranks(repeats, len(labels)), labels, design, propensities)
+    curved_covariates = [covariates[position] for position in curved]
+    if not is_balanced(curved_covariates, labels - propensities, test.residuals):
+        return _undefined(NOT_BALANCED, n_effective)
 
-    null_effect = scored.variance_factor(scored.target.chance)
-    z = score_test(people.scores, people.labels, design, propensities) / math.sqrt(null_effect)
+    # The classes' weighted mean ranks differ by the weighted AUC less 0.5.
+    area = float(np.clip(0.5 + test.statistic / class_weight, 0, 1))
+    null_variance = _null_design_effect(scored) * (test.standard_error / class_weight) ** 2
+    if test.standard_error < _MIN_STANDARD_ERROR:  # the covariates explain the ranks in full
+        area = 0.5
+        null_variance = auc_variance(0.5, n_positive, n_negative)
+    effect = null_variance / auc_variance(0.5, n_positive, n_negative)
+    z = (area - 0.5) / math.sqrt(null_variance)
+
+    accuracy, accuracy_ci = _balanced_accuracy(scored, repeats, n_negative, n_positive)
     return {
-        "auc": mean_auc,
+        "auc": area,
         "balanced_accuracy": accuracy,
-        "p": math.erfc(z / math.sqrt(2)) / 2,  # the upper tail of the normal distribution
-        "ci": {"auc": list(auc_ci), "balanced_accuracy": list(accuracy_ci)},
+        "p": min(1.0, math.erfc(z / math.sqrt(2))),  # twice the normal distribution's upper tail
+        "ci": {
+            "auc": list(auc_interval(area, n_positive, n_negative, effect)),
+            "balanced_accuracy": accuracy_ci,
+        },
         "effective_people": n_effective,
+        "obstacle": None,
     }
 
 
-def score_test(scores: Floats, labels: Array, design: Floats, propensities: Floats) -> float:
-    """Return z of Rao's score test for adding the scores' ranks to the propensity model.
+def control_weights(people: Scored, covariates: Sequence[Array]) -> Floats:
+    """Return the weight that `controlled` gives each person, who must be in `people` just once."""
+    is_complete = _is_complete(covariates)
+    complete = people.take(is_complete)
+    known = [values[is_complete] for values in covariates]
+    design, _ = select_terms(known, complete.labels, score_ranks(complete))
+    weights = np.zeros(len(is_complete))
+    weights[is_complete] = overlap_weights(design, complete.labels)
+    return weights
+
+
+def score_ranks(scored: Scored) -> Floats:
+    """Return the share of the scores that is below each one."""
+    return relative_midranks(np.round(scored.scores, SCORE_DECIMALS))
+
+
+def score_test(ranks: Floats, labels: Array, design: Floats, propensities: Floats) -> ScoreTest:
+    """Return Rao's score test for adding the ranks to the propensity model.
 
     With p the propensities, w = p(1 - p), and r the residuals of the ranks after a regression on
-    the design with weights w, z = Σ (y - p) r / sqrt(Σ w r²).
+    the design with weights w, z = Σ (y - p) r / sqrt(Σ w r² / (1 - h)). The leverages h make up
+    for what the terms take from the residuals, as in MacKinnon and White's HC2.
     """
-    ranks = _relative_midranks(scores)
     root_weights = np.sqrt(propensities * (1 - propensities))
-    coefficients = np.linalg.lstsq(design * root_weights[:, None], ranks * root_weights)[0]
+    weighted_design = design * root_weights[:, None]
+    coefficients = np.linalg.lstsq(weighted_design, ranks * root_weights, rcond=1e-8)[0]
     residuals = ranks - design @ coefficients
-    standard_error = np.linalg.norm(residuals * root_weights)
-    if standard_error > 1e-6:
-        return float((labels - propensities) @ residuals / standard_error)
-    return 0.0  # the covariates explain the ranks in full
+    leverages = (column_basis(weighted_design) ** 2).sum(axis=1).clip(max=_MAX_LEVERAGE)
+    variance = np.sum((residuals * root_weights) ** 2 / (1 - leverages))
+    return ScoreTest(float((labels - propensities) @ residuals), math.sqrt(variance), residuals)
 
 
 def covariates_alone(covariates: Sequence[Array], labels: Array) -> dict[str, float | None]:
-    """Return the cross-validated metrics of logistic regression on the covariates, with no EEG."""
+    """Return the cross-validated metrics of logistic regression on the covariates, with no EEG.
+
+    The terms are chosen on all the people, and few are chosen by chance.
+    """
+    is_complete = _is_complete(covariates)
+    labels = labels[is_complete]
     n_folds = min(_N_FOLDS, smaller_class_size(labels))
     if n_folds < 2:
         return {"auc": None, "balanced_accuracy": None}
-    design = _design_with_squares(covariates, labels)
+    design, _ = select_terms([values[is_complete] for values in covariates], labels)
     metrics = []
     for repeat in range(_N_REPEATS):
         scores = _out_of_fold_scores(design, labels, n_folds, np.random.default_rng(repeat))
@@ -115,88 +172,89 @@ def covariates_alone(covariates: Sequence[Array], labels: Array) -> dict[str, fl
 def _out_of_fold_scores(
     design: Floats, labels: Array, n_folds: int, rng: np.random.Generator
 ) -> Floats:
-    from sklearn.linear_model import LogisticRegression
-
     people = np.arange(len(labels))
     scores = np.empty(len(labels))
     for train, test in stratified_folds(labels, people, n_folds, rng):
-        model = LogisticRegression(class_weight="balanced").fit(design[train], labels[train])
-        scores[test] = model.predict_proba(design[test])[:, 1]
+        coefficients = logistic_fit(design[train], labels[train], ridge=1.0)
+        # Without the log odds of the classes' shares, both classes count alike.
+        share = labels[train].mean()
+        scores[test] = logistic(design[test] @ coefficients - math.log(share / (1 - share)))
     return scores
 
 
-def _undefined(n_effective: float) -> dict[str, Any]:
+def _is_complete(covariates: Sequence[Array]) -> Array:
+    return np.asarray(np.all([is_known(values) for values in covariates], axis=0))
+
+
+def _undefined(obstacle: str, n_effective: float) -> dict[str, Any]:
     return {
         "auc": None,
         "balanced_accuracy": None,
         "p": None,
         "ci": {"auc": None, "balanced_accuracy": None},
         "effective_people": n_effective,
+        "obstacle": obstacle,
     }
 
 
-def _design_with_squares(covariates: Sequence[Array], labels: Array) -> Floats:
-    """Return the design matrix, with the square of each amount if there are enough people.
-
-    Squares also give the classes the same spread, as when patients are both younger and older.
-    """
-    squares = [(values - np.nanmean(values)) ** 2 for values in covariates if _is_amount(values)]
-    n_terms = 2 * len(squares)  # each amount and its square
-    if smaller_class_size(labels) >= _MIN_PEOPLE_PER_TERM * n_terms:
-        covariates = [*covariates, *squares]
-    return design_matrix(covariates, len(labels))
-
-
-def _is_amount(values: Array) -> bool:
-    """Whether a covariate is a number with over two values. With two, a square adds nothing."""
-    return values.dtype.kind == "f" and len(np.unique(values[~np.isnan(values)])) > 2
+def _null_design_effect(scored: Scored) -> float:
+    """Repeated hold-outs tie people's errors as cross-validation does."""
+    if scored.cross_validated or scored.n_repeats > 1:
+        return _DESIGN_EFFECT
+    return 1.0
 
 
 def _weighted_repeats(scored: Scored, people: Array, weights: Floats) -> list[_WeightedRepeat]:
-    """Return the repeats that tested both classes. `weights` are those of the sorted `people`."""
+    """Return the repeats that weigh both classes. `weights` are those of the sorted `people`."""
     repeats = []
     for repeat in scored.by_repeat():
-        if len(np.unique(repeat.labels)) == 2:
-            positions = np.searchsorted(people, repeat.people)
-            repeats.append(_WeightedRepeat(repeat.labels, repeat.scores, weights[positions]))
+        positions = np.searchsorted(people, repeat.people)
+        if np.bincount(repeat.labels, weights[positions], minlength=2).min() > 0:
+            scores = np.round(repeat.scores, SCORE_DECIMALS)
+            repeats.append(_WeightedRepeat(positions, repeat.labels, scores, weights[positions]))
     return repeats
 
 
 def _effective_class_sizes(repeats: Sequence[_WeightedRepeat]) -> tuple[float, float]:
     """Return Kish's effective number of negatives and of positives in a mean repeat."""
+    if not repeats:
+        return 0.0, 0.0
     sizes = [
-        (effective_people(weights[labels == 0]), effective_people(weights[labels == 1]))
-        for labels, _, weights in repeats
+        [effective_people(repeat.weights[repeat.labels == label]) for label in (0, 1)]
+        for repeat in repeats
     ]
     n_negative, n_positive = np.mean(sizes, axis=0).tolist()
     return n_negative, n_positive
 
 
-def _weighted_metrics(repeat: _WeightedRepeat) -> _WeightedMetrics:
-    labels, scores, weights = repeat
-    is_correct = predict_binary(scores) == labels
-    is_negative = labels == 0
-    is_positive = labels == 1
-    return _WeightedMetrics(
-        auc=weighted_auc(labels, scores, weights),
-        specificity=float(np.average(is_correct[is_negative], weights=weights[is_negative])),
-        sensitivity=float(np.average(is_correct[is_positive], weights=weights[is_positive])),
+def _weighted_ranks(repeats: Sequence[_WeightedRepeat], n_people: int) -> Floats:
+    """Return each person's weighted rank from 0 to 1, as a mean of the repeats that tested them."""
+    sums = np.zeros(n_people)
+    counts = np.zeros(n_people)
+    for repeat in repeats:
+        class_weights = np.bincount(repeat.labels, repeat.weights)
+        even_weights = repeat.weights / class_weights[repeat.labels]
+        sums[repeat.positions] += relative_midranks(repeat.scores, even_weights)
+        counts[repeat.positions] += 1
+    return np.where(counts > 0, sums / counts.clip(min=1), 0.5)
+
+
+def _balanced_accuracy(
+    scored: Scored, repeats: Sequence[_WeightedRepeat], n_negative: float, n_positive: float
+) -> tuple[float, list[float]]:
+    """Return the weighted balanced accuracy, and its interval for these effective sizes."""
+    rates = []
+    for repeat in repeats:
+        is_correct = predict_binary(repeat.scores) == repeat.labels
+        correct_weights = np.bincount(repeat.labels, repeat.weights * is_correct)
+        rates.append(correct_weights / np.bincount(repeat.labels, repeat.weights))
+    specificity, sensitivity = np.mean(rates, axis=0).clip(0, 1).tolist()
+    accuracy = (specificity + sensitivity) / 2
+    effect = scored.variance_factor(accuracy)
+    interval = newcombe_mean(
+        specificity,
+        wilson(specificity, n_negative / effect),
+        sensitivity,
+        wilson(sensitivity, n_positive / effect),
     )
-
-
-def weighted_auc(labels: Array, scores: Floats, weights: Floats) -> float:
-    """Return the AUC in which a pair counts as the product of its weights. A tie counts half."""
-    _, score_levels = np.unique(np.round(scores, SCORE_DECIMALS), return_inverse=True)
-    negative_weights = np.bincount(score_levels, weights=weights * (labels == 0))
-    positive_weights = np.bincount(score_levels, weights=weights * (labels == 1))
-    negative_weight_below = np.cumsum(negative_weights) - negative_weights / 2
-    weight_of_pairs = negative_weights.sum() * positive_weights.sum()
-    return float(positive_weights @ negative_weight_below / weight_of_pairs)
-
-
-def _relative_midranks(scores: Floats) -> Floats:
-    """Return the share of the scores that is below each one. A tie counts half."""
-    rounded = np.round(scores, SCORE_DECIMALS)
-    _, score_levels, counts = np.unique(rounded, return_inverse=True, return_counts=True)
-    n_below = np.cumsum(counts) - counts / 2
-    return np.asarray(n_below[score_levels] / len(scores))
+    return accuracy, list(interval)

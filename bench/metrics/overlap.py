@@ -1,10 +1,8 @@
 """Weights for people under which covariates no longer predict the label. For two classes.
 
 A person's overlap weight is their chance of having the other label, given their covariates (Li,
-Morgan and Zaslavsky 2018). The two classes then have the same weighted mean of every covariate.
+Morgan and Zaslavsky 2018). The two classes then have the same weighted mean of every term.
 """
-
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -16,9 +14,8 @@ _MIN_STEP = 1e-10  # a step is not halved below this
 _TOLERANCE = 1e-8  # the fit has converged when no coefficient moves this far
 
 
-def overlap_weights(covariates: Iterable[Array], labels: Array) -> Floats:
-    """Return a weight for each person. With no covariates, the classes just weigh the same."""
-    design = design_matrix(covariates, len(labels))
+def overlap_weights(design: Floats, labels: Array) -> Floats:
+    """Return a weight for each person. With only an intercept, the classes weigh the same."""
     return np.asarray(np.abs(labels - propensity(design, labels)))
 
 
@@ -30,42 +27,25 @@ def effective_people(weights: Floats) -> float:
     return float(weights.sum() ** 2 / (weights**2).sum())
 
 
-def design_matrix(covariates: Iterable[Array], people: int) -> Floats:
-    """Return a row for each of so many people: an intercept, then each covariate's columns."""
-    columns: list[Floats] = [np.ones(people)]
-    for values in covariates:
-        if values.dtype.kind == "f":
-            columns += _number_columns(values)
-        else:
-            columns += _dummy_columns(values)
-    return np.column_stack(columns)
+def column_basis(design: Floats) -> Floats:
+    """Return orthonormal columns that span the design's, of which some may be redundant."""
+    vectors, singular_values, _ = np.linalg.svd(design, full_matrices=False)
+    return np.asarray(vectors[:, singular_values > 1e-8 * singular_values[0]])
 
 
-def _dummy_columns(values: Array) -> list[Floats]:
-    """Return an indicator of each category but the first, which the intercept stands for."""
-    return [(values == category).astype(float) for category in np.unique(values)[1:]]
-
-
-def _number_columns(values: Floats) -> list[Floats]:
-    """Return the standardised values. An unknown one takes the mean, and gets an indicator."""
-    is_known = ~np.isnan(values)
-    if not is_known.any():
-        return []
-    columns = []
-    sd = values[is_known].std()
-    if sd > 0:
-        standardised = (values - values[is_known].mean()) / sd
-        columns.append(np.where(is_known, standardised, 0))
-    if not is_known.all():
-        columns.append((~is_known).astype(float))
-    return columns
+def deviance(labels: Array, propensities: Floats) -> float:
+    """Return -2 times the log likelihood of the labels."""
+    likelihoods = np.where(labels == 1, propensities, 1 - propensities)
+    return float(-2 * np.log(likelihoods.clip(min=1e-300)).sum())
 
 
 def propensity(design: Floats, labels: Array, ridge: float = _RIDGE) -> Floats:
-    """Return each person's propensity score: their chance of the positive class.
+    """Return each person's propensity score: their chance of the positive class."""
+    return logistic(design @ logistic_fit(design, labels, ridge))
 
-    It comes from ridge logistic regression, fitted by Newton's method with step halving.
-    """
+
+def logistic_fit(design: Floats, labels: Array, ridge: float) -> Floats:
+    """Return ridge logistic regression's coefficients, by Newton's method with step halving."""
     n_columns = design.shape[1]
     penalty = ridge * np.eye(n_columns)
     penalty[0, 0] = 0  # the intercept
@@ -77,19 +57,20 @@ def propensity(design: Floats, labels: Array, ridge: float = _RIDGE) -> Floats:
 
     beta = np.zeros(n_columns)
     for _ in range(_MAX_ITERATIONS):
-        probabilities = _logistic(design @ beta)
+        probabilities = logistic(design @ beta)
         variances = probabilities * (1 - probabilities)
         hessian = design.T @ (design * variances[:, None]) + penalty
         negative_gradient = design.T @ (labels - probabilities) - penalty @ beta
         step = np.linalg.lstsq(hessian, negative_gradient)[0]
-        while loss(beta + step) > loss(beta) and np.abs(step).max() > _MIN_STEP:
+        current_loss = loss(beta)
+        while loss(beta + step) > current_loss + 1e-12 and np.abs(step).max() > _MIN_STEP:
             step /= 2
         beta += step
         if np.abs(step).max() < _TOLERANCE:
             break
-    return _logistic(design @ beta)
+    return beta
 
 
-def _logistic(log_odds: Floats) -> Floats:
+def logistic(log_odds: Floats) -> Floats:
     """Return 1 / (1 + exp(-log_odds)), in a form that cannot overflow."""
     return np.asarray((1 + np.tanh(log_odds / 2)) / 2)

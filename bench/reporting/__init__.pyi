@@ -39,6 +39,7 @@ from .tables.audit import render_audits as render_audits
 from .tables.cohort import render_inspections as render_inspections
 from .tables.comparison import DEFAULT_METRICS as DEFAULT_METRICS
 from .tables.comparison import comparison_table as comparison_table
+from .tables.conclusions import winner_notes as winner_notes
 from .tables.explanation import render_explanation as render_explanation
 from .tables.literature import PUBLISHED_NOTE as PUBLISHED_NOTE
 from .tables.literature import is_of_cohort as is_of_cohort

@@ -1,3 +1,6 @@
+from .conclusion import Conclusion as Conclusion
+from .conclusion import ConclusionVerdict as ConclusionVerdict
+from .conclusion_words import figure as figure
 from .literature import PublishedRow as PublishedRow
 from .literature import papers as papers
 from .literature import published as published
@@ -16,6 +19,8 @@ from .removal import selector_covariates as selector_covariates
 from .result import LEVELS as LEVELS
 from .result import Result as Result
 from .result import as_scored as as_scored
+from .result import conclusion_of as conclusion_of
+from .result import evidence_of as evidence_of
 from .result_list import Results as Results
 from .result_list import marks_of as marks_of
 from .stored import StoredResults as StoredResults

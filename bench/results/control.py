@@ -5,28 +5,29 @@ from typing import Any
 
 import numpy as np
 
-from bench.data import Array, Rows, check_covariate, is_known
+from bench.data import Array, check_covariate, is_known
 from bench.errors import BenchError, blame
 from bench.metrics import Scored, controlled, covariates_alone, summarise
+from bench.results.adjustment import Covariates
 
 _MAX_SUBGROUPS = 12  # of one covariate
 _MAX_NUMBERS_AS_CATEGORIES = 4  # with more different numbers, people are split at the median
 _SUBGROUP_METRICS = ("auc", "balanced_accuracy", "sensitivity", "specificity")
 
 
-def control_scores(scored: Scored, people: Rows, by: Sequence[str]) -> dict[str, Any]:
+def control_scores(scored: Scored, stored: Covariates, by: Sequence[str]) -> dict[str, Any]:
     """Return what `Result.controlled` describes.
 
     Args:
         scored: Predictions per person.
-        people: A row for each person of the table, in order.
+        stored: The covariates of each person of the table.
         by: The covariates' names.
     """
     tested = scored.across_repeats()
     with blame("--control"):
         if not by:
             raise BenchError("name a covariate")
-        covariates = [_covariate(name, people, tested.people) for name in by]
+        covariates = [_covariate(name, stored, tested.people) for name in by]
     is_complete = np.all([is_known(values) for values in covariates], axis=0)
 
     subgroups = []
@@ -34,20 +35,24 @@ def control_scores(scored: Scored, people: Rows, by: Sequence[str]) -> dict[str,
         for title, is_member in _subgroups(values):
             in_subgroup = np.isin(scored.people, tested.people[is_member])
             subgroups.append(_subgroup_metrics(f"{name} {title}", scored.take(in_subgroup)))
+    metrics = controlled(scored, covariates)
+    obstacle = metrics.pop("obstacle")
     return {
         "by": list(by),
-        **controlled(scored, covariates),
+        **metrics,
         "people": len(tested.people),
         "unknown": int((~is_complete).sum()),
         "covariates_alone": covariates_alone(covariates, tested.labels),
         "subgroups": subgroups,
+        "obstacle": obstacle,
     }
 
 
-def _covariate(name: str, people: Rows, tested: Array) -> Array:
+def _covariate(name: str, stored: Covariates, tested: Array) -> Array:
     """Return a covariate's value for each tested person, or refuse its name."""
-    check_covariate(name, people.covariates)
-    values: Array = people.covariates[name][tested]
+    if name not in stored.on_request:
+        check_covariate(name, stored.usual)
+    values: Array = stored.everything[name][tested]
     if not is_known(values).any():
         raise BenchError(f"'{name}' is known for nobody")
     return values

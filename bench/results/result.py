@@ -15,9 +15,8 @@ from bench.data import (
     Column,
     Exclusion,
     Target,
+    control_names,
     covariate_names,
-    describe_rows,
-    with_facts,
 )
 from bench.errors import BenchError, suggest
 from bench.experiment import Experiment
@@ -29,7 +28,10 @@ from bench.metrics import (
     summarise,
 )
 from bench.plugin import Split
+from bench.results.adjustment import stored_covariates
 from bench.results.cautions import imbalance, revealing_class_counts, unknown_covariates
+from bench.results.concluding import Evidence, draw_conclusion
+from bench.results.conclusion import Conclusion
 from bench.results.control import control_scores
 from bench.results.marks import CAUTION_SYMBOL, MARKS, MIXES_PEOPLE, mark_symbols, with_marks
 from bench.results.predictions import scored_part
@@ -232,9 +234,25 @@ class Result(ShownAsTables):
         They are `None` where the classes overlap too little. It also has `ci`, `effective_people`,
         the score of the `covariates_alone`, and `subgroups`.
         """
-        names = self.rows["person"].drop_duplicates().sort_values()
-        people = describe_rows(names, with_facts(self.record.attributes, self.record.recordings))
-        return control_scores(as_scored(self, "subject"), people, covariate_names(by))
+        covariates = stored_covariates(self.record, self.rows)
+        return control_scores(as_scored(self, "subject"), covariates, covariate_names(by))
+
+    @property
+    def conclusion(self) -> Conclusion:
+        """The verdict, and the figure to publish. bench chooses what to adjust for."""
+        return self.conclude()
+
+    def conclude(self, control: str | Sequence[str] = ()) -> Conclusion:
+        """Return the conclusion after adjusting for just these covariates, or for `none`."""
+        names = covariate_names(control)
+        if names not in self._conclusions:
+            adjust_for = control_names(names) if names else None
+            self._conclusions[names] = draw_conclusion(evidence_of(self), adjust_for)
+        return self._conclusions[names]
+
+    @cached_property
+    def _conclusions(self) -> dict[tuple[str, ...], Conclusion]:
+        return {}
 
     @property
     def is_nested(self) -> bool:
@@ -344,7 +362,30 @@ class Result(ShownAsTables):
             "exclusions": [dataclasses.asdict(exclusion) for exclusion in self.exclusions],
             "notes": self.record.notes,
             "experiment": self.record.experiment,
+            "conclusion": self.conclusion.to_dict(),
+            "confounds": [check.model_dump(mode="json") for check in self.record.confounds or ()],
         }
+
+
+def conclusion_of(result: Result, control: Sequence[str]) -> Conclusion:
+    """Return the conclusion under `--control`. A result that lacks a covariate keeps its own."""
+    try:
+        return result.conclude(control)
+    except BenchError:
+        return result.conclusion
+
+
+def evidence_of(result: Result) -> Evidence:
+    """Return all that a result's conclusion rests on."""
+    return Evidence(
+        record=result.record,
+        scored=as_scored(result, "subject"),
+        plain=result.subject,
+        covariates=stored_covariates(result.record, result.rows),
+        removed=result.removed_covariates,
+        cautions=result.cautions,
+        audit=result.audit,
+    )
 
 
 def as_scored(result: Result, level: str, part: str = "test") -> Scored:

@@ -7,11 +7,13 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 
 from bench.authoring import SEES_TEST_ROWS
-from bench.data import Caution, Column
+from bench.confounds import Findings, find_confounds
+from bench.data import Caution, Column, FeatureTable
 from bench.plugin import DISTRIBUTION, Step
 from bench.results import TRANSDUCTIVE, Result
 from bench.runner.cases import Case
@@ -23,6 +25,9 @@ _LIBRARIES = (
     "xgboost-cpu", "pyriemann", "pywavelets", "torch", "skorch", "autoreject", "meegkit",
     "mne-icalabel", "onnxruntime",
 )  # fmt: skip
+_findings_by_table: WeakKeyDictionary[FeatureTable, dict[tuple[str, int], Findings]] = (
+    WeakKeyDictionary()
+)
 
 
 def build_result(
@@ -37,6 +42,7 @@ def build_result(
     sees_test_rows = any(caution.name == SEES_TEST_ROWS for caution in cautions)
     if sees_test_rows and TRANSDUCTIVE.name not in marks:
         marks.append(TRANSDUCTIVE.name)
+    findings = _findings(table, case.tested.name, case.plan.experiment.seed)
     record = ResultRecord(
         id=finished.id,
         created=datetime.datetime.now(datetime.UTC).isoformat(timespec="microseconds"),
@@ -53,11 +59,20 @@ def build_result(
         notes=list(table.notes),
         folds=_fold_records(finished),
         on_all=finished.on_all,
-        cautions=[*table.cautions, *cautions],
+        cautions=[*table.cautions, *findings.cautions, *cautions],
         epochs_lost=table.epochs_lost,
         target=table.target,
+        confounds=findings.checks,
     )
     return Result(record, table.rows, finished.score_frame(), column_frame(table.columns))
+
+
+def _findings(table: FeatureTable, dataset: str, seed: int) -> Findings:
+    """Examine a table once for all its results."""
+    known = _findings_by_table.setdefault(table, {})
+    if (dataset, seed) not in known:
+        known[dataset, seed] = find_confounds(table, dataset, seed)
+    return known[dataset, seed]
 
 
 def _recording_records(recordings: pd.DataFrame) -> list[dict[str, Any]]:

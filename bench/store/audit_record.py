@@ -1,6 +1,7 @@
 """An audit as it is stored: `audits/ID.json`, beside the results."""
 
 import dataclasses
+import shlex
 from typing import Any, Literal
 
 import pydantic
@@ -30,10 +31,17 @@ SCORE_CHECKS = {
     "permutation": "Permutation p-value",
     "duplicates": "Duplicate recordings",
     "same_person": "One person under two names",
+    "order": "Drift along the list of people",
+    "order_by_date": "Drift over the dates",
     **{name: f"Flips under {change}" for name, change in _PERTURBATIONS.items()},
     "positive_control": "Age or sex from the EEG",
 }
+# Each check of drift, with the covariate along which the features drift.
+DRIFT_CHECKS = {"order": "order", "order_by_date": "date"}
+PAIR_SEPARATOR = "+"  # in the name of a check of two covariates together
 _CONFOUND_TITLES = {
+    "missing": "missing values",
+    "order": "place in the list of people",
     "channel_count": "channel count",
     "date": "recording date",
     "setup": "set-up",
@@ -51,8 +59,14 @@ _CONFOUND_TITLES = {
 
 def confound_title(name: str) -> str:
     """Return the words for a confound's check, starting with a capital."""
-    title = _CONFOUND_TITLES.get(name, name)
+    title = confound_words(name)
     return title[:1].upper() + title[1:]
+
+
+def confound_words(name: str) -> str:
+    """Return the words for a confound, as they stand inside a sentence."""
+    parts = name.split(PAIR_SEPARATOR)
+    return " with ".join(_CONFOUND_TITLES.get(part, part) for part in parts)
 
 
 class Check(pydantic.BaseModel, frozen=True):
@@ -80,6 +94,11 @@ class Check(pydantic.BaseModel, frozen=True):
     reason: str
     ci: tuple[float, float] | None = None
     p: float | None = None
+
+
+def unchecked(name: str, reason: str) -> Check:
+    """Return a check that could not be made."""
+    return Check(name=name, value=None, verdict="unchecked", reason=reason)
 
 
 class CurvePoint(pydantic.BaseModel, frozen=True):
@@ -152,17 +171,15 @@ class Audit(pydantic.BaseModel, ShownAsTables, frozen=True):
     @property
     def cautions(self) -> list[Caution]:
         """The warnings that the result's marks and interval do not already show."""
-        already_shown = {caution.name for caution in self.run_cautions} & {
-            "setup",
-            "lines",
-            "same_person",
-        }
+        already_shown = {caution.name for caution in self.run_cautions}
         cautions = []
         for check in self.warnings:
-            if check.name not in already_shown:
+            name = "order" if check.name in DRIFT_CHECKS else check.name
+            if name not in already_shown:
                 text = _caution_text(check, self.target)
                 if text:
-                    cautions.append(Caution(check.name, text))
+                    cautions.append(Caution(name, text))
+                    already_shown.add(name)
         return cautions
 
     def to_dict(self) -> dict[str, Any]:
@@ -201,10 +218,27 @@ def _caution_text(check: Check, target: Target) -> str:
             f"The decision for {check.value:.0%} of the people flips under {change}, so "
             "the model leans on how they were recorded. Expect another score on other equipment."
         )
-    if check.name in SCORE_CHECKS:
+    if check.name in SCORE_CHECKS and check.name not in DRIFT_CHECKS:
         return ""
-    return (
+    return confound_caution(check, target, is_covariate=False).text
+
+
+def confound_caution(check: Check, target: Target, *, is_covariate: bool) -> Caution:
+    """Return the caution for a confound's check. Only a covariate can be controlled for."""
+    if check.name in DRIFT_CHECKS:
+        covariate = DRIFT_CHECKS[check.name]
+        return Caution(
+            "order",
+            f"Within each class, the features drift with the {confound_words(covariate)}, which "
+            f"also predicts the label. So the score may reflect the drift and not {target.name}. "
+            f"`--control {covariate}` gives the score without it.",
+        )
+    advice = "Compare people who are alike in it."
+    if is_covariate:
+        option = shlex.quote(check.name.removesuffix(" (covariate)"))
+        advice = f"`--control {option}` gives the score without it."
+    return Caution(
+        check.name,
         f"{confound_title(check.name)} alone predicts the label (balanced accuracy "
-        f"{check.value:.2f}), so the score may reflect it and not {target.name}. Compare people "
-        "who are alike in it."
+        f"{check.value:.2f}), so the score may reflect it and not {target.name}. {advice}",
     )

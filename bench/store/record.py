@@ -6,6 +6,7 @@ from typing import Any, Literal
 import pydantic
 
 from bench.data import DEPRESSION, Caution, Exclusion, Target
+from bench.store.audit_record import Check
 
 FORMAT_VERSION = 2
 # The fields in which a recording can change, each with its word in a message.
@@ -168,6 +169,7 @@ class ResultRecord(_Record):
         epochs_lost: By class.
         model: In an external validation, the saved model's id.
         target: What is predicted.
+        confounds: Whether each covariate predicts the label. `None` if the run did not test that.
 
     Example:
         >>> (result,) = bench.run(dataset="simulated", features="bandpower", clf="lda")
@@ -195,6 +197,7 @@ class ResultRecord(_Record):
     epochs_lost: dict[str, int] = {}
     model: str = ""
     target: Target = DEPRESSION
+    confounds: list[Check] | None = None
 
 
 def recording_changes(

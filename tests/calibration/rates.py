@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from bench.analysis import paired
-from bench.analysis.audit.confounds import confound_checks
 from bench.analysis.audit.refitting import permutation_p, shuffle_between_people
+from bench.confounds import confound_checks
 from bench.data import DEPRESSION, predict_binary
 from bench.metrics import Scored, auc, balanced_accuracy, summarise
 from bench.metrics.clinical import at_prevalence, at_specificity

@@ -10,7 +10,8 @@ from sklearn.preprocessing import StandardScaler
 import bench
 from bench.data import DEPRESSION
 from bench.learning.balance import even_draws, row_weights
-from bench.metrics.overlap import design_matrix, propensity
+from bench.metrics.overlap import propensity
+from bench.metrics.terms import linear_terms
 from tests.support.cohorts import features, noise, register_cohort, run
 from tests.support.tables import cross_validated, made_up_table
 
@@ -91,9 +92,24 @@ def test_with_covariates_the_weighted_classes_are_alike():
     for values in (age, site == "a"):
         means = [np.average(values[labels == c], weights=weights[labels == c]) for c in (0, 1)]
         assert means[0] == pytest.approx(means[1], rel=1e-3)
-    design = design_matrix([age, site], 120)
+    design = linear_terms([age, site], 120)
     oracle = LogisticRegression(C=1e3, tol=1e-10).fit(design[:, 1:], labels)
     assert propensity(design, labels) == pytest.approx(oracle.predict_proba(design[:, 1:])[:, 1])
+
+
+def test_weights_even_out_a_curve_an_interaction_and_skip_the_unknown():
+    rng = np.random.default_rng(0)
+    age, site = rng.normal(size=300), rng.choice(["a", "b"], 300)
+    shapes = [age**2, age * np.where(site == "a", 1, -1)]
+    labels = (sum(shapes) + rng.logistic(size=300) > 1).astype(int)
+    recorded = np.where(np.arange(300) < 50, np.nan, age)
+    rows = bench.Rows(np.arange(300), {"age": recorded, "site": site})
+    weights = row_weights(DEPRESSION, labels, rows, ["people", "age", "site"])
+    assert not weights[:50].any()
+    for values in shapes:
+        means = [np.average(values[labels == c], weights=weights[labels == c]) for c in (0, 1)]
+        assert values[labels == 1].mean() - values[labels == 0].mean() > 0.6
+        assert means[0] == pytest.approx(means[1], abs=0.1)
 
 
 def test_a_covariate_that_is_unknown_or_gives_the_label_is_refused():

@@ -6,8 +6,19 @@ from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 
 from bench.data import DEPRESSION
 from bench.metrics import Scored
-from bench.metrics.control import controlled, score_test
-from bench.metrics.overlap import design_matrix, propensity
+from bench.metrics.control import (
+    NO_OVERLAP,
+    NOT_BALANCED,
+    TOO_FEW_KNOWN,
+    controlled,
+    covariates_alone,
+    score_test,
+)
+from bench.metrics.imbalance import is_balanced
+from bench.metrics.optimism import optimism_of_best
+from bench.metrics.overlap import propensity
+from bench.metrics.relevance import relevant_covariates
+from bench.metrics.terms import linear_terms
 
 
 def scored(labels, scores):
@@ -35,17 +46,19 @@ def test_weighted_metrics_match_scikit_learn(cohort):
 
 def test_the_score_test_matches_statsmodels(cohort):
     labels, site, scores = cohort
-    design = design_matrix([site], 200)
+    design = linear_terms([site], 200)
     fit = sm.GLM(labels, design, family=sm.families.Binomial()).fit()
     chi_squared = fit.score_test(exog_extra=rankdata(scores)[:, None])[0]
-    z = score_test(scores, labels, design, propensity(design, labels))
-    assert z**2 == pytest.approx(np.ravel(chi_squared)[0], rel=1e-3)
+    test = score_test(rankdata(scores), labels, design, propensity(design, labels))
+    # Each site has about 100 people, so each leverage is about 1/100.
+    z = np.sqrt(np.ravel(chi_squared)[0] * 0.99)
+    assert test.statistic / test.standard_error == pytest.approx(z, rel=1e-3)
 
 
 def test_a_score_that_is_only_the_covariate_is_left_with_nothing(cohort):
     labels, site, _ = cohort
     found = controlled(scored(labels, (site == "a") * 1.0), [site])
-    assert [found["auc"], found["p"]] == pytest.approx([0.5, 0.5], abs=1e-3)
+    assert [found["auc"], found["p"]] == pytest.approx([0.5, 1], abs=1e-3)
 
 
 def test_patients_who_are_both_young_and_old_are_controlled_too():
@@ -64,3 +77,92 @@ def test_too_little_overlap_gives_no_number(exceptions):
     site[: 2 * exceptions : 2] = "b"
     found = controlled(scored(labels, labels * 1.0), [site])
     assert found["auc"] is found["p"] is found["ci"]["auc"] is None
+    assert found["obstacle"] == NO_OVERLAP
+
+
+def test_p_is_small_just_when_the_interval_lies_above_chance(cohort):
+    labels, site, _ = cohort
+    noise = np.random.default_rng(1).normal(size=200)
+    answers = [
+        controlled(scored(labels, noise + d * labels), [site]) for d in np.arange(-1, 1, 0.02)
+    ]
+    is_small = [answer["p"] <= 0.05 for answer in answers]
+    assert is_small == [answer["ci"]["auc"][0] > 0.5 for answer in answers]
+    assert is_small == sorted(is_small)
+    assert is_small[-1]
+
+
+def test_with_repeats_the_auc_is_their_mean(cohort):
+    labels, site, scores = cohort
+    others = np.random.default_rng(1).random(200)
+    both = Scored(
+        np.tile(labels, 2), np.append(scores, others), np.tile(np.arange(200), 2),
+        np.repeat([0, 1], 200), target=DEPRESSION,
+    )  # fmt: skip
+    apart = [controlled(scored(labels, one), [site])["auc"] for one in (scores, others)]
+    assert controlled(both, [site])["auc"] == pytest.approx(np.mean(apart), abs=1e-4)
+
+
+def test_only_people_with_every_value_take_part(cohort):
+    labels, site, scores = cohort
+    has_gaps = np.where(np.arange(200) < 120, site, "")
+    known = controlled(scored(labels[:120], scores[:120]), [site[:120]])
+    assert controlled(scored(labels, scores), [has_gaps]) == known
+    assert covariates_alone([has_gaps], labels) == covariates_alone([site[:120]], labels[:120])
+    of_patients = np.where(labels == 1, site, "")
+    assert controlled(scored(labels, scores), [of_patients])["obstacle"] == TOO_FEW_KNOWN
+
+
+def test_the_covariates_alone_score_what_their_best_rule_does():
+    labels = np.repeat([0, 0, 1, 1], [120, 30, 10, 40])
+    site = np.repeat(["a", "b", "a", "b"], [120, 30, 10, 40])
+    alone = covariates_alone([site], labels)
+    assert alone["balanced_accuracy"] == pytest.approx(0.8)
+    assert alone["auc"] == pytest.approx(0.8, abs=0.06)
+
+
+def test_a_shape_that_no_term_fits_gives_no_p():
+    rng = np.random.default_rng(0)
+    first, second = rng.random((2, 800))
+    is_black = (np.floor(7 * first) + np.floor(7 * second)) % 2
+    labels = (rng.random(800) < 0.15 + 0.7 * is_black).astype(int)
+    found = controlled(scored(labels, is_black + rng.normal(0, 0.3, 800)), [first, second])
+    assert (found["p"], found["obstacle"]) == (None, NOT_BALANCED)
+
+
+def test_a_true_effect_is_no_imbalance():
+    rng = np.random.default_rng(0)
+    residuals = rng.choice([-0.5, 0.5], 300)
+    assert is_balanced(list(rng.random((2, 300))), residuals, residuals + rng.normal(0, 0.1, 300))
+
+
+def test_the_covariates_that_matter_are_found_in_any_shape():
+    rng = np.random.default_rng(0)
+    covariates = list(rng.normal(size=(6, 300)))
+    u_shape, crossed = covariates[1] ** 2, covariates[3] * covariates[4]
+    covariates[1] = np.where(rng.random(300) < 0.3, np.nan, covariates[1])
+    responses = [u_shape + rng.normal(size=300), crossed + rng.normal(size=300)]
+    assert relevant_covariates(covariates, responses) == [1, 3, 4]
+    assert relevant_covariates(covariates, [rng.normal(size=300)], chosen=[2]) == [2]
+
+
+def test_the_optimism_is_that_of_a_plain_bootstrap():
+    rng = np.random.default_rng(0)
+    labels = np.arange(40) % 2
+    scores = rng.normal(size=(8, 40)).round(1)
+    weights = rng.uniform(0.5, 1, 40)
+
+    def area(row, counts):
+        differences = row[labels == 1, None] - row[labels == 0]
+        pairs = np.outer((counts * weights)[labels == 1], (counts * weights)[labels == 0])
+        return np.average((np.sign(differences) + 1) / 2, weights=pairs)
+
+    on_others = []
+    for _ in range(400):
+        drawn = np.append(2 * rng.integers(20, size=20), 2 * rng.integers(20, size=20) + 1)
+        counts = np.bincount(drawn, minlength=40)
+        on_others.append(area(max(scores, key=lambda row: area(row, counts)), counts == 0))
+    expected = max(area(row, np.ones(40)) for row in scores) - np.mean(on_others)
+    assert expected > 0.05
+    assert optimism_of_best(scores, labels, weights) == pytest.approx(expected, abs=0.02)
+    assert optimism_of_best(scores[:1], labels, weights) < 0.02

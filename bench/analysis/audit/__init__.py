@@ -2,6 +2,6 @@
 
 `examination` runs every check. `refitting` fits the method again under other splits or labels, and
 `verdicts` judges those figures. `identity`, `same_person`, `positive_control` and `stress` each
-make their own measurement. `confounds` tests each of the `candidates` with the simple `rules`.
-`noise_power` and `same_person` read signals through `raw_signals`.
+make their own measurement. `candidates` adds to the confounds that every run tests. `noise_power`
+and `same_person` read signals through `raw_signals`.
 """

@@ -1,54 +1,55 @@
-"""The possible confounds: what is known of each person besides the EEG of their brain."""
+"""The audit's confounds: those that every run tests, and measures of noise and cleaning."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from bench.data import read_covariates
-from bench.store import SCORE_CHECKS
+from bench.confounds import confound_checks
+from bench.store import SCORE_CHECKS, Check, unchecked
+
+# These always get a line, in this order, after the covariates of the people.
+_RECORDING_CHECKS = ("channel_count", "rate", "duration", "date")
+_LATER_CHECKS = ("reference", "gain", "order", "order_by_date")
 
 
-def candidate_confounds(
+def all_confound_checks(
+    run_checks: Sequence[Check],
     recordings: pd.DataFrame,
-    attributes: Mapping[str, Mapping[str, Any]],
     noise: Mapping[str, pd.DataFrame],
-) -> dict[str, pd.DataFrame]:
-    """Return each candidate by the name of its check, as a frame with a row for each person.
+    labels: pd.Series,
+    seed: int,
+) -> list[Check]:
+    """Return the checks of a run, with those that only an audit makes.
 
     Args:
+        run_checks: What `find_confounds` gave.
         recordings: The table's recordings.
-        attributes: By person.
         noise: What `noise_power` gave, with a row for each recording.
+        labels: By person.
+        seed: For the permutations.
     """
-    measures = _recording_measures(recordings, noise)
-    # Age and sex always get a check, so that the audit shows when they were not recorded.
-    covariates = {"age": pd.Series(), "sex": pd.Series()} | read_covariates(attributes)
-
-    candidates = {}
-    for name, values in covariates.items():
-        is_taken = name in measures or name in SCORE_CHECKS
-        candidates[f"{name} (covariate)" if is_taken else name] = values.to_frame()
     people = recordings["person"].to_numpy()
-    for name, frame in measures.items():
-        candidates[name] = frame.astype(float).groupby(people).mean() if frame.size else frame
-    return candidates
+    measures = {
+        name: frame.astype(float).groupby(people).mean() if frame.size else frame
+        for name, frame in _recording_measures(recordings, noise).items()
+    }
+    checks = {}
+    for check in run_checks:
+        name = f"{check.name} (covariate)" if check.name in measures else check.name
+        checks[name] = check.model_copy(update={"name": name})
+    of_people = [name for name in checks if name not in (*_RECORDING_CHECKS, *_LATER_CHECKS)]
+    later = [name for name in _LATER_CHECKS if name in checks]
+    checks |= {check.name: check for check in confound_checks(measures, labels, seed)}
+    names = dict.fromkeys([*of_people, *_RECORDING_CHECKS, *measures, *later])
+    return [checks.get(name) or unchecked(name, "Not recorded") for name in names]
 
 
 def _recording_measures(
     recordings: pd.DataFrame, noise: Mapping[str, pd.DataFrame]
 ) -> dict[str, pd.DataFrame]:
     """Return how the signals were recorded and cleaned, with a row for each recording."""
-    dates = pd.to_datetime(recordings["date"], errors="coerce", format="ISO8601", utc=True)
-    days = (dates - pd.Timestamp(0, tz="UTC")).dt.days
-    measures = {
-        "channel_count": recordings[["file_channels"]],
-        "rate": recordings[["sfreq"]],
-        "duration": recordings[["duration"]],
-        "date": days.to_frame(),
-        **noise,
-    }
+    measures = {"duration": recordings[["duration"]], **noise}
     if "lines" in recordings:
         measures["lines"] = _line_indicators(recordings["lines"])
     if "cleaning" in recordings:

@@ -5,8 +5,7 @@ import dataclasses
 import numpy as np
 
 from bench.analysis.audit import verdicts
-from bench.analysis.audit.candidates import candidate_confounds
-from bench.analysis.audit.confounds import confound_checks
+from bench.analysis.audit.candidates import all_confound_checks
 from bench.analysis.audit.identity import identification
 from bench.analysis.audit.noise_power import noise_power
 from bench.analysis.audit.positive_control import positive_control
@@ -20,12 +19,13 @@ from bench.analysis.audit.refitting import (
 )
 from bench.analysis.audit.same_person import same_person, same_person_in_table
 from bench.analysis.audit.stress import stress_checks
+from bench.confounds import find_confounds
 from bench.digests import digest, framework_digest
 from bench.experiment import Experiment
 from bench.extraction import Listing
 from bench.results import Result, as_scored
 from bench.runner import Case, Design, Runner, cross_validate, reopen_design
-from bench.store import Audit, Check
+from bench.store import Audit, Check, unchecked
 
 _N_EPOCH_WISE_SHUFFLES = 5  # few, because their scores differ little
 
@@ -56,7 +56,7 @@ def examine(
     permutation_check = verdicts.permutation(per_person.value, null_scores)
     same_person_check = _same_person_check(runner, design, case)
     confounds = _confound_checks(runner, design, case.tested)
-    stresses = stress_checks(runner, person_wise, case.request)
+    stresses = stress_checks(runner, person_wise, case.request, confounds)
     is_simulated = any(listing.step.traits.simulated for listing in case.request.listings)
     control = positive_control(design.table, is_simulated=is_simulated)
     data_checks = [same_person_check, *stresses, *confounds, control]
@@ -102,11 +102,11 @@ def _leakage_checks(
         checks = _epoch_wise_checks(runner, result, design, per_epoch)
     else:
         reason = "There is one row a person"
-        checks = [verdicts.unchecked(name, reason) for name in ("epoch_wise", "shuffled")]
+        checks = [unchecked(name, reason) for name in ("epoch_wise", "shuffled")]
 
     identified = runner.executor.here(lambda: identification(design.table, design.dataset))
     if identified is None:
-        checks.append(verdicts.unchecked("identity", "Too few people have several epochs"))
+        checks.append(unchecked("identity", "Too few people have several epochs"))
     else:
         checks.append(verdicts.identity(identified.rate, identified.n_people, applies=mixes_people))
 
@@ -146,6 +146,7 @@ def _confound_checks(runner: Runner, design: Design, listing: Listing) -> list[C
     table = design.table
     recordings = table.recordings[table.recordings["dataset"] == design.dataset]
     noise = {} if table.is_of_table else noise_power(runner, listing, list(recordings["recording"]))
-    candidates = candidate_confounds(recordings, table.attributes, noise)
+    seed = design.plan.experiment.seed
+    run_checks = find_confounds(table, design.dataset, seed).checks
     labels = table.target.unit_labels(recordings)
-    return confound_checks(candidates, labels, design.plan.experiment.seed)
+    return all_confound_checks(run_checks, recordings, noise, labels, seed)

@@ -12,9 +12,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from bench.analysis.audit.verdicts import unchecked
 from bench.data import Array, Column, FeatureTable, Floats, read_covariates
-from bench.store import Check, Verdict
+from bench.store import unchecked, Check, Verdict
 
 _NAME = "positive_control"
 # A column that has only a band and a channel in its name has the measure `value`.

@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from bench.analysis.audit.raw_signals import measure_recordings
-from bench.analysis.audit.verdicts import unchecked
 from bench.data import FeatureTable, site
 from bench.errors import abridge
 from bench.extraction import Listing, find_near_copies
 from bench.runner import Runner
 from bench.signal import landmark_sites, landmarks, matching_pairs
-from bench.store import Check
+from bench.store import Check, unchecked
 
 
 def same_person(runner: Runner, listings: Sequence[Listing], recordings: pd.DataFrame) -> Check:

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bench.analysis.audit.verdicts import unchecked
 from bench.data import Array, FeatureTable, Floats, Recording, Target
 from bench.errors import BenchError
 from bench.execution import progress_bar
@@ -17,7 +16,7 @@ from bench.metrics import wilson
 from bench.plugin import KINDS, Spec, bind, define
 from bench.runner import Design, Runner
 from bench.signal import butterworth
-from bench.store import Check, Verdict
+from bench.store import Check, Verdict, unchecked
 
 _MAX_FLIPPED_SHARE = 0.1  # of the people
 _ROW_KEY = ["dataset", "recording", "epoch"]
@@ -82,10 +81,23 @@ _PERTURBATIONS: dict[str, _Perturbation] = {
 }
 
 
-def stress_checks(runner: Runner, design: Design, request: TableRequest) -> list[Check]:
+# The confounds that would turn each weakness of a model into a wrong score.
+_MATCHING_CONFOUNDS = {
+    "stress_low_pass": ("setup", "rate", "high_frequency"),
+    "stress_high_pass": ("setup",),
+    "stress_gain": ("gain",),
+    "stress_hum": ("mains", "lines"),
+    "stress_reference": ("reference",),
+}
+
+
+def stress_checks(
+    runner: Runner, design: Design, request: TableRequest, confounds: Sequence[Check]
+) -> list[Check]:
     """Return the share of people whose prediction each perturbation flips.
 
-    The `design` must keep people apart.
+    The `design` must keep people apart. Many flips are a warning only if the matching one of the
+    `confounds` is, because most sound models would flip on other equipment.
     """
     table = design.table
     if table.is_of_table or any(step.traits.cohort for step in design.plan.features):
@@ -105,8 +117,10 @@ def stress_checks(runner: Runner, design: Design, request: TableRequest) -> list
     original_scores, *perturbed_scores = _person_scores(
         runner, design, [original, *perturbed.values()]
     )
+    predictive = {check.name for check in confounds if check.verdict == "warning"}
     for name, scores in zip(perturbed, perturbed_scores, strict=True):
-        checks[name] = _judge(name, original_scores, scores, table.target)
+        applies = not predictive.isdisjoint(_MATCHING_CONFOUNDS[name])
+        checks[name] = _judge(name, original_scores, scores, table.target, applies=applies)
     return [checks[name] for name in _PERTURBATIONS]
 
 
@@ -160,8 +174,8 @@ def _score_fold(job: Job, fold: Fold, versions: Sequence[_Version]) -> Floats:
     return scores
 
 
-def _judge(name: str, before: Floats, after: Floats, target: Target) -> Check:
-    """Warn if Wilson's interval shows that too many people flip between the two classes."""
+def _judge(name: str, before: Floats, after: Floats, target: Target, *, applies: bool) -> Check:
+    """Judge by Wilson's interval whether too many people flip between the two classes."""
     is_tested = ~np.isnan(after)
     n_people = int(is_tested.sum())
     if n_people == 0:
@@ -171,5 +185,7 @@ def _judge(name: str, before: Floats, after: Floats, target: Target) -> Check:
     low, high = wilson(share, n_people)
     negative, positive = target.classes
     reason = f"Of {n_people}: {(flips > 0).sum()} to {positive}, {(flips < 0).sum()} to {negative}"
-    verdict: Verdict = "warning" if low > _MAX_FLIPPED_SHARE else "ok"
+    verdict: Verdict = "ok"
+    if low > _MAX_FLIPPED_SHARE:
+        verdict = "warning" if applies else "note"
     return Check(name=name, value=share, verdict=verdict, reason=reason, ci=(low, high))

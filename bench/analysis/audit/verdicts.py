@@ -12,7 +12,7 @@ import numpy as np
 from bench.analysis.audit.refitting import Headline, n_as_good, permutation_p
 from bench.data import Exclusion
 from bench.metrics import wilson
-from bench.store import Check, Verdict
+from bench.store import Check, Verdict, unchecked
 
 ALPHA = 0.05
 # A score with shuffled labels matters only if it is above chance by both of these.
@@ -20,11 +20,6 @@ _MIN_EXCESS = 0.05
 _MIN_STANDARD_ERRORS = 3
 _MAX_WIDTH = 0.4  # of an interval; chance and a perfect score are only 0.5 apart
 _GOOD_WIDTH = 0.1
-
-
-def unchecked(name: str, reason: str) -> Check:
-    """Return a check that could not be made."""
-    return Check(name=name, value=None, verdict="unchecked", reason=reason)
 
 
 def inflation(name: str, leaky: Headline, person_wise: Headline, *, applies: bool) -> Check:

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
+from bench.analysis import winners_of
 from bench.reporting.labels import method_labels
 from bench.reporting.shortlist import by_cohort, merit
 from bench.results import Result
-
-_MANY_METHODS = 4  # from so many on, the best is called optimistic
 
 
 def conclusion(results: Sequence[Result]) -> list[str]:
@@ -26,8 +25,7 @@ def _cohort_conclusion(cohort: str, results: Sequence[Result]) -> str:
         f"{start} “{methods[best]}”.",
         _score_sentence(best),
     ]
-    if n_methods >= _MANY_METHODS:
-        sentences.append("The best of many is an optimistic estimate.")
+    sentences += [winner.text for winner in winners_of(results)[:1] if winner.methods > 1]
     leaky_accuracies = [result.epoch["accuracy"] for result in results if not result.subject_wise]
     if leaky_accuracies:
         sentences.append(

@@ -56,8 +56,8 @@ def _check_table(audit: Audit) -> Table:
         rows.append([_joined_titles(titles), number(None), verdict, reason])
     notes = [
         _conclusion(audit),
-        f"Scores are balanced accuracies: chance is {audit.target.chance:.2f}. Confounds have "
-        "Holm-adjusted p-values.",
+        f"Scores are balanced accuracies: chance is {audit.target.chance:.2f}. The p-values of "
+        "confounds allow for their number.",
         *mark_notes(audit.marks),
         *map(caution_note, audit.run_cautions),
     ]

@@ -99,7 +99,8 @@ def _notes(result: Result, scores: Mapping[str, Any]) -> Iterator[str]:
             f"a balanced accuracy of {alone['balanced_accuracy']:.2f}."
         )
         if scores["unknown"]:
-            note += f" {scores['unknown']} people lack a value, and count as a group."
+            n_known = scores["people"] - scores["unknown"]
+            note += f" Only the {n_known} of {scores['people']} people with every value take part."
         yield note
     if scores["auc"] is None:
-        yield "Cannot be told apart: too few people of the two classes are alike."
+        yield f"Cannot be told apart: {scores['obstacle']}."

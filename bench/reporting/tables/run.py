@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from bench.analysis import winners_of
+from bench.data import covariate_names
 from bench.plugin import as_text
 from bench.reporting.formats.render import render, render_frame_csv, render_json
 from bench.reporting.formats.table import (
@@ -36,7 +38,8 @@ def render_results(
     added.check(results)
     if format == "json":
         contents = [result.to_dict() | added.to_dict(result) for result in results]
-        return render_json({"results": contents})
+        winners = winners_of(results, covariate_names(added.control))
+        return render_json({"results": contents, "winners": [one.to_dict() for one in winners]})
     if format == "csv":
         return render_frame_csv(results.to_frame().join(added.to_frame(results)))
     return render(run_tables(results, added), format)

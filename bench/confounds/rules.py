@@ -1,4 +1,4 @@
-"""How well one simple rule predicts which of two classes a person is in, and whether by chance.
+"""How well one simple rule predicts which of two classes a person is in.
 
 A rule is a threshold on one column of numbers (a decision stump), or a set of categories. The best
 rule has the largest Youden's J, which is sensitivity + specificity - 1.
@@ -11,7 +11,6 @@ import numpy as np
 from bench.data import Array, Floats, stratified_folds
 from bench.metrics import balanced_accuracy
 
-_N_PERMUTATIONS = 1999
 _N_FOLDS = 5
 _N_REPEATS = 10
 _TOLERANCE = 1e-9  # sums of weights that differ by less than this are equal
@@ -40,24 +39,6 @@ def rule_score(predictor: Predictor, labels: Array, rng: np.random.Generator) ->
     return float(np.mean(accuracies))
 
 
-def rule_p(predictor: Predictor, labels: Array, rng: np.random.Generator) -> float:
-    """Return the p-value of a permutation test that searches for the best rule each time.
-
-    For one column of numbers, the statistic is that of the two-sample Kolmogorov-Smirnov test.
-    """
-    true_weights = _signed_weights(labels)
-    shuffled_weights = rng.permuted(np.tile(true_weights, (_N_PERMUTATIONS, 1)), axis=1)
-    weights = np.vstack([true_weights, shuffled_weights])
-    if predictor.categorical:
-        is_in_category = predictor.values == np.unique(predictor.values)
-        statistics = np.abs(weights @ is_in_category).sum(axis=1)  # twice the best J
-    else:
-        by_column = [_best_threshold_j(column, weights) for column in predictor.values.T]
-        statistics = np.max(by_column, axis=0)
-    observed = statistics[0]
-    return float(np.mean(statistics >= observed - _TOLERANCE))
-
-
 def _signed_weights(labels: Array) -> Floats:
     """Return weights that sum to 1 in the positive class, and to -1 in the negative class.
 
@@ -69,22 +50,13 @@ def _signed_weights(labels: Array) -> Floats:
 
 
 def _thresholds(column: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Return each threshold midway between two values, and the sum of the weights below it.
-
-    `weights` may have a row for each permutation.
-    """
+    """Return each threshold midway between two values, and the sum of the weights below it."""
     order = np.argsort(column)
     ascending = column[order]
     before_step = np.flatnonzero(np.diff(ascending))
     thresholds = (ascending[before_step] + ascending[before_step + 1]) / 2
-    cumulative_weights = weights[..., order].cumsum(axis=-1)
-    return thresholds, cumulative_weights[..., before_step]
-
-
-def _best_threshold_j(column: Floats, weights: Floats) -> Floats:
-    """Return Youden's J of the best threshold, for each row of weights."""
-    _, weights_below = _thresholds(column, weights)
-    return np.asarray(np.abs(weights_below).max(axis=1, initial=0))
+    cumulative_weights = weights[order].cumsum()
+    return thresholds, cumulative_weights[before_step]
 
 
 def _predict_by_threshold(values: Floats, weights: Floats, train: Array, test: Array) -> Array:

@@ -1,0 +1,121 @@
+"""Which covariates a stored result has, and which of them its conclusion must adjust for."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bench.data import Array, Rows, covariate_name, describe_rows, is_known, with_facts
+from bench.metrics import Scored, relevant_covariates, score_ranks, smaller_class_size
+from bench.store import DRIFT_CHECKS, PAIR_SEPARATOR, SCORE_CHECKS, Check, ResultRecord
+
+_MIN_KNOWN_PER_CLASS = 5
+_MIN_PEOPLE_PER_CATEGORY = 2  # on average; text with more values than that is a name or a remark
+_SUFFIX_OF_TAKEN_NAME = " (covariate)"
+
+
+class Covariates(NamedTuple):
+    """A value for each person of a table, in order.
+
+    Attributes:
+        usual: What is known about the people and their recordings.
+        on_request: These count only if the user or a check names them. A list is often sorted by
+            class, and its order then gives the label away with no harm done.
+    """
+
+    usual: Mapping[str, Array]
+    on_request: Mapping[str, Array]
+
+    @property
+    def everything(self) -> dict[str, Array]:
+        return {**self.on_request, **self.usual}
+
+
+class Adjustment(NamedTuple):
+    """What a conclusion does about each covariate, by name.
+
+    Attributes:
+        needed: Those that could give the label away.
+        cleared: Those that were examined, and could not.
+        untestable: Those that too few people of one class have.
+        beyond_reach: Confounds whose values the result does not store.
+    """
+
+    needed: list[str]
+    cleared: list[str]
+    untestable: list[str]
+    beyond_reach: list[str]
+
+
+def stored_covariates(record: ResultRecord, rows: pd.DataFrame) -> Covariates:
+    """Return all that a result can be controlled for."""
+    listed_people = rows["person"].drop_duplicates()
+    people = listed_people.sort_values()
+    described: Rows = describe_rows(people, with_facts(record.attributes, record.recordings))
+
+    on_request = {"order": pd.Index(listed_people).get_indexer(people).astype(np.float64)}
+    if record.recordings and record.recordings[0].get("duration") is not None:
+        by_person = pd.DataFrame(record.recordings).groupby("person")
+        on_request["duration"] = by_person["duration"].mean().reindex(people).to_numpy(np.float64)
+        if "lines" in record.recordings[0]:
+            lines = by_person["lines"].agg(_joined_lines)
+            on_request["lines"] = lines.reindex(people, fill_value="").to_numpy(str)
+    return Covariates(described.covariates, on_request)
+
+
+def _joined_lines(lines_by_recording: pd.Series) -> str:
+    frequencies = {line for lines in lines_by_recording for line in lines.split("+") if line}
+    return "+".join(sorted(frequencies)) or "none"
+
+
+def confounds_named_by(checks: Iterable[Check]) -> list[str]:
+    """Return the covariates and measures that the warnings among some checks are about."""
+    names = []
+    for check in checks:
+        if check.verdict != "warning":
+            continue
+        if check.name in DRIFT_CHECKS:
+            names.append(DRIFT_CHECKS[check.name])
+        elif check.name not in SCORE_CHECKS:
+            names += check.name.removesuffix(_SUFFIX_OF_TAKEN_NAME).split(PAIR_SEPARATOR)
+    return [covariate_name(name) for name in names]
+
+
+def choose_adjustment(
+    people: Scored, covariates: Covariates, known_confounds: Iterable[str]
+) -> Adjustment:
+    """Sort the covariates for the scores of these people, each of whom is there once."""
+    known_confounds = list(dict.fromkeys(known_confounds))
+    available = covariates.everything
+    beyond_reach = [name for name in known_confounds if name not in available]
+
+    testable = {}
+    cleared = []
+    untestable = []
+    for name in dict.fromkeys([*known_confounds, *covariates.usual]):
+        if name in beyond_reach:
+            continue
+        values = available[name][people.people]
+        has_value = is_known(values)
+        n_distinct = len(np.unique(values[has_value]))
+        is_free_text = (
+            values.dtype.kind != "f" and _MIN_PEOPLE_PER_CATEGORY * n_distinct > has_value.sum()
+        )
+        too_few = smaller_class_size(people.labels[has_value]) < _MIN_KNOWN_PER_CLASS
+        if name in known_confounds:
+            testable[name] = values
+        elif n_distinct == 1 and has_value.all():
+            cleared.append(name)
+        elif is_free_text or too_few:
+            untestable.append(name)
+        else:
+            testable[name] = values
+
+    names = list(testable)
+    responses = [people.labels.astype(np.float64), score_ranks(people)]
+    chosen = [position for position, name in enumerate(names) if name in known_confounds]
+    relevant = relevant_covariates(list(testable.values()), responses, chosen)
+    needed = [names[position] for position in relevant]
+    cleared = [name for name in names if name not in needed] + cleared
+    return Adjustment(needed, cleared, untestable, beyond_reach)

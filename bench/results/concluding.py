@@ -1,0 +1,142 @@
+"""From what a result stores to its conclusion. For two classes.
+
+One test decides: whether the 95% interval of the AUC per person lies above 0.5. It must do so for
+the plain score, and again after adjusting.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from bench.data import Array, Caution, check_covariate
+from bench.errors import blame
+from bench.metrics import Scored, controlled, covariates_alone
+from bench.results import conclusion_words as words
+from bench.results.adjustment import Adjustment, Covariates, choose_adjustment, confounds_named_by
+from bench.results.conclusion import Conclusion
+from bench.results.marks import MARKS
+from bench.store import Audit, ResultRecord
+
+METRIC = "auc"
+CHANCE = 0.5
+# Cautions about a confound that no check stands for.
+_CONFOUND_CAUTIONS = ("setup", "lines", "missing")
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """All that a conclusion rests on.
+
+    Attributes:
+        record: The result's record.
+        scored: Its predictions per person.
+        plain: Their metrics.
+        covariates: What is known about its people.
+        removed: The covariates that its method was to take out.
+        cautions: Those of its run, its folds and its audit.
+        audit: Its audit, if it has one.
+    """
+
+    record: ResultRecord
+    scored: Scored
+    plain: Mapping[str, Any]
+    covariates: Covariates
+    removed: Sequence[str]
+    cautions: Sequence[Caution]
+    audit: Audit | None
+
+    def values_of(self, names: Sequence[str]) -> list[Array]:
+        """Return some covariates of the tested people."""
+        tested = self.scored.across_repeats().people
+        return [self.covariates.everything[name][tested] for name in names]
+
+
+def draw_conclusion(evidence: Evidence, control: Sequence[str] | None = None) -> Conclusion:
+    """Return the conclusion. `control` names what to adjust for; by default, bench chooses."""
+    with blame("--control"):
+        for name in control or ():
+            if name not in evidence.covariates.on_request:
+                check_covariate(name, evidence.covariates.usual)
+
+    leak = _leak(evidence)
+    if leak:
+        return Conclusion("leaky", METRIC, None, None, [], leak.text, advice=leak.advice)
+    plain = evidence.plain[METRIC]
+    if plain is None:
+        return Conclusion("inconclusive", METRIC, None, None, [], words.one_class(evidence.plain))
+    low, high = evidence.plain["ci"][METRIC]
+    audit_advice = (
+        "" if evidence.audit or evidence.record.model else f"bench audit {evidence.record.id[:8]}"
+    )
+    if low <= CHANCE:
+        text = words.within_chance(plain, (low, high), evidence.scored)
+        return Conclusion("inconclusive", METRIC, plain, (low, high), [], text)
+
+    people = evidence.scored.across_repeats()
+    chosen = choose_adjustment(people, evidence.covariates, _known_confounds(evidence))
+    adjustment = chosen if control is None else _as_named(chosen, control)
+    passed_over = [
+        name
+        for name in (*chosen.needed, *chosen.beyond_reach)
+        if control is not None and name not in control
+    ]
+    scope = words.scope(adjustment, passed_over, evidence.record)
+    if adjustment.needed:
+        return _adjusted_conclusion(evidence, adjustment, scope, audit_advice)
+    if adjustment.beyond_reach:
+        text = words.beyond_reach(plain, adjustment.beyond_reach)
+        return Conclusion("confounded", METRIC, None, None, [], text)
+    text = f"{words.beats_chance(plain, (low, high), [])} {scope}".strip()
+    return Conclusion("supported", METRIC, plain, (low, high), [], text, advice=audit_advice)
+
+
+def _adjusted_conclusion(
+    evidence: Evidence, adjustment: Adjustment, scope: str, audit_advice: str
+) -> Conclusion:
+    names = adjustment.needed
+    covariates = evidence.values_of(names)
+    metrics = controlled(evidence.scored, covariates)
+    alone = covariates_alone(covariates, evidence.scored.across_repeats().labels)[METRIC]
+    value = metrics[METRIC]
+    ci = None if value is None else (metrics["ci"][METRIC][0], metrics["ci"][METRIC][1])
+    plain = evidence.plain[METRIC]
+    left_out = words.left_out(covariates)
+
+    if ci is None or ci[0] <= CHANCE:
+        text = f"{words.confounded(plain, names, alone, metrics)} {left_out}".strip()
+        return Conclusion("confounded", METRIC, value, ci, names, text, alone, audit_advice)
+    if adjustment.beyond_reach:
+        text = words.beyond_reach(plain, adjustment.beyond_reach)
+        return Conclusion("confounded", METRIC, None, None, names, text, alone)
+    text = " ".join(filter(None, [words.beats_chance(value, ci, names), left_out, scope]))
+    return Conclusion("supported", METRIC, value, ci, names, text, alone, audit_advice)
+
+
+def _leak(evidence: Evidence) -> words.Leak | None:
+    """Return the first reason why the score does not apply to new people, if there is one."""
+    causes = [mark for mark in evidence.record.marks if MARKS[mark].leaks]
+    if not evidence.record.model:  # an external test's cautions may be about its training
+        causes += [caution.name for caution in evidence.cautions]
+    return next((words.LEAKS[cause] for cause in causes if cause in words.LEAKS), None)
+
+
+def _known_confounds(evidence: Evidence) -> list[str]:
+    record = evidence.record
+    if record.model:
+        return []
+    names = [caution.name for caution in record.cautions if caution.name in _CONFOUND_CAUTIONS]
+    names += confounds_named_by(record.confounds or ())
+    if evidence.audit:
+        names += confounds_named_by(evidence.audit.checks)
+    # Taking a covariate out can leave a confound, or create one.
+    return [*names, *evidence.removed]
+
+
+def _as_named(chosen: Adjustment, control: Sequence[str]) -> Adjustment:
+    """Return the adjustment that the user asked for, in place of bench's own choice."""
+    return Adjustment(
+        needed=list(control),
+        cleared=[name for name in chosen.cleared if name not in control],
+        untestable=[name for name in chosen.untestable if name not in control],
+        beyond_reach=[],
+    )

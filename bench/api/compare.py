@@ -26,18 +26,21 @@ from bench.reporting import (
     NOTHING_ADDED,
     AddedMetrics,
     Table,
+    best_conclusion_first,
     comparison_table,
+    concluded_table,
+    conclusion_lines,
     default_tables,
     is_of_cohort,
     literature_table,
+    next_step,
     paired_table,
     render,
     render_frame_csv,
     render_json,
     requested_tables,
-    winner_notes,
 )
-from bench.results import PublishedRow, Result, Results, StoredResults, papers
+from bench.results import PublishedRow, Result, Results, StoredResults, papers, with_conclusions
 from bench.results import published as published_rows
 from bench.store import ShownAsTables
 
@@ -51,8 +54,8 @@ class Comparison(ShownAsTables):
     Attributes:
         results: In ranked order.
         published: The papers' rows.
-        tables: What `render` prints.
-        best: The ids that lead their groups of comparable results.
+        tables: The plain scores, and any other tables that were asked for.
+        best: The ids that lead their groups of comparable results, by the plain score.
         added: The further metrics that were asked for.
         winners: The best of each group of comparable results, corrected for the choice.
 
@@ -68,6 +71,7 @@ class Comparison(ShownAsTables):
     best: frozenset[str]
     added: AddedMetrics = field(default=NOTHING_ADDED, kw_only=True)
     winners: Sequence[Winner] = field(default=(), kw_only=True)
+    _lead: Table | None = field(default=None, kw_only=True)  # printed in place of the first table
 
     def __repr__(self) -> str:
         return self.render()
@@ -80,10 +84,10 @@ class Comparison(ShownAsTables):
         """Return a row for each result and published figure; `source` tells which is which."""
         frames = [self._measured_frame(), pd.DataFrame(map(_published_fields, self.published))]
         joined = pd.concat([frame for frame in frames if len(frame)], ignore_index=True)
-        if self.added.control:
-            return joined
-        # Columns that nobody asked for go last, so that they move no other.
-        return joined[sorted(joined.columns, key=lambda name: name.startswith("controlled_"))]
+        if not self.added.control:
+            # Columns that nobody asked for go last, so that they move no other.
+            joined = joined[sorted(joined.columns, key=lambda name: name.startswith("controlled_"))]
+        return with_conclusions(joined, self.results, covariate_names(self.added.control))
 
     def _measured_frame(self) -> pd.DataFrame:
         is_best = [result.id in self.best for result in self.results]
@@ -121,6 +125,8 @@ class Comparison(ShownAsTables):
                 if table.title != _OTHER_COHORTS_TITLE and table not in in_frame:
                     blocks.append(render([table], format))
             return "\n\n".join(blocks)
+        if self._lead:
+            return render([self._lead, *self.tables[1:]], format)
         return render(self.tables, format)
 
 
@@ -210,13 +216,13 @@ def compare(
         raise result_filter.no_results_error(were_listed=results is not None)
     ranked = _rank(chosen, sort_metric, first_metric, top)
 
+    control_for = covariate_names(control)
     # Results that `top` hides were tried all the same.
-    winners = winners_of(chosen, covariate_names(control))
+    winners = winners_of(chosen, control_for)
     same_cohort = [row for row in literature if is_of_cohort(row, ranked)]
     tables = []
     if ranked:
-        table = comparison_table(ranked, shown_metrics, same_cohort)
-        tables.append(replace(table, notes=[*table.notes, *winner_notes(winners)]))
+        tables.append(comparison_table(ranked, shown_metrics, same_cohort))
     if paired or baseline:
         tables.append(_paired_table(ranked, stored, baseline))
     short_ids = [result.id[:8] for result in ranked]
@@ -224,7 +230,19 @@ def compare(
     tables += _other_cohort_tables(literature, same_cohort, has_results=bool(ranked))
     tables += default_tables(added, ranked, "Id", short_ids)
     best = _best_ids(ranked, first_metric)
-    return Comparison(Results(ranked), literature, tables, best, added=added, winners=winners)
+
+    lead = None
+    if ranked:
+        is_ranked_by_user = bool(sort or metrics)
+        shown = ranked if is_ranked_by_user else best_conclusion_first(chosen, control_for, top)
+        lead = concluded_table(shown, winners, control_for, shown_metrics, same_cohort)
+        conclusions = conclusion_lines(chosen, control_for, winners)
+        lead = replace(
+            lead, notes=[*lead.notes, *conclusions, next_step(chosen, control_for, winners)]
+        )
+    return Comparison(
+        Results(ranked), literature, tables, best, added=added, winners=winners, _lead=lead
+    )
 
 
 def _parse_metrics(metrics: str | Sequence[str]) -> list[Metric]:

@@ -26,7 +26,7 @@ def to_html(value: Any) -> str:
     if not members:
         return "<p>There are no results.</p>"
     if all(isinstance(member, Result) for member in members):
-        return render_results(Results(members), "html")
+        return render_results(Results(members), "html", in_full=True)
     if all(isinstance(member, Audit) for member in members):
         return render_audits(members, "html")
     if all(isinstance(member, Table) for member in members):

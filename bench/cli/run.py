@@ -34,13 +34,15 @@ def run(
     start_logger_early = track and owns_process and running.jobs is None
     with result_logger(ahead=start_logger_early) as log_results:
         from bench.reporting import AddedMetrics, render_results
+        from bench.results import StoredResults
         from bench.store import Workdir
 
         added = AddedMetrics(**vars(added_flags))
         settings = feature_flags.settings() | model_flags.settings()
         results = bench.run(file, track=False, title=title, **running.start(), **settings)
         try:
-            print(render_results(results, format, added), flush=True)
+            n_others = StoredResults.locate(running.workdir).count_others(results)
+            print(render_results(results, format, added, n_others=n_others), flush=True)
         finally:  # after the table, since MLflow takes seconds
             if owns_process:  # no run follows, and MLflow needs the workers' memory
                 dismiss_idle_pool("run")

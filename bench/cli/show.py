@@ -39,7 +39,8 @@ def show(
     if _is_result_id(name, stored.ids()):
         result = StoredResults(stored).load(name)
         added = AddedMetrics(**vars(added_flags))
-        print(render_results(Results([result]), format, added))
+        n_others = StoredResults(stored).count_others([result])
+        print(render_results(Results([result]), format, added, in_full=True, n_others=n_others))
         return
     plugins = catalogue().named(name)
     if format == Format.JSON:

@@ -39,7 +39,7 @@ def find_confounds(table: FeatureTable, dataset: str, seed: int) -> Findings:
     cautions: dict[str, Caution] = {}
     for check in checks:
         if check.verdict == "warning" and check.name not in known:
-            caution = confound_caution(check, table.target, is_covariate=True)
+            caution = confound_caution(check, table.target)
             cautions.setdefault(caution.name, caution)
     return Findings(checks, list(cautions.values()))
 

@@ -4,6 +4,7 @@ from .arrays import read_only as read_only
 from .band import Band as Band
 from .band import Bands as Bands
 from .band import bands as bands
+from .caution import CONFOUND_ADVICE as CONFOUND_ADVICE
 from .caution import Caution as Caution
 from .channels import HYDROCEL_SITES as HYDROCEL_SITES
 from .channels import head_order as head_order

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+# The end of every caution about a confound. A confound belongs to the cohort, not to the method.
+CONFOUND_ADVICE = "No option can take this out of the cohort, so go by the conclusion."
+
 
 @dataclass(frozen=True)
 class Caution:

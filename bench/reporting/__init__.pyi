@@ -13,6 +13,7 @@ from .formats.escaping import plain_lines as plain_lines
 from .formats.render import render as render
 from .formats.render import render_frame_csv as render_frame_csv
 from .formats.render import render_json as render_json
+from .formats.repeats import without_repeats as without_repeats
 from .formats.table import SD_NOTE as SD_NOTE
 from .formats.table import UNDEFINED as UNDEFINED
 from .formats.table import Cell as Cell
@@ -39,7 +40,11 @@ from .tables.audit import render_audits as render_audits
 from .tables.cohort import render_inspections as render_inspections
 from .tables.comparison import DEFAULT_METRICS as DEFAULT_METRICS
 from .tables.comparison import comparison_table as comparison_table
-from .tables.conclusions import winner_notes as winner_notes
+from .tables.comparison import concluded_table as concluded_table
+from .tables.conclusions import best_conclusion_first as best_conclusion_first
+from .tables.conclusions import conclusion_line as conclusion_line
+from .tables.conclusions import conclusion_lines as conclusion_lines
+from .tables.conclusions import next_step as next_step
 from .tables.explanation import render_explanation as render_explanation
 from .tables.literature import PUBLISHED_NOTE as PUBLISHED_NOTE
 from .tables.literature import is_of_cohort as is_of_cohort
@@ -54,6 +59,7 @@ from .tables.plugins import problem_table as problem_table
 from .tables.run import describe_people as describe_people
 from .tables.run import render_results as render_results
 from .tables.run import run_tables as run_tables
+from .tables.run import summary_table as summary_table
 from .tables.stats import render_stats as render_stats
 from .words import PluginTitles as PluginTitles
 from .words import plugin_titles as plugin_titles

@@ -1,6 +1,9 @@
+from .causes import beyond_conclusion as beyond_conclusion
+from .causes import by_cause as by_cause
 from .conclusion import Conclusion as Conclusion
 from .conclusion import ConclusionVerdict as ConclusionVerdict
 from .conclusion_words import figure as figure
+from .conclusion_words import listed as listed
 from .literature import PublishedRow as PublishedRow
 from .literature import papers as papers
 from .literature import published as published
@@ -23,4 +26,5 @@ from .result import conclusion_of as conclusion_of
 from .result import evidence_of as evidence_of
 from .result_list import Results as Results
 from .result_list import marks_of as marks_of
+from .result_list import with_conclusions as with_conclusions
 from .stored import StoredResults as StoredResults

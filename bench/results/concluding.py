@@ -4,11 +4,12 @@ One test decides: whether the 95% interval of the AUC per person lies above 0.5.
 the plain score, and again after adjusting.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from bench.data import Array, Caution, check_covariate
+from bench.data import FACTS, Array, Caution, check_covariate
 from bench.errors import blame
 from bench.metrics import Scored, controlled, covariates_alone
 from bench.results import conclusion_words as words
@@ -19,6 +20,8 @@ from bench.store import Audit, ResultRecord
 
 METRIC = "auc"
 CHANCE = 0.5
+_USUAL_CONFOUNDS = (*FACTS, "lines", "order", "age", "sex", "site", "education", "iq", "year")
+_MAX_COPIED_SHARE = 0.02  # of the people
 # Cautions about a confound that no check stands for.
 _CONFOUND_CAUTIONS = ("setup", "lines", "missing")
 
@@ -65,9 +68,7 @@ def draw_conclusion(evidence: Evidence, control: Sequence[str] | None = None) ->
     if plain is None:
         return Conclusion("inconclusive", METRIC, None, None, [], words.one_class(evidence.plain))
     low, high = evidence.plain["ci"][METRIC]
-    audit_advice = (
-        "" if evidence.audit or evidence.record.model else f"bench audit {evidence.record.id[:8]}"
-    )
+    advice = _next_step(evidence)
     if low <= CHANCE:
         text = words.within_chance(plain, (low, high), evidence.scored)
         return Conclusion("inconclusive", METRIC, plain, (low, high), [], text)
@@ -75,23 +76,25 @@ def draw_conclusion(evidence: Evidence, control: Sequence[str] | None = None) ->
     people = evidence.scored.across_repeats()
     chosen = choose_adjustment(people, evidence.covariates, _known_confounds(evidence))
     adjustment = chosen if control is None else _as_named(chosen, control)
-    passed_over = [
-        name
-        for name in (*chosen.needed, *chosen.beyond_reach)
-        if control is not None and name not in control
-    ]
+    passed_over = []
+    if control is not None:
+        passed_over = [
+            name for name in (*chosen.needed, *chosen.beyond_reach) if name not in control
+        ]
     scope = words.scope(adjustment, passed_over, evidence.record)
+    if passed_over:
+        scope = f"{words.by_request(passed_over, draw_conclusion(evidence).verdict)} {scope}"
     if adjustment.needed:
-        return _adjusted_conclusion(evidence, adjustment, scope, audit_advice)
+        return _adjusted_conclusion(evidence, adjustment, scope, advice)
     if adjustment.beyond_reach:
         text = words.beyond_reach(plain, adjustment.beyond_reach)
         return Conclusion("confounded", METRIC, None, None, [], text)
     text = f"{words.beats_chance(plain, (low, high), [])} {scope}".strip()
-    return Conclusion("supported", METRIC, plain, (low, high), [], text, advice=audit_advice)
+    return Conclusion("supported", METRIC, plain, (low, high), [], text, advice=advice)
 
 
 def _adjusted_conclusion(
-    evidence: Evidence, adjustment: Adjustment, scope: str, audit_advice: str
+    evidence: Evidence, adjustment: Adjustment, scope: str, advice: str
 ) -> Conclusion:
     names = adjustment.needed
     covariates = evidence.values_of(names)
@@ -104,20 +107,42 @@ def _adjusted_conclusion(
 
     if ci is None or ci[0] <= CHANCE:
         text = f"{words.confounded(plain, names, alone, metrics)} {left_out}".strip()
-        return Conclusion("confounded", METRIC, value, ci, names, text, alone, audit_advice)
+        unusual = [name for name in names if name not in _USUAL_CONFOUNDS]
+        if unusual:
+            advice += (
+                f". If '{unusual[0]}' is part of the diagnosis and no confound, name the "
+                "covariates to adjust for with --control"
+            )
+        return Conclusion("confounded", METRIC, value, ci, names, text, alone, advice)
     if adjustment.beyond_reach:
         text = words.beyond_reach(plain, adjustment.beyond_reach)
         return Conclusion("confounded", METRIC, None, None, names, text, alone)
     text = " ".join(filter(None, [words.beats_chance(value, ci, names), left_out, scope]))
-    return Conclusion("supported", METRIC, value, ci, names, text, alone, audit_advice)
+    return Conclusion("supported", METRIC, value, ci, names, text, alone, advice)
+
+
+def _next_step(evidence: Evidence) -> str:
+    short_id = evidence.record.id[:8]
+    if evidence.audit or evidence.record.model:  # a saved model's test cannot be audited
+        return f"bench report {short_id} --out report.html"
+    return f"bench audit {short_id}"
 
 
 def _leak(evidence: Evidence) -> words.Leak | None:
     """Return the first reason why the score does not apply to new people, if there is one."""
     causes = [mark for mark in evidence.record.marks if MARKS[mark].leaks]
     if not evidence.record.model:  # an external test's cautions may be about its training
-        causes += [caution.name for caution in evidence.cautions]
+        n_people = len(evidence.record.attributes)
+        causes += [caution.name for caution in evidence.cautions if _can_matter(caution, n_people)]
     return next((words.LEAKS[cause] for cause in causes if cause in words.LEAKS), None)
+
+
+def _can_matter(caution: Caution, n_people: int) -> bool:
+    """A few copies in a large cohort cannot move its score. Their caution states their number."""
+    n_copied = re.search(r"of (\d+) people", caution.text)
+    if caution.name != "same_person" or not n_copied:
+        return True
+    return int(n_copied[1]) > _MAX_COPIED_SHARE * n_people
 
 
 def _known_confounds(evidence: Evidence) -> list[str]:

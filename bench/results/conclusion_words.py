@@ -51,7 +51,7 @@ LEAKS = {
 
 
 def beats_chance(value: float, ci: Interval, adjusted_for: Sequence[str]) -> str:
-    adjusted = f", after adjusting for {_listed(adjusted_for)}" if adjusted_for else ""
+    adjusted = f", after adjusting for {listed(adjusted_for)}" if adjusted_for else ""
     return f"The method beats chance on new people{adjusted}: the AUC is {figure(value, ci)}."
 
 
@@ -84,7 +84,7 @@ def one_class(metrics: Mapping[str, Any]) -> str:
 def confounded(
     plain: float, names: Sequence[str], alone: float | None, metrics: Mapping[str, Any]
 ) -> str:
-    text = f"The plain AUC of {plain:.2f} cannot be told from {_listed(names)}"
+    text = f"The plain AUC of {plain:.2f} cannot be told from {listed(names)}"
     if alone is not None:
         text += f", which {'gives' if len(names) == 1 else 'give'} {alone:.2f} with no EEG"
     if metrics["auc"] is None:
@@ -98,7 +98,7 @@ def confounded(
 
 def beyond_reach(plain: float, names: Sequence[str]) -> str:
     return (
-        f"The plain AUC of {plain:.2f} cannot be told from {_listed(names)}. That predicts the "
+        f"The plain AUC of {plain:.2f} cannot be told from {listed(names)}. That predicts the "
         "label too, and the score cannot be adjusted for it."
     )
 
@@ -112,20 +112,23 @@ def left_out(covariates: Sequence[Array]) -> str:
     )
 
 
+def by_request(passed_over: Sequence[str], verdict_with_them: str) -> str:
+    return (
+        f"By request it is not adjusted for {listed(passed_over)}; with that, the verdict is "
+        f"{verdict_with_them}."
+    )
+
+
 def scope(adjustment: Adjustment, passed_over: Sequence[str], record: ResultRecord) -> str:
     """Say what a supported score was checked against, and what it was not."""
     sentences = []
-    if passed_over:
-        sentences.append(
-            f"By request it is not adjusted for {_listed(passed_over)}, which may explain it."
-        )
     if adjustment.cleared:
-        sentences.append(f"Also checked: {_listed(adjustment.cleared)}.")
+        sentences.append(f"Also checked: {listed(adjustment.cleared)}.")
     examined = {*adjustment.needed, *adjustment.cleared, *passed_over}
     expected = ["age", "sex", "date" if record.sfreq else "the equipment"]
     not_known = [name for name in (*expected, *adjustment.untestable) if name not in examined]
     if not_known:
-        sentences.append(f"Not recorded, or for too few: {_listed(not_known)}.")
+        sentences.append(f"Not recorded, or for too few: {listed(not_known)}.")
     if record.confounds is None:
         of_data = "the gain and the reference" if record.sfreq else "leaks within the table"
         if record.model:
@@ -143,7 +146,8 @@ def figure(value: float, ci: Sequence[float]) -> str:
     return f"{value:.2f} (95% CI {low:.{decimals}f} to {high:.2f})"
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str]) -> str:
+    """Return some confounds in words."""
     titles = [confound_words(name) for name in dict.fromkeys(names)]
     if len(titles) > _MAX_NAMES:
         titles[_MAX_NAMES - 1 :] = [f"{len(titles) - _MAX_NAMES + 1} more"]

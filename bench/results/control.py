@@ -32,7 +32,7 @@ def control_scores(scored: Scored, stored: Covariates, by: Sequence[str]) -> dic
 
     subgroups = []
     for name, values in zip(by, covariates, strict=True):
-        for title, is_member in _subgroups(values):
+        for title, is_member in _subgroups(values, is_date=name == "date"):
             in_subgroup = np.isin(scored.people, tested.people[is_member])
             subgroups.append(_subgroup_metrics(f"{name} {title}", scored.take(in_subgroup)))
     metrics = controlled(scored, covariates)
@@ -58,7 +58,7 @@ def _covariate(name: str, stored: Covariates, tested: Array) -> Array:
     return values
 
 
-def _subgroups(values: Array) -> Iterator[tuple[str, Array]]:
+def _subgroups(values: Array, is_date: bool) -> Iterator[tuple[str, Array]]:
     """Yield the title of each subgroup of one covariate, and a mask of its members."""
     has_value = is_known(values)
     distinct = np.unique(values[has_value])
@@ -66,8 +66,9 @@ def _subgroups(values: Array) -> Iterator[tuple[str, Array]]:
     if is_number and len(distinct) > _MAX_NUMBERS_AS_CATEGORIES:
         # If the median were the highest value, nobody would be over it.
         cut = min(np.median(values[has_value]), distinct[-2])
-        yield f"up to {cut:g}", values <= cut
-        yield f"over {cut:g}", values > cut
+        shown = str(np.datetime64(int(cut), "D")) if is_date else f"{cut:g}"
+        yield f"up to {shown}", values <= cut
+        yield f"over {shown}", values > cut
     elif len(distinct) <= _MAX_SUBGROUPS:
         for category in distinct:
             title = f"{category:g}" if is_number else str(category).upper()

@@ -29,6 +29,7 @@ from bench.metrics import (
 )
 from bench.plugin import Split
 from bench.results.adjustment import stored_covariates
+from bench.results.causes import beyond_conclusion
 from bench.results.cautions import imbalance, revealing_class_counts, unknown_covariates
 from bench.results.concluding import Evidence, draw_conclusion
 from bench.results.conclusion import Conclusion
@@ -69,7 +70,8 @@ class Result(ShownAsTables):
 
     def __repr__(self) -> str:
         lines = [f"<Result {self.id}: {self.name}>"]
-        lines += [f"  Caution: {caution.text}" for caution in self.cautions]
+        lines.append(f"  Conclusion: {self.conclusion.verdict}. {self.conclusion.text}")
+        lines += [f"  Caution: {caution.text}" for caution in beyond_conclusion(self.cautions)]
         return "\n".join(lines)
 
     @property

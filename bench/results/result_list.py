@@ -5,7 +5,7 @@ from typing import Any, overload
 
 import pandas as pd
 
-from bench.results.result import Result
+from bench.results.result import Result, conclusion_of
 from bench.store import ShownAsTables
 
 
@@ -41,11 +41,34 @@ class Results(Sequence[Result], ShownAsTables):
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each result, with columns such as `subject_balanced_accuracy`."""
-        return pd.DataFrame([_flat_row(result) for result in self])
+        return with_conclusions(pd.DataFrame([_flat_row(result) for result in self]), self)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""
         return {"results": [result.to_dict() for result in self]}
+
+
+def with_conclusions(
+    frame: pd.DataFrame, results: Sequence[Result], control: Sequence[str] = ()
+) -> pd.DataFrame:
+    """Return a frame whose last columns hold the conclusions. Its first rows are the results'."""
+    rows = []
+    for result in results:
+        conclusion = conclusion_of(result, control)
+        low, high = conclusion.ci or (None, None)
+        rows.append(
+            {
+                "conclusion_verdict": conclusion.verdict,
+                "conclusion_metric": conclusion.metric,
+                "conclusion_value": conclusion.value,
+                "conclusion_low": low,
+                "conclusion_high": high,
+                "conclusion_adjusted_for": "+".join(conclusion.adjusted_for),
+                "conclusion_text": conclusion.text,
+            }
+        )
+    conclusions = pd.DataFrame(rows)
+    return frame.drop(columns=conclusions.columns, errors="ignore").join(conclusions)
 
 
 def marks_of(results: Iterable[Result]) -> list[str]:

@@ -2,7 +2,8 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
@@ -103,6 +104,24 @@ class StoredResults:
             except BenchError as error:
                 log.warning("%s", error)
         return Results(sorted(results, key=lambda result: result.record.created))
+
+    def count_others(self, results: Sequence[Result]) -> int:
+        """Return how many other stored results have a recording of these results' tested people.
+
+        It only searches the records' text, because opening them all would slow every run.
+        """
+        fingerprints = set()
+        for result in results:
+            tested = [row for row in result.record.recordings if row["dataset"] == result.dataset]
+            for row in (tested[0], tested[-1]):
+                fingerprints.add(row.get("table_fingerprint", row["fingerprint"]).encode())
+        count = 0
+        for result_id in set(self.workdir.ids()) - {result.id for result in results}:
+            with suppress(OSError):
+                text = (self.workdir.folder(result_id) / "result.json").read_bytes()
+                if any(fingerprint in text for fingerprint in fingerprints):
+                    count += 1
+        return count
 
     def set_title(self, result: Result, title: str) -> Result:
         """Store a name for a result, and return the result with it. An empty one removes it."""

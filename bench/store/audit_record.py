@@ -1,12 +1,11 @@
 """An audit as it is stored: `audits/ID.json`, beside the results."""
 
 import dataclasses
-import shlex
 from typing import Any, Literal
 
 import pydantic
 
-from bench.data import DEPRESSION, Caution, Target
+from bench.data import CONFOUND_ADVICE, DEPRESSION, Caution, Target
 from bench.store.shown import ShownAsTables
 
 FORMAT_VERSION = 2
@@ -220,25 +219,21 @@ def _caution_text(check: Check, target: Target) -> str:
         )
     if check.name in SCORE_CHECKS and check.name not in DRIFT_CHECKS:
         return ""
-    return confound_caution(check, target, is_covariate=False).text
+    return confound_caution(check, target).text
 
 
-def confound_caution(check: Check, target: Target, *, is_covariate: bool) -> Caution:
-    """Return the caution for a confound's check. Only a covariate can be controlled for."""
+def confound_caution(check: Check, target: Target) -> Caution:
+    """Return the caution for a confound's check."""
     if check.name in DRIFT_CHECKS:
         covariate = DRIFT_CHECKS[check.name]
         return Caution(
             "order",
             f"Within each class, the features drift with the {confound_words(covariate)}, which "
             f"also predicts the label. So the score may reflect the drift and not {target.name}. "
-            f"`--control {covariate}` gives the score without it.",
+            + CONFOUND_ADVICE,
         )
-    advice = "Compare people who are alike in it."
-    if is_covariate:
-        option = shlex.quote(check.name.removesuffix(" (covariate)"))
-        advice = f"`--control {option}` gives the score without it."
     return Caution(
         check.name,
         f"{confound_title(check.name)} alone predicts the label (balanced accuracy "
-        f"{check.value:.2f}), so the score may reflect it and not {target.name}. {advice}",
+        f"{check.value:.2f}), so the score may reflect it and not {target.name}. {CONFOUND_ADVICE}",
     )

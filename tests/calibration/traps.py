@@ -269,7 +269,7 @@ def draw(rng, people, strength, effect):
 
 
 def on_a_grid(rng, table):
-    return table.round({name: 0 for name in table.filter(like="feature_")})
+    return table.round(dict.fromkeys(table.filter(like="feature_"), 0))
 
 
 def twice(rng, table):

@@ -112,9 +112,8 @@ def test_a_run_stores_its_checks_and_drift_over_dates_is_found():
         "ok",
         "warning",
     )
-    texts = {caution.name: caution.text for caution in result.cautions}
-    assert "--control site" in texts["site"]
-    assert "--control date" in texts["order"]
+    assert {"site", "order"} <= {caution.name for caution in result.cautions}
+    assert {"site", "date"} <= set(result.conclusion.adjusted_for)
 
 
 def test_parks_features_drift(real_data):

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from bench.data import Array, Column, FeatureTable, Floats, read_covariates
-from bench.store import unchecked, Check, Verdict
+from bench.store import Check, Verdict, unchecked
 
 _NAME = "positive_control"
 # A column that has only a band and a channel in its name has the measure `value`.

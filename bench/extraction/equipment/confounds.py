@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from bench.data import Array, Caution, Target
+from bench.data import CONFOUND_ADVICE, Array, Caution, Target
 from bench.extraction.equipment.setups import Equipment
 
 _ALPHA = 0.025  # for set-ups, and again for lines
@@ -41,8 +41,7 @@ def equipment_cautions(
             "setup",
             f"The recordings come from {len(setups)} set-ups, and set-up predicts the label: "
             f"{describe_people(setup.members)} people have set-up {setup.name} ({setup.band}, at a "
-            f"rate of {setup.sfreq:g} Hz). The score may reflect the equipment. Add --control "
-            "setup, and see `bench data check`.",
+            f"rate of {setup.sfreq:g} Hz). The score may reflect the equipment. {CONFOUND_ADVICE}",
         )
 
     lines = equipment.lines
@@ -53,8 +52,8 @@ def equipment_cautions(
         yield Caution(
             "lines",
             f"A line at {line.frequency:g} Hz ({line.origin}) predicts the label: "
-            f"{describe_people(line.members)} people have it as recorded.{others}"
-            " `bench data check` gives the --preprocess that removes lines.",
+            f"{describe_people(line.members)} people have it as recorded.{others} "
+            + CONFOUND_ADVICE,
         )
 
 

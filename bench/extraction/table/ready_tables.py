@@ -165,15 +165,21 @@ def _describe_recordings(
     listings: Sequence[Listing], rows: pd.DataFrame, values: Floats
 ) -> pd.DataFrame:
     of_all_columns = {listing.name: table_fingerprints(_table_of(listing)) for listing in listings}
+    positions = rows.groupby(["dataset", "recording"], sort=False).indices
+    first_rows = rows.drop_duplicates(["dataset", "recording"])
     descriptions = []
-    for _, recording_rows in rows.groupby(["dataset", "recording"], sort=False):
-        first_row = recording_rows.iloc[0]
-        description = first_row[["dataset", "recording", "person", "subject", "label"]].to_dict()
-        description["fingerprint"] = _fingerprint(values[recording_rows.index])
-        description |= dict.fromkeys(SURVEY_KEYS)
-        fingerprints = of_all_columns[first_row["dataset"]]
-        description["table_fingerprint"] = fingerprints[first_row["recording"]]
-        descriptions.append(description)
+    for first_row in first_rows[["dataset", "recording", "person", "subject", "label"]].to_dict(
+        "records"
+    ):
+        dataset, recording = first_row["dataset"], first_row["recording"]
+        descriptions.append(
+            {
+                **first_row,
+                "fingerprint": _fingerprint(values[positions[dataset, recording]]),
+                **dict.fromkeys(SURVEY_KEYS),
+                "table_fingerprint": of_all_columns[dataset][recording],
+            }
+        )
     return pd.DataFrame(descriptions)
 
 

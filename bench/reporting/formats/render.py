@@ -13,6 +13,7 @@ from bench.errors import BenchError, suggest
 from bench.reporting.formats import escaping, terminal
 from bench.reporting.formats.grid import lay_out, text_grid
 from bench.reporting.formats.latex import as_latex
+from bench.reporting.formats.repeats import without_repeats
 from bench.reporting.formats.table import Cell, Table
 
 
@@ -21,10 +22,11 @@ def render(tables: Sequence[Table], format: str = "table", width: int | None = N
 
     A `table` fits the terminal, unless it is given a `width`.
     """
-    if format == "table":
-        return terminal.as_text(tables, width or terminal.screen_width())
     if format == "json":
         return render_json({"tables": [table.to_dict() for table in tables]})
+    tables = without_repeats(tables)
+    if format == "table":
+        return terminal.as_text(tables, width or terminal.screen_width())
     if format not in _WRITERS:
         advice = suggest(format, ["table", *_WRITERS, "json"])
         raise BenchError(f"--format {format}: no such format. {advice}")

@@ -10,7 +10,15 @@ import pandas as pd
 
 from bench.data import Caution
 from bench.errors import abridge
-from bench.results import CAUTION_SYMBOL, MARKS, Result, marks_of
+from bench.results import (
+    CAUTION_SYMBOL,
+    MARKS,
+    Result,
+    beyond_conclusion,
+    by_cause,
+    mark_symbols,
+    marks_of,
+)
 from bench.store import ShownAsTables
 
 UNDEFINED = "n/a"
@@ -152,9 +160,12 @@ def interval(edges: Sequence[float] | None, pattern: str = ".2f") -> Cell:
     return Cell(f"[{edges[0]:{pattern}}, {edges[1]:{pattern}}]")
 
 
-def with_symbols(text: str, result: Result) -> str:
-    """Add the symbols of a result's marks and cautions."""
-    return f"{text} {result.symbols}".strip()
+def with_symbols(text: str, result: Result, *, concluded: bool = False) -> str:
+    """Add the symbols of a result's marks, and of the cautions that `footnotes` gives."""
+    symbols = mark_symbols(result.marks)
+    if shown_cautions(result, concluded=concluded):
+        symbols += CAUTION_SYMBOL
+    return f"{text} {symbols}".strip()
 
 
 def mark_notes(marks: Iterable[str]) -> list[str]:
@@ -163,24 +174,34 @@ def mark_notes(marks: Iterable[str]) -> list[str]:
     return [f"{mark.symbol} {mark.meaning}" for name, mark in MARKS.items() if name in used]
 
 
-def footnotes(results: Iterable[Result], names: Sequence[str] = ()) -> list[str]:
-    """Return the notes for some results' marks and cautions. `names` say which result is which."""
+def footnotes(
+    results: Iterable[Result], names: Sequence[str] = (), *, concluded: bool = False
+) -> list[str]:
+    """Return the notes for some results' marks and cautions. `names` say which result is which.
+
+    Where the results are `concluded` in the same output, confounds need no note.
+    """
     results = list(results)
-    return [*mark_notes(marks_of(results)), *_caution_notes(results, names)]
+    cautions = [shown_cautions(result, concluded=concluded) for result in results]
+    return [*mark_notes(marks_of(results)), *_caution_notes(cautions, names)]
+
+
+def shown_cautions(result: Result, *, concluded: bool) -> list[Caution]:
+    return beyond_conclusion(result.cautions) if concluded else by_cause(result.cautions)
 
 
 def caution_note(caution: Caution, about: str = "") -> str:
     return f"{CAUTION_SYMBOL} Caution{about}: {caution.text}"
 
 
-def _caution_notes(results: Sequence[Result], names: Sequence[str]) -> Iterator[str]:
-    """Yield a note for each caution. Many variants of one kind share a single note."""
+def _caution_notes(results: Sequence[Sequence[Caution]], names: Sequence[str]) -> Iterator[str]:
+    """Yield a note for each caution of each result. Many variants of a kind share one note."""
     # The positions of the results that have each caution, by the caution's name.
     by_name: dict[str, dict[Caution, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for position, result in enumerate(results):
-        for caution in result.cautions:
+    for position, cautions in enumerate(results):
+        for caution in cautions:
             by_name[caution.name][caution].append(position)
-    n_cautioned = sum(1 for result in results if result.cautions)
+    n_cautioned = sum(1 for cautions in results if cautions)
     max_variants = _MAX_CAUTION_VARIANTS if names else 1
     for variants in by_name.values():
         if len(variants) > max_variants:

@@ -1,6 +1,5 @@
 """Tables as plain text that fits the terminal."""
 
-import re
 import shutil
 import sys
 import textwrap
@@ -15,14 +14,10 @@ from bench.reporting.formats.widths import (
     starred_grid,
     unbreakable_pieces,
 )
-from bench.results import CAUTION_SYMBOL
 
 WIDTH = 100
 _MIN_WIDTH = 40
 _STAR_NOTE = "* marks what other formats set in bold."
-_CAUTION_REMINDER = f"{CAUTION_SYMBOL} Caution: see above."
-# The first sentence of a mark's footnote: its symbol and name, and then what it means.
-_MARK_NOTE = re.compile(r"(?P<name>[†‡§¶] [^:.]+): [^.]+\.")
 
 
 def screen_width() -> int:
@@ -33,43 +28,21 @@ def screen_width() -> int:
 
 
 def as_text(tables: Sequence[Table], width: int) -> str:
-    """Return the tables one below another. A symbol is explained once, and named after that."""
-    explained: set[str] = set()
+    """Return the tables one below another."""
+    is_star_explained = False
     prose_width = min(width, WIDTH)
     blocks = []
     for table in tables:
         blocks.append(_wrap(table.title, prose_width))
         if table.rows:
             blocks += [_table_body(part, width) for part in split_columns(table, width)]
-        notes = _shortened_notes(table, explained)
+        notes = list(table.notes)
+        if not is_star_explained and any(is_bold(cell) for row in table.rows for cell in row):
+            notes.insert(0, _STAR_NOTE)
+            is_star_explained = True
         if notes:
             blocks.append("\n".join(_wrap(note, prose_width, indent="  ") for note in notes))
     return "\n\n".join(blocks)
-
-
-def _shortened_notes(table: Table, explained: set[str]) -> list[str]:
-    """Replace the notes that are `explained` by one line of reminders, and add the others to it."""
-    notes = []
-    reminders = []
-    for note in table.notes:
-        mark = _MARK_NOTE.match(note)
-        explanation = note.partition(": ")[2]
-        if note.startswith(CAUTION_SYMBOL) and explanation in explained:
-            if _CAUTION_REMINDER not in reminders:
-                reminders.append(_CAUTION_REMINDER)
-        elif mark and mark[0] in explained:
-            later_sentences = note[mark.end() :]
-            reminders.append(f"{mark['name']}.{later_sentences}")
-        else:
-            notes.append(note)
-            explained.add(mark[0] if mark else explanation)
-    if reminders:
-        notes.append(" ".join(reminders))
-    has_star = any(is_bold(cell) for row in table.rows for cell in row)
-    if has_star and _STAR_NOTE not in explained:
-        notes.append(_STAR_NOTE)
-        explained.add(_STAR_NOTE)
-    return notes
 
 
 def _wrap(text: str, width: int, indent: str = "") -> str:

@@ -10,13 +10,13 @@ from bench.reporting.html.cohort_section import cohort_section
 from bench.reporting.html.conclusion import conclusion
 from bench.reporting.html.feature_sections import feature_sections
 from bench.reporting.html.methods.text import Methods, write_methods
-from bench.reporting.html.record_tables import changes_table
 from bench.reporting.html.score_sections import results_section, study_sections
 from bench.reporting.html.section import Section
 from bench.reporting.html.study_labels import results_of_grids, titled_grids
 from bench.reporting.labels import common_label, distinct_labels
 from bench.reporting.tables.added import AddedMetrics
 from bench.reporting.tables.quality import quality_tables
+from bench.reporting.tables.record import changes_table
 from bench.results import Result
 from bench.runner import Runner
 from bench.store import Audit, StudyRecord

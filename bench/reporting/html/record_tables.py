@@ -46,16 +46,3 @@ def _score_cells(results: Sequence[Result]) -> dict[_Subject, dict[Result, Cell]
             is_wrong = person.predicted != person.label
             cells[subject][result] = Cell(f"{person.score:.3f}", person.score, bold=is_wrong)
     return cells
-
-
-def changes_table(results: Sequence[Result]) -> Table:
-    """Return all that was left out, changed or assumed, and how many results it concerns."""
-    n_results: dict[tuple[str, str], int] = defaultdict(int)
-    for result in results:
-        exclusions = [f"Left out {exclusion}" for exclusion in result.exclusions]
-        for note in dict.fromkeys([*exclusions, *result.record.notes]):
-            n_results[result.dataset, note] += 1
-    rows: list[Row] = [
-        [dataset, note, number(count, "d")] for (dataset, note), count in n_results.items()
-    ]
-    return Table("Exclusions and notes", ["Dataset", "What", "Results"], rows)

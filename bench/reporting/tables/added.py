@@ -21,7 +21,7 @@ from bench.reporting.formats.table import (
     with_symbols,
 )
 from bench.reporting.tables.controlled import controlled_scores, controlled_tables
-from bench.results import Result
+from bench.results import Result, conclusion_of
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,8 @@ class AddedMetrics:
                 added["controlled"] = result.controlled(by)
             except BenchError as error:
                 added["controlled"] = {"by": list(by), "reason": str(error)}
+        if self.control:
+            added["conclusion"] = conclusion_of(result, covariate_names(self.control)).to_dict()
         return added
 
     def check(self, results: Sequence[Result]) -> None:
@@ -122,7 +124,8 @@ def _clinical_table(
 ) -> Table:
     headers = [header]
     rows: list[Row] = [
-        [with_symbols(name, result)] for name, result in zip(names, results, strict=True)
+        [with_symbols(name, result, concluded=True)]
+        for name, result in zip(names, results, strict=True)
     ]
     conditions = []
     notes = []
@@ -139,7 +142,7 @@ def _clinical_table(
         for row, result in zip(rows, results, strict=True):
             row += _specificity_cells(result, added.specificity)
     title = f"Per person, at {' and at '.join(conditions)}"
-    return Table(title, headers, rows, [*notes, *footnotes(results, names)])
+    return Table(title, headers, rows, [*notes, *footnotes(results, names, concluded=True)])
 
 
 def _prevalence_cells(result: Result, prevalence: float) -> list[Cell]:
@@ -162,7 +165,7 @@ def _flatten(content: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     columns = {}
     for key, value in content.items():
         name = prefix + key
-        if key == "subgroups":
+        if key in ("subgroups", "conclusion", "obstacle"):
             continue
         if isinstance(value, dict):
             columns.update(_flatten(value, f"{name}_"))

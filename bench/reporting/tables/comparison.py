@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
-from bench.analysis import HEADLINE, Metric, best_ids, comparable_groups, versions_of
+from bench.analysis import HEADLINE, Metric, Winner, best_ids, comparable_groups, versions_of
 from bench.reporting.formats.table import (
     SD_NOTE,
     Cell,
@@ -17,20 +18,23 @@ from bench.reporting.formats.table import (
 )
 from bench.reporting.labels import field_labels
 from bench.reporting.settings import VALIDATION_FIELDS, changed_settings
+from bench.reporting.tables.conclusions import conclusion_cells, conclusion_headers
 from bench.reporting.tables.literature import (
     PUBLISHED_NOTE,
     describe_split,
     published_mark_notes,
     sorted_by_cohort,
 )
-from bench.reporting.tables.run import describe_people, has_repeats
+from bench.reporting.tables.run import describe_people, has_epochs, has_repeats
 from bench.reporting.words import with_details
-from bench.results import PublishedRow, Result
+from bench.results import PublishedRow, Result, conclusion_of
 
 EPOCH_ACCURACY = Metric("epoch", "accuracy")
 DEFAULT_METRICS = (HEADLINE, EPOCH_ACCURACY)
 BEST_NOTE = "The best is marked only among rows with the same recordings, protocol and marks."
+_T = TypeVar("_T")
 _COHORT_COLUMN = 1
+_FIRST_METRIC_COLUMN = 4
 _BLANK = Cell("")
 
 
@@ -54,6 +58,48 @@ def comparison_table(
     rows += [_published_row(row, metrics) for row in sorted_by_cohort(published)]
     table = Table(title, _headers(metrics, bool(published)), rows, _notes(results, published))
     return _without_needless_columns(table, results)
+
+
+def concluded_table(
+    results: Sequence[Result],
+    winners: Sequence[Winner],
+    control: Sequence[str] = (),
+    metrics: Sequence[Metric] = DEFAULT_METRICS,
+    published: Sequence[PublishedRow] = (),
+    names: Mapping[str, str] | None = None,
+    title: str = "Comparison",
+    in_words: bool = False,
+) -> Table:
+    """Return `comparison_table` as people read it: the conclusion is first, and alone is bold."""
+    if not any(map(has_epochs, results)) and tuple(metrics) == DEFAULT_METRICS:
+        metrics = [HEADLINE]
+    if published:
+        metrics = [*metrics, EPOCH_ACCURACY]
+    metrics = list(dict.fromkeys(metrics))
+    best = {winner.id for winner in winners if winner.methods > 1}
+    plain_rows = _result_rows(
+        results, metrics, names or _method_names(results), in_words, concluded=True
+    )
+    rows = []
+    for result, row in zip(results, plain_rows, strict=True):
+        cells = conclusion_cells(conclusion_of(result, control), bold=result.id in best)
+        rows.append(_with_conclusion([_not_bold(cell) for cell in row], cells))
+    for published_row in sorted_by_cohort(published):
+        rows.append(_with_conclusion(_published_row(published_row, metrics), [_BLANK] * 3))
+    plain_headers = _headers(metrics, bool(published))
+    headers = _with_conclusion(plain_headers, conclusion_headers(results, control))
+    table = Table(title, headers, rows, _notes(results, published, concluded=True))
+    return _without_needless_columns(table, results)
+
+
+def _with_conclusion(row: Sequence[_T], cells: Sequence[_T]) -> list[_T]:
+    """Put the conclusion before the metrics. Its interval takes the place of the first one's."""
+    first_metric, _, *other_metrics = row[_FIRST_METRIC_COLUMN:]
+    return [*row[:_FIRST_METRIC_COLUMN], *cells, first_metric, *other_metrics]
+
+
+def _not_bold(cell: Cell | str) -> Cell | str:
+    return cell if isinstance(cell, str) else replace(cell, bold=False)
 
 
 def _method_names(results: Sequence[Result]) -> dict[str, str]:
@@ -82,7 +128,11 @@ def _headers(metrics: Sequence[Metric], has_published: bool) -> list[str]:
 
 
 def _result_rows(
-    results: Sequence[Result], metrics: Sequence[Metric], names: Mapping[str, str], in_words: bool
+    results: Sequence[Result],
+    metrics: Sequence[Metric],
+    names: Mapping[str, str],
+    in_words: bool,
+    concluded: bool = False,
 ) -> list[Row]:
     if in_words:
         cohorts = field_labels(results, ["dataset"])
@@ -97,7 +147,7 @@ def _result_rows(
             result.id[:8],
             f"{cohorts[index]} ({result.n_subjects})",
             names[result.id],
-            with_symbols(protocols[index], result),
+            with_symbols(protocols[index], result, concluded=concluded),
             first_column[index],
             interval(getattr(result, first_metric.level)["ci"][first_metric.name]),
             *(column[index] for column in other_columns),
@@ -131,7 +181,9 @@ def _published_row(row: PublishedRow, metrics: Sequence[Metric]) -> Row:
     ]
 
 
-def _notes(results: Sequence[Result], published: Sequence[PublishedRow]) -> list[str]:
+def _notes(
+    results: Sequence[Result], published: Sequence[PublishedRow], concluded: bool = False
+) -> list[str]:
     has_both = bool(results and published)
     notes = []
     if has_both:
@@ -142,7 +194,7 @@ def _notes(results: Sequence[Result], published: Sequence[PublishedRow]) -> list
         notes.append(BEST_NOTE)
     notes += versions_of(results).notes
     notes += published_mark_notes(published)
-    notes += footnotes(results, [result.id[:8] for result in results])
+    notes += footnotes(results, [result.id[:8] for result in results], concluded=concluded)
     if published:
         return [*dict.fromkeys(notes), PUBLISHED_NOTE]
     return notes

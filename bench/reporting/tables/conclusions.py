@@ -1,14 +1,80 @@
-"""Conclusions, as lines of text."""
+"""Conclusions as cells and as lines of text. Every output for people takes them from here."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from bench.analysis import Winner
+from bench.analysis import Winner, comparable_groups, conclusion_merit, winners_of
+from bench.errors import counted
+from bench.reporting.formats.table import Row, interval, number
+from bench.results import Conclusion, Result, conclusion_of
+
+NEXT_STEP = "Next: "  # a note that starts so is advice, which a paper must not show
+_MAX_CONCLUSIONS = 4
 
 
-def winner_notes(winners: Sequence[Winner]) -> list[str]:
-    """Return a line for each winner that was chosen from several."""
-    return [
-        f"The best is {winner.id[:8]}: {winner.verdict}. {winner.text}"
-        for winner in winners
-        if winner.methods > 1
-    ]
+def conclusion_headers(results: Sequence[Result], control: Sequence[str] = ()) -> list[str]:
+    is_adjusted = any(conclusion_of(result, control).adjusted_for for result in results)
+    return ["Verdict", "Adjusted AUC" if is_adjusted else "AUC", "95% CI"]
+
+
+def conclusion_cells(conclusion: Conclusion, *, bold: bool = False) -> Row:
+    value = replace(number(conclusion.value, ".2f"), bold=bold and conclusion.value is not None)
+    return [conclusion.verdict, value, interval(conclusion.ci)]
+
+
+def best_conclusion_first(
+    results: Sequence[Result], control: Sequence[str] = (), top: int | None = None
+) -> list[Result]:
+    """Rank within each group of comparable results, keeping its first `top`."""
+    ranked = []
+    for group in comparable_groups(results):
+        ranked += sorted(group, key=lambda one: conclusion_merit(one, control), reverse=True)[:top]
+    return ranked
+
+
+def conclusion_line(conclusion: Conclusion | Winner, about: str = "") -> str:
+    return f"Conclusion{about}: {conclusion.verdict}. {conclusion.text}"
+
+
+def conclusion_lines(
+    results: Sequence[Result], control: Sequence[str] = (), winners: Sequence[Winner] = ()
+) -> list[str]:
+    """Return the conclusion of each group of comparable results: its winner's, corrected.
+
+    Leaky groups get a line only if there is no other. Give the `winners` if they are at hand.
+    """
+    winners = _worth_a_line(winners or winners_of(results, control))
+    by_id = {result.id: result for result in results}
+    shown = [by_id[winner.id] for winner in winners]
+    has_several_datasets = len({result.dataset for result in shown}) > 1
+    has_several_protocols = len({result.protocol for result in results}) > 1
+    lines = []
+    for winner, result in zip(winners[:_MAX_CONCLUSIONS], shown, strict=False):
+        about = ""
+        if has_several_datasets:
+            about += f" on {result.dataset}"
+        if has_several_protocols:
+            about += f" under {result.protocol}"
+        if len(results) > 1:
+            about += f" ({result.id[:8]}{', the best' if winner.methods > 1 else ''})"
+        lines.append(conclusion_line(winner, about))
+    if len(winners) > _MAX_CONCLUSIONS:
+        n_more = len(winners) - _MAX_CONCLUSIONS
+        lines.append(f"{counted(n_more, 'more group')} of comparable results had a winner too.")
+    return lines
+
+
+def next_step(
+    results: Sequence[Result], control: Sequence[str] = (), winners: Sequence[Winner] = ()
+) -> str:
+    """Return one thing to do with the first winner."""
+    winner = _worth_a_line(winners or winners_of(results, control))[0]
+    best = next(result for result in results if result.id == winner.id)
+    advice = conclusion_of(best, control).advice
+    if winner.verdict == "inconclusive" or not advice:
+        advice = f"bench show {best.id[:8]}"
+    return NEXT_STEP + advice
+
+
+def _worth_a_line(winners: Sequence[Winner]) -> list[Winner]:
+    return [winner for winner in winners if winner.verdict != "leaky"] or list(winners)

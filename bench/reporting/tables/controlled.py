@@ -49,13 +49,13 @@ def controlled_tables(
     subgroup_rows: list[Row] = []
     notes = [_METHOD_NOTE]
     for name, result, scores in zip(names, results, controlled_scores(results, by), strict=True):
-        label = with_symbols(name, result)
+        label = with_symbols(name, result, concluded=True)
         rows.append([label, number(result.subject["auc"]), *_controlled_cells(scores)])
         notes += _notes(result, scores)
         for subgroup in scores.get("subgroups", ()):
             subgroup_rows.append([label, *_subgroup_cells(subgroup, result.target)])
     headers = [header, "Plain AUC", "AUC", "95% CI", "Bal. acc.", "95% CI", "People", "p"]
-    notes = [*dict.fromkeys(notes), *footnotes(results, names)]
+    notes = [*dict.fromkeys(notes), *footnotes(results, names, concluded=True)]
     tables = [Table(f"Per person, controlled for {', '.join(by)}", headers, rows, notes)]
     if subgroup_rows and len(results) <= _MAX_RESULTS_BY_SUBGROUP:
         classes = class_headings(results[0].target)

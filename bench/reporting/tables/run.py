@@ -1,4 +1,4 @@
-"""The tables of `bench run`."""
+"""The tables of `bench run` and `bench show`."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -6,6 +6,7 @@ from typing import Any
 
 from bench.analysis import winners_of
 from bench.data import covariate_names
+from bench.errors import counted
 from bench.plugin import as_text
 from bench.reporting.formats.render import render, render_frame_csv, render_json
 from bench.reporting.formats.table import (
@@ -20,8 +21,17 @@ from bench.reporting.formats.table import (
     with_symbols,
 )
 from bench.reporting.settings import changed_settings
-from bench.reporting.tables.added import NOTHING_ADDED, AddedMetrics
-from bench.results import Result, Results
+from bench.reporting.tables.added import NOTHING_ADDED, AddedMetrics, requested_tables
+from bench.reporting.tables.conclusions import (
+    NEXT_STEP,
+    best_conclusion_first,
+    conclusion_cells,
+    conclusion_headers,
+    conclusion_lines,
+    next_step,
+)
+from bench.reporting.tables.record import changes_table, confound_table
+from bench.results import Result, Results, conclusion_of, with_conclusions
 
 _DETAIL_HEADERS = {
     "accuracy": "Acc.", "sensitivity": "Sens.", "specificity": "Spec.", "precision": "Prec.",
@@ -32,33 +42,50 @@ _MAX_TUNED_FOLDS = 5
 
 
 def render_results(
-    results: Results, format: str = "table", added: AddedMetrics = NOTHING_ADDED
+    results: Results,
+    format: str = "table",
+    added: AddedMetrics = NOTHING_ADDED,
+    *,
+    in_full: bool = False,
+    n_others: int = 0,
 ) -> str:
-    """Return results as `bench run` prints them."""
+    """Return results as `bench run` prints them, or `in_full` as `bench show` does.
+
+    `n_others` is how many other stored results are of the same people.
+    """
     added.check(results)
+    control = covariate_names(added.control)
     if format == "json":
         contents = [result.to_dict() | added.to_dict(result) for result in results]
-        winners = winners_of(results, covariate_names(added.control))
-        return render_json({"results": contents, "winners": [one.to_dict() for one in winners]})
+        winners = [winner.to_dict() for winner in winners_of(results, control)]
+        return render_json({"results": contents, "winners": winners})
     if format == "csv":
-        return render_frame_csv(results.to_frame().join(added.to_frame(results)))
-    return render(run_tables(results, added), format)
+        frame = results.to_frame().join(added.to_frame(results))
+        return render_frame_csv(with_conclusions(frame, results, control))
+    if in_full:
+        return render(run_tables(results, added, n_others), format)
+    summary = summary_table(results, control, n_others)
+    requested = requested_tables(added, results, "Id", _short_ids(results))
+    return render([*requested, summary], format)
 
 
-def run_tables(results: Sequence[Result], added: AddedMetrics = NOTHING_ADDED) -> list[Table]:
-    """Return the headline table, the table of details, and what any tuning chose."""
-    positions = [str(position) for position in range(1, len(results) + 1)]
-    ids = ", ".join(f"{position}={result.id}" for position, result in enumerate(results, 1))
-    notes = [f"Result ids: {ids}", *footnotes(results, positions)]
-    tables = [
-        _headline_table(results, positions),
-        *added.tables(results, "#", positions),
-        details_table(results, "#", positions, notes),
+def run_tables(
+    results: Sequence[Result], added: AddedMetrics = NOTHING_ADDED, n_others: int = 0
+) -> list[Table]:
+    """Return the summary, and then all else that the results hold."""
+    ids = _short_ids(results)
+    summary = summary_table(results, covariate_names(added.control), n_others, in_full=True)
+    optional = [_tuning_table(results, ids), confound_table(results), changes_table(results)]
+    return [
+        summary,
+        *added.tables(results, "Id", ids),
+        details_table(results, "Id", ids, footnotes(results, ids)),
+        *(table for table in optional if table.rows),
     ]
-    tuning = _tuning_table(results, positions)
-    if tuning.rows:
-        tables.append(tuning)
-    return tables
+
+
+def _short_ids(results: Sequence[Result]) -> list[str]:
+    return [result.id[:8] for result in results]
 
 
 def describe_people(result: Result) -> str:
@@ -69,12 +96,21 @@ def describe_people(result: Result) -> str:
     return f"{result.dataset}: {len(labels)} people ({classes})"
 
 
-def describe_cohort(result: Result) -> str:
+def describe_cohort(result: Result, *, in_full: bool = True) -> str:
     """Return a sentence on who was measured, and one on how much was left out."""
-    sizes = f"{result.n_epochs:,} epochs, {len(result.column_frame):,} features"
-    text = f"{describe_people(result)}, {sizes}."
+    sizes = [describe_people(result)]
+    if has_epochs(result):
+        sizes.append(f"{result.n_epochs:,} epochs")
+    sizes.append(f"{len(result.column_frame):,} features")
+    text = f"{', '.join(sizes)}."
     left_out = _describe_exclusions(result)
-    return f"{text} Left out: {left_out}." if left_out else text
+    if left_out:
+        text += f" Left out: {left_out}."
+    epochs_lost = result.epochs_lost
+    if in_full and any(epochs_lost.values()):
+        by_class = [epochs_lost[key] for key in result.target.class_keys]
+        text += f" Epochs lost by class: {result.target.describe_counts(by_class)}."
+    return text
 
 
 def _describe_exclusions(result: Result) -> str:
@@ -84,12 +120,7 @@ def _describe_exclusions(result: Result) -> str:
     parts = []
     for noun, count in counts.items():
         parts.append(f"1 {noun}" if count == 1 else f"{count:,} {noun}s")
-    text = ", ".join(parts)
-    epochs_lost = result.epochs_lost
-    if any(epochs_lost.values()):
-        by_class = [epochs_lost[key] for key in result.target.class_keys]
-        text += f". Epochs lost by class: {result.target.describe_counts(by_class)}"
-    return text
+    return ", ".join(parts)
 
 
 def has_repeats(result: Result) -> bool:
@@ -97,27 +128,54 @@ def has_repeats(result: Result) -> bool:
     return result.subject["sd"]["accuracy"] is not None
 
 
-def _headline_table(results: Sequence[Result], positions: Sequence[str]) -> Table:
+def has_epochs(result: Result) -> bool:
+    """Whether anyone has several rows, so that metrics per epoch say something of their own."""
+    return result.n_epochs > int(result.cohort_rows["subject"].nunique())
+
+
+def summary_table(
+    results: Sequence[Result],
+    control: Sequence[str] = (),
+    n_others: int = 0,
+    *,
+    in_full: bool = False,
+) -> Table:
+    """Return a row for each result, best first. Its notes end on the conclusion."""
+    winners = winners_of(results, control)
+    best_ids = {winner.id for winner in winners if winner.methods > 1}
     datasets = list(dict.fromkeys(result.dataset for result in results))
-    headers = ["#", "Classifier", "Protocol"]
-    headers += ["Person bal. acc.", "95% CI", "Epoch acc.", "Epoch bal. acc."]
-    rows: list[Row] = [
-        [
-            position,
-            result.classifier,
-            with_symbols(result.protocol, result),
-            _metric_cell(result.subject, "balanced_accuracy"),
-            interval(result.subject["ci"]["balanced_accuracy"]),
-            _metric_cell(result.epoch, "accuracy"),
-            _metric_cell(result.epoch, "balanced_accuracy"),
-        ]
-        for position, result in zip(positions, results, strict=True)
-    ]
+    shows_epochs = any(map(has_epochs, results))
+    headers = ["Id", "Classifier", "Protocol", *conclusion_headers(results, control)]
+    headers.append("Person bal. acc.")
     if len(datasets) > 1:
         headers.insert(1, "Dataset")
-        for row, result in zip(rows, results, strict=True):
+    if shows_epochs:
+        headers.append("Epoch acc.")
+
+    rows = []
+    for result in best_conclusion_first(results, control):
+        row: Row = [result.id, result.classifier]
+        row.append(with_symbols(result.protocol, result, concluded=True))
+        row += conclusion_cells(conclusion_of(result, control), bold=result.id in best_ids)
+        row.append(_metric_cell(result.subject, "balanced_accuracy"))
+        if len(datasets) > 1:
             row.insert(1, result.dataset)
-    notes = [*_headline_notes(results), *footnotes(results, positions)]
+        if shows_epochs:
+            row.append(_metric_cell(result.epoch, "accuracy"))
+        rows.append(row)
+
+    notes = _headline_notes(results, in_full=in_full)
+    notes += footnotes(results, _short_ids(results), concluded=True)
+    notes += conclusion_lines(results, control, winners)
+    step = next_step(results, control, winners)
+    if n_others:
+        notes.append(
+            f"These people were also tested in {counted(n_others, 'other stored result')}."
+        )
+        if any(winner.verdict == "supported" for winner in winners):
+            step = f"{NEXT_STEP}bench compare, which corrects the best of them all for the choice"
+    if not (in_full and "bench show" in step):
+        notes.append(step)
     return Table(f"{results[0].features} on {', '.join(datasets)}", headers, rows, notes)
 
 
@@ -125,11 +183,8 @@ def _metric_cell(metrics: Mapping[str, Any], name: str) -> Cell:
     return with_sd(metrics[name], metrics["sd"][name])
 
 
-def _headline_notes(results: Sequence[Result]) -> list[str]:
-    notes = list(dict.fromkeys(map(describe_cohort, results)))
-    for result in results:
-        if result.subject["balanced_accuracy"] is None:
-            notes.append(_one_class_note(result.subject))
+def _headline_notes(results: Sequence[Result], *, in_full: bool) -> list[str]:
+    notes = list(dict.fromkeys(describe_cohort(result, in_full=in_full) for result in results))
     changed = max(map(changed_settings, results), key=len)
     if changed:
         notes.append(f"With {', '.join(changed)}.")
@@ -140,14 +195,6 @@ def _headline_notes(results: Sequence[Result]) -> list[str]:
     return notes
 
 
-def _one_class_note(metrics: Mapping[str, Any]) -> str:
-    name = "sensitivity" if metrics["specificity"] is None else "specificity"
-    return (
-        f"One class alone gives just the {name}: {number(metrics[name]).text} "
-        f"{interval(metrics['ci'][name]).text} per person."
-    )
-
-
 def details_table(
     results: Sequence[Result], header: str, names: Sequence[str], notes: Sequence[str]
 ) -> Table:
@@ -156,33 +203,36 @@ def details_table(
     for name, result in zip(names, results, strict=True):
         label = with_symbols(name, result)
         rows.append([label, "person", *_detail_cells(result.subject)])
-        rows.append([label, "epoch", *_detail_cells(result.epoch)])
-    headers = [header, "Per", *_DETAIL_HEADERS.values(), *map(str.upper, _CONFUSION_CELLS)]
-    title = f"In detail ({results[0].target.positive_class} is the positive class)"
+        if has_epochs(result):
+            rows.append([label, "epoch", *_detail_cells(result.epoch)])
+    headers = [header, "Per", "Bal. acc.", "95% CI", *_DETAIL_HEADERS.values()]
+    headers += map(str.upper, _CONFUSION_CELLS)
+    title = f"Plain scores ({results[0].target.positive_class} is the positive class)"
     return Table(title, headers, rows, notes)
 
 
 def _detail_cells(metrics: Mapping[str, Any]) -> list[Cell]:
+    headline = [number(metrics["balanced_accuracy"]), interval(metrics["ci"]["balanced_accuracy"])]
     scores = [number(metrics[name]) for name in _DETAIL_HEADERS]
     # With repeats, a count is a mean and can have a decimal.
     counts = [number(round(metrics["confusion"][cell], 1), ".10g") for cell in _CONFUSION_CELLS]
-    return scores + counts
+    return headline + scores + counts
 
 
-def _tuning_table(results: Sequence[Result], positions: Sequence[str]) -> Table:
+def _tuning_table(results: Sequence[Result], ids: Sequence[str]) -> Table:
     rows = []
     notes = []
-    for position, result in zip(positions, results, strict=True):
+    for short_id, result in zip(ids, results, strict=True):
         folds = [fold for fold in result.record.folds if fold.trials and fold.part != "nested"]
         if len(folds) > _MAX_TUNED_FOLDS:
             notes = [f"These are the first {_MAX_TUNED_FOLDS} folds; --format json lists all."]
         on_all = result.record.on_all
         if on_all and on_all.trials:
-            rows.append([position, "all data", _chosen_text(on_all.chosen)])
+            rows.append([short_id, "all data", _chosen_text(on_all.chosen)])
             continue
         for fold_number, fold in enumerate(folds[:_MAX_TUNED_FOLDS], 1):
-            rows.append([position, str(fold_number), _chosen_text(fold.chosen)])
-    return Table("Chosen by tuning", ["#", "Fold", "Parameters"], rows, notes)
+            rows.append([short_id, str(fold_number), _chosen_text(fold.chosen)])
+    return Table("Chosen by tuning", ["Id", "Fold", "Parameters"], rows, notes)
 
 
 def _chosen_text(chosen: Mapping[str, Any]) -> str:

@@ -61,7 +61,9 @@ def table(
     )
     name, frame = ready_table.read_cells(root, choice)
     features = ready_table.candidate_features(frame, choice, columns)
-    people = ready_table.read_people(name, frame, features, choice)
+    # EEG that was not chosen is no covariate, or it would seem to be a confound.
+    unchosen = ready_table.eeg_features(frame, choice) if columns else []
+    people = ready_table.read_people(name, frame, {*features, *unchosen}, choice)
     suspects = [] if columns else ready_table.suspect_features(features, people)
     if suspects:
         features = {header: values for header, values in features.items() if header not in suspects}

@@ -88,6 +88,13 @@ def candidate_features(
     return features
 
 
+def eeg_features(frame: pd.DataFrame, choice: Labelling) -> list[str]:
+    """Return the columns that have no other role, and whose names say that they are EEG."""
+    eeg_headers = feature_columns.eeg_headers(list(frame))
+    candidates = _candidate_headers(list(frame), choice, patterns=())
+    return [header for header in candidates if header in eeg_headers]
+
+
 def all_numbers(frame: pd.DataFrame, choice: Labelling) -> bench.Floats:
     """Return the columns that could be features, whatever `columns=` and `covariates=` say."""
     columns = []

@@ -1,0 +1,35 @@
+"""What a run found and changed, from its record."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from bench.reporting.formats.table import Row, Table, number, select_columns
+from bench.results import Result
+from bench.store import SCORE_CHECKS, confound_title
+
+
+def confound_table(results: Sequence[Result]) -> Table:
+    """Return a row for each covariate that a run could test, and for any drift that it found."""
+    rows: list[Row] = []
+    for result in results:
+        for check in result.record.confounds or ():
+            title = SCORE_CHECKS.get(check.name) or confound_title(check.name)
+            row: Row = [result.dataset, title, number(check.value, ".2f"), check.reason]
+            if row not in rows and (check.value is not None or check.verdict == "warning"):
+                rows.append(row)
+    headers = ["Dataset", "Covariate", "Bal. acc. alone", "Finding"]
+    return Table("What predicts the label with no EEG", headers, rows)
+
+
+def changes_table(results: Sequence[Result]) -> Table:
+    """Return all that was left out, changed or assumed, and how many results it concerns."""
+    n_results: dict[tuple[str, str], int] = defaultdict(int)
+    for result in results:
+        exclusions = [f"Left out {exclusion}" for exclusion in result.exclusions]
+        for note in dict.fromkeys([*exclusions, *result.record.notes]):
+            n_results[result.dataset, note] += 1
+    rows: list[Row] = [
+        [dataset, note, number(count, "d")] for (dataset, note), count in n_results.items()
+    ]
+    table = Table("Exclusions and notes", ["Dataset", "What", "Results"], rows)
+    return table if len(results) > 1 else select_columns(table, [1])

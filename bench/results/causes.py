@@ -1,0 +1,47 @@
+"""Cautions as people read them: all those about confounds are one."""
+
+from collections.abc import Iterable
+
+from bench.data import CONFOUND_ADVICE, Caution
+from bench.results.conclusion_words import listed
+
+# What earlier releases stored in the place of `CONFOUND_ADVICE`.
+_EARLIER_ADVICE = (
+    "Add --control setup, and see `bench data check`.",
+    "`bench data check` gives the --preprocess that removes lines.",
+    "Compare people who are alike in it.",
+)
+
+
+def beyond_conclusion(cautions: Iterable[Caution]) -> list[Caution]:
+    """Return the cautions that a conclusion does not allow for: those that are of no confound.
+
+    A stress check warns only beside a confound, so it counts as one.
+    """
+    return [
+        caution
+        for caution in cautions
+        if not (_names_confound(caution) or caution.name.startswith("stress_"))
+    ]
+
+
+def by_cause(cautions: Iterable[Caution]) -> list[Caution]:
+    """Return the distinct cautions, with the first about a confound standing for the others."""
+    distinct = list(dict.fromkeys(cautions))
+    confounds = [caution for caution in distinct if _names_confound(caution)]
+    if not confounds:
+        return distinct
+    first, *others = confounds
+    finding = first.text
+    for advice in (CONFOUND_ADVICE, *_EARLIER_ADVICE):
+        finding = finding.removesuffix(advice)
+    other_names = [caution.name for caution in others if caution.name not in (first.name, "order")]
+    if other_names:
+        finding += f"The label also follows {listed(other_names)}. "
+    if any(caution.name == "order" for caution in others):
+        finding += "The features also drift, and the classes lie apart along that drift. "
+    return [Caution(first.name, finding + CONFOUND_ADVICE), *beyond_conclusion(distinct)]
+
+
+def _names_confound(caution: Caution) -> bool:
+    return caution.text.endswith((CONFOUND_ADVICE, *_EARLIER_ADVICE))

@@ -16,6 +16,7 @@ from .api.report import report as report
 from .studies.running import study as study
 
 # What runs return
+from .analysis.winners import Winner as Winner
 from .api.compare import Comparison as Comparison
 from .data.caution import Caution as Caution
 from .data.target import Target as Target
@@ -33,6 +34,7 @@ from .store.record import PluginRecord as PluginRecord
 from .store.record import ResultRecord as ResultRecord
 from .store.record import SelectionRecord as SelectionRecord
 from .store.record import TrialRecord as TrialRecord
+from .results.conclusion import Conclusion as Conclusion
 from .results.result import Result as Result
 from .results.result_list import Results as Results
 from .store.study_record import GridResult as GridResult
@@ -127,5 +129,3 @@ from .store.model_card import TrainingSetup as TrainingSetup
 
 # Networks
 from .networks.schedule import Schedule as Schedule
-from .analysis import Winner as Winner
-from .results import Conclusion as Conclusion

@@ -58,6 +58,7 @@ class Comparison(ShownAsTables):
         best: The ids that lead their groups of comparable results, by the plain score.
         added: The further metrics that were asked for.
         winners: The best of each group of comparable results, corrected for the choice.
+        summary: The table with the conclusions, which is printed in place of the first one.
 
     Example:
         >>> (result,) = bench.run(dataset="simulated", features="bandpower", clf="lda")
@@ -71,7 +72,7 @@ class Comparison(ShownAsTables):
     best: frozenset[str]
     added: AddedMetrics = field(default=NOTHING_ADDED, kw_only=True)
     winners: Sequence[Winner] = field(default=(), kw_only=True)
-    _lead: Table | None = field(default=None, kw_only=True)  # printed in place of the first table
+    summary: Table | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
         return self.render()
@@ -125,8 +126,8 @@ class Comparison(ShownAsTables):
                 if table.title != _OTHER_COHORTS_TITLE and table not in in_frame:
                     blocks.append(render([table], format))
             return "\n\n".join(blocks)
-        if self._lead:
-            return render([self._lead, *self.tables[1:]], format)
+        if self.summary:
+            return render([self.summary, *self.tables[1:]], format)
         return render(self.tables, format)
 
 
@@ -231,17 +232,17 @@ def compare(
     tables += default_tables(added, ranked, "Id", short_ids)
     best = _best_ids(ranked, first_metric)
 
-    lead = None
+    summary = None
     if ranked:
         is_ranked_by_user = bool(sort or metrics)
         shown = ranked if is_ranked_by_user else best_conclusion_first(chosen, control_for, top)
-        lead = concluded_table(shown, winners, control_for, shown_metrics, same_cohort)
+        summary = concluded_table(shown, winners, control_for, shown_metrics, same_cohort)
         conclusions = conclusion_lines(chosen, control_for, winners)
-        lead = replace(
-            lead, notes=[*lead.notes, *conclusions, next_step(chosen, control_for, winners)]
+        summary = replace(
+            summary, notes=[*summary.notes, *conclusions, next_step(chosen, control_for, winners)]
         )
     return Comparison(
-        Results(ranked), literature, tables, best, added=added, winners=winners, _lead=lead
+        Results(ranked), literature, tables, best, added=added, winners=winners, summary=summary
     )
 
 

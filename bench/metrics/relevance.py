@@ -94,8 +94,8 @@ def _f_test_p(design: Floats, terms: Floats, responses: Sequence[Floats]) -> flo
         return 1.0
     p_values = []
     for response in responses:
-        before = response @ response - np.sum((response @ smaller) ** 2)
-        after = max(response @ response - np.sum((response @ larger) ** 2), 1e-9)
+        before = float(response @ response - np.sum((response @ smaller) ** 2))
+        after = max(float(response @ response - np.sum((response @ larger) ** 2)), 1e-9)
         f = (max(before - after, 0) / n_added) / (after / degrees_of_freedom)
         p_values.append(float(fdtrc(n_added, degrees_of_freedom, f)))
     return min(p_values)

@@ -15,7 +15,7 @@ LIST = Path(__file__).with_name("order.json")
 SAMPLES = Path(__file__).with_name("release-1d9a192")
 TUNED, RIVAL, AUDITED = "4b779599fb20", "d6b20549644e", "2b85ba2f0c67"
 NEW_PEOPLE = "simulated:subjects=4:duration=10:sfreq=128:seed=1"
-_COHORT = "simulated:subjects=16:duration=10:sfreq=128:setup=0.7"
+_COHORT = "simulated:subjects=16:duration=10:sfreq=128:setup=0.9"
 _TABLE = f"--dataset {_COHORT} --features bandpower --channels O1,O2 --jobs 1"
 _METHOD = f"{_TABLE} --clf lda --protocol subject-kfold:folds=2 --no-track"
 _ADDED = "--prevalence 0.1 --specificity 0.8 --control age"

@@ -7,6 +7,7 @@ from .figures.picture import save_picture as save_picture
 from .figures.reliance import reliance as reliance
 from .figures.roc import roc as roc
 from .figures.spectra import save_spectra as save_spectra
+from .formats.advice import NEXT_STEP as NEXT_STEP
 from .formats.escaping import markdown as markdown
 from .formats.escaping import plain as plain
 from .formats.escaping import plain_lines as plain_lines

@@ -36,7 +36,9 @@ def test_a_caution_shows_in_every_output(cli, tmp_path, workdir):
     for command in (f"show {results[0].id}", "compare", "compare --paired"):
         for format in ("table", "markdown", "html", "csv", "json"):
             assert ADVICE in " ".join(cli.ok(f"{command} --format {format}").out.split())
-        assert "balance people" in cli.ok(f"{command} --format latex").out
+        latex = cli.ok(f"{command} --format latex").out
+        assert "Caution" in latex
+        assert "balance people" not in latex
     assert "2.0 times as many healthy" in forest(results).footnotes[0]
     assert ADVICE in repr(results)
     page = bench.report(results[:1], out=tmp_path / "report.html", jobs=1).read_text("utf-8")

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from bench.reporting.formats import escaping
+from bench.reporting.formats.advice import notes_without_advice
 from bench.reporting.formats.grid import numeric_columns, text_grid
 from bench.reporting.formats.table import Table
 from bench.reporting.formats.widths import column_widths, split_columns
@@ -21,10 +22,11 @@ def as_latex(table: Table) -> str:
     for part in split_columns(table, _MAX_UNSPLIT_WIDTH):
         tabulars += _tabulars(part)
     title = re.sub(r"^Tables? [\d, ]+\. ", "", table.title)  # LaTeX numbers the caption itself
+    notes = notes_without_advice(table.notes)
     blocks = [r"% Needs \usepackage{booktabs}"]
     for position, tabular in enumerate(tabulars):
         caption = title if position == 0 else f"{title} (continued)"
-        blocks.append(_float(caption, tabular, table.notes))
+        blocks.append(_float(caption, tabular, notes))
     return "\n".join(blocks)
 
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from bench.analysis import Winner, comparable_groups, conclusion_merit, winners_of
 from bench.errors import counted
+from bench.reporting.formats.advice import NEXT_STEP
 from bench.reporting.formats.table import Row, interval, number
 from bench.results import Conclusion, Result, conclusion_of
 
-NEXT_STEP = "Next: "  # a note that starts so is advice, which a paper must not show
 _MAX_CONCLUSIONS = 4
 
 

@@ -8,6 +8,7 @@ from bench.analysis import winners_of
 from bench.data import covariate_names
 from bench.errors import counted
 from bench.plugin import as_text
+from bench.reporting.formats.advice import NEXT_STEP
 from bench.reporting.formats.render import render, render_frame_csv, render_json
 from bench.reporting.formats.table import (
     SD_NOTE,
@@ -23,7 +24,6 @@ from bench.reporting.formats.table import (
 from bench.reporting.settings import changed_settings
 from bench.reporting.tables.added import NOTHING_ADDED, AddedMetrics, requested_tables
 from bench.reporting.tables.conclusions import (
-    NEXT_STEP,
     best_conclusion_first,
     conclusion_cells,
     conclusion_headers,

@@ -1,3 +1,4 @@
+from .adjustment import confounds_named_by as confounds_named_by
 from .causes import beyond_conclusion as beyond_conclusion
 from .causes import by_cause as by_cause
 from .conclusion import Conclusion as Conclusion

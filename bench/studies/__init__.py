@@ -2,8 +2,9 @@
 
 `recipe` reads the YAML, and `points` expands its grids. `adaptation` fits each point to the cohort
 at hand, `measurements` runs them all through the runner, and `tables` draws the papers' tables.
-`running` does these in order. For `--dry-run`, `dry_run` counts the work with `workload` and times
-it with `estimate`, which fits models on made-up people in `fit_timing`.
+`ending` adds the conclusion, and `running` does these in order. For `--dry-run`, `dry_run` counts
+the work with `workload` and times it with `estimate`, which fits models on made-up people in
+`fit_timing`.
 """
 
 import lazy_loader

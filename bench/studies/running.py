@@ -17,11 +17,12 @@ from bench.runner import Runner
 from bench.store import GridResult, ShownAsTables, StudyRecord, Workdir, save_study
 from bench.studies.adaptation import Adapter
 from bench.studies.dry_run import count_work
+from bench.studies.ending import with_ending
 from bench.studies.measurements import Measurements
 from bench.studies.points import Point, expand, resolve_variables
 from bench.studies.published_figures import published_accuracies
 from bench.studies.recipe import Recipe, TableRecipe, load_recipe
-from bench.studies.tables import draw
+from bench.studies.tables import Drawn, draw
 from bench.tracking import log_study, try_tracking
 
 
@@ -31,7 +32,7 @@ class Study(ShownAsTables):
 
     Attributes:
         record: What is stored.
-        tables: As `render` prints them.
+        tables: As they are stored, and as CSV and JSON give them.
         results: Each result once.
 
     Example:
@@ -43,6 +44,7 @@ class Study(ShownAsTables):
     record: StudyRecord
     tables: Sequence[Table]
     results: Results
+    _printed: Sequence[Table] = ()  # ranked by the conclusion, and ending on it
 
     def __repr__(self) -> str:
         return self.render()
@@ -57,7 +59,9 @@ class Study(ShownAsTables):
         if format == "json":
             return render_json(self.to_dict())
         about = Table(self.record.title, ["About this run"], [[note] for note in self.record.notes])
-        return render([about, *self.tables], format)
+        if format == "csv" or not self._printed:
+            return render([about, *self.tables], format)
+        return render([about, *self._printed], format)
 
 
 @for_programs
@@ -116,13 +120,15 @@ def study(
     with Runner(workdir, jobs, scheduler) as runner:
         if dry_run:
             work_table, notes = count_work(recipe, points, runner)
-            outcome = _Outcome([work_table], {}, notes)
+            outcome = _Outcome([Drawn(work_table, work_table)], {}, notes)
         else:
             outcome = _measure(recipe, table_recipes, points, runner)
 
-    tables = outcome.tables
+    tables = [drawn.stored for drawn in outcome.tables]
+    printed = with_ending([drawn.printed for drawn in outcome.tables], outcome.results)
     if quick and recipe.quick:
-        tables = [dataclasses.replace(drawn, title=f"{drawn.title} (quick)") for drawn in tables]
+        tables = _titled_quick(tables)
+        printed = _titled_quick(printed)
     stored_tables = [drawn.to_dict() for drawn in tables]
     grids = _grid_results(recipe, table_recipes, points, outcome.results)
     cohort = _cohort_name(points)
@@ -141,15 +147,19 @@ def study(
     results = _distinct(outcome.results.values())
     if not dry_run:
         _store(runner.workdir, record, results, track)
-    return Study(record, tables, results)
+    return Study(record, tables, results, printed)
 
 
 class _Outcome(NamedTuple):
     """What the work of a study gave. A dry run has no results."""
 
-    tables: list[Table]
+    tables: list[Drawn]
     results: dict[Point, Result]
     notes: list[str]
+
+
+def _titled_quick(tables: Sequence[Table]) -> list[Table]:
+    return [dataclasses.replace(table, title=f"{table.title} (quick)") for table in tables]
 
 
 def _choose_tables(recipe: Recipe, wanted: str | int | Sequence[str | int]) -> list[TableRecipe]:
@@ -192,7 +202,7 @@ def _measure(
     adapter = Adapter(recipe, runner)
     measured = Measurements(runner, adapter.adapt(points))
     measured.run()
-    tables: list[Table] = []
+    tables: list[Drawn] = []
     for table_recipe in table_recipes:
         tables.extend(draw(table_recipe, measured, recipe.paper))
     # In reverse, so that each dataset keeps its first result.

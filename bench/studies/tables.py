@@ -2,12 +2,21 @@
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from bench.analysis import HEADLINE, best_first_in_groups
+from bench.analysis import HEADLINE, best_first_in_groups, winners_of
 from bench.errors import BenchError
-from bench.reporting import AddedMetrics, Table, comparison_table, footnotes, paired_table
-from bench.results import PublishedRow, published
+from bench.reporting import (
+    AddedMetrics,
+    Table,
+    best_conclusion_first,
+    comparison_table,
+    concluded_table,
+    footnotes,
+    paired_table,
+)
+from bench.results import PublishedRow, Result, published
 from bench.studies.measurements import Measurements
 from bench.studies.pivot import pivot
 from bench.studies.points import Point, fill
@@ -15,7 +24,14 @@ from bench.studies.recipe import TableRecipe
 from bench.studies.selection_tables import SELECTION_TABLES, Selections
 
 
-def draw(recipe: TableRecipe, measured: Measurements, paper: str | None) -> Iterator[Table]:
+class Drawn(NamedTuple):
+    """A table as programs get it, and as people read it. They differ only for a ranking."""
+
+    stored: Table
+    printed: Table
+
+
+def draw(recipe: TableRecipe, measured: Measurements, paper: str | None) -> Iterator[Drawn]:
     """Yield the table once for each label of its `each`; not at all if its points were skipped."""
     groups = defaultdict(list)
     for point in measured.points(recipe.grid, recipe.where):
@@ -23,7 +39,8 @@ def draw(recipe: TableRecipe, measured: Measurements, paper: str | None) -> Iter
     for labels, points in groups.items():
         title = _title(recipe, labels)
         if recipe.kind == "pivot":
-            yield pivot(recipe, title, points, measured, paper or "")
+            table = pivot(recipe, title, points, measured, paper or "")
+            yield Drawn(table, table)
             continue
         if any(point not in measured.results for point in points):
             raise BenchError(f"table {recipe.number[0]} needs a `clf` in grid {recipe.grid}")
@@ -31,7 +48,8 @@ def draw(recipe: TableRecipe, measured: Measurements, paper: str | None) -> Iter
         if recipe.kind == "ranking":
             yield from _ranking_tables(recipe, title, points, measured, published_rows)
         else:
-            yield _selection_table(recipe, title, points, measured, published_rows)
+            table = _selection_table(recipe, title, points, measured, published_rows)
+            yield Drawn(table, table)
 
 
 def _title(recipe: TableRecipe, labels: Sequence[str]) -> str:
@@ -75,17 +93,35 @@ def _ranking_tables(
     points: Sequence[Point],
     measured: Measurements,
     published_rows: Sequence[PublishedRow],
-) -> Iterator[Table]:
-    """Yield the ranking, and then the controlled scores and paired tests if the recipe asks."""
+) -> Iterator[Drawn]:
+    """The stored ranking is by the headline metric, and the printed one by the conclusion."""
     results = {}
     names = {}
     for point in points:
         result = measured.results[point]
         results[result.id] = result
         names[result.id] = _point_name(recipe, point)
-    ranked = best_first_in_groups(results.values(), HEADLINE)
-    table = comparison_table(ranked, published=published_rows, names=names, title=title)
-    yield dataclasses.replace(table, notes=[*recipe.notes, *table.notes])
+    by_metric = best_first_in_groups(results.values(), HEADLINE)
+    by_conclusion = best_conclusion_first(by_metric)
+    stored = comparison_table(by_metric, published=published_rows, names=names, title=title)
+    printed = concluded_table(
+        by_conclusion, winners_of(by_metric), published=published_rows, names=names, title=title
+    )
+    yield Drawn(
+        dataclasses.replace(stored, notes=[*recipe.notes, *stored.notes]),
+        dataclasses.replace(printed, notes=[*recipe.notes, *printed.notes]),
+    )
+    yield from map(
+        Drawn,
+        _tables_after_ranking(recipe, by_metric, names),
+        _tables_after_ranking(recipe, by_conclusion, names),
+    )
+
+
+def _tables_after_ranking(
+    recipe: TableRecipe, ranked: Sequence[Result], names: Mapping[str, str]
+) -> Iterator[Table]:
+    """Yield the controlled scores and the paired tests, if the recipe asks for them."""
     if recipe.control:
         added = AddedMetrics(control=recipe.control)
         yield from added.tables(ranked, "Method", [names[result.id] for result in ranked])[:1]

@@ -108,7 +108,7 @@ grids:
 
 tables:
   - number: 1
-    title: Methods as recorded, by balanced accuracy per person
+    title: Methods as recorded
     kind: ranking
     grid: methods
     where: {signal: as recorded}

@@ -3,6 +3,7 @@
 import pytest
 
 import bench
+from bench.analysis import winners_of
 from bench.extraction import cached_blocks
 from tests.support.cohorts import SMALL, noise, register_cohort, run
 
@@ -153,3 +154,34 @@ def test_a_method_whose_extra_is_missing_is_skipped_with_the_command(recipe, opt
     recipe.write_text(RECIPE.replace("[knn, lda]", "[knn, heavy]"))
     notes = study(recipe, table=2, **options).record.notes
     assert "Skipped heavy: it needs not_installed: pip install not_installed." in notes
+
+
+def test_it_ends_on_the_corrected_winner_and_programs_get_the_plain_tables(recipe):
+    outcome = study(recipe)
+    (winner,) = winners_of(result for result in outcome.results if result.subject_wise)
+    assert winner.methods == 4
+    *_, conclusion, step = outcome.render("markdown").split("\n\n")
+    assert f"the best): {winner.verdict}." in conclusion
+    assert "best of 4 methods" in conclusion
+    assert step.startswith("Next: ")
+    assert "Verdict" in outcome.render()
+    assert "Next: " not in outcome.render("latex")
+    assert "Verdict" not in outcome.render("csv")
+    assert [table["title"] for table in outcome.record.tables] == [
+        "Table 1. Pivot",
+        "Table 2. Ranking",
+    ]
+    assert "Verdict" not in outcome.record.tables[1]["columns"]
+
+
+@pytest.mark.parametrize("format", ["table", "markdown", "latex", "html"])
+def test_a_study_with_no_unseen_people_is_leaky(recipe, format):
+    recipe.write_text(RECIPE.replace("protocol: loso", "protocol: epoch-kfold"))
+    text = " ".join(study(recipe, table=2).render(format).split())
+    assert text.count("Conclusion: leaky.") == 1
+    assert ("subject-kfold" in text) == (format != "latex")
+
+
+def test_a_caution_is_printed_once(recipe):
+    dataset = register_cohort([noise(seed) for seed in range(15)], [0] * 10 + [1] * 5)
+    assert study(recipe, dataset=dataset).render("markdown").count("times as many") == 1

@@ -9,8 +9,8 @@ NEXT_STEP = "Next: "  # a note that starts so is advice as a whole
 _FLAG = r"(?<![\w-])--(?P<name>[a-z][a-z-]*)"
 _COMMAND = r"`bench\b|\bbench [a-z]+ (?:[0-9a-f]{8}|ID)\b"
 _GIVES_FLAG_OR_COMMAND = re.compile(f"{_FLAG}|{_COMMAND}")
-# Here a flag says what was done, as in "With --epoch 4" or "stretches that --preprocess left out".
-_STATES_SETTING = re.compile(r"(?:^With|, with|\bthat|\bby) --")
+# Here a flag says what was done, as in "stretches that --preprocess left out".
+_STATES_SETTING = re.compile(r"(?:, with|\bthat|\bby) --")
 _SENTENCE_BREAK = re.compile(r"(?<=[.?])\s+(?=[^a-z\d(])")
 
 

@@ -17,7 +17,7 @@ from bench.reporting.labels import common_label, distinct_labels
 from bench.reporting.tables.added import AddedMetrics
 from bench.reporting.tables.quality import quality_tables
 from bench.reporting.tables.record import changes_table
-from bench.results import Result
+from bench.results import Result, StoredResults
 from bench.runner import Runner
 from bench.store import Audit, StudyRecord
 
@@ -76,7 +76,9 @@ def make_outline(
         lead=[*_lead(results, study, audits), *gaps],
         marks=footnotes(results),
         sections=sections,
-        methods=write_methods(results),
+        methods=write_methods(
+            results, added.control or (), StoredResults(runner.workdir).count_others(results)
+        ),
     )
 
 

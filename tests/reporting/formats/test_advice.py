@@ -16,7 +16,7 @@ from bench.reporting.formats.advice import without_advice
         ("It is a line. `bench data check` gives the --preprocess for it.", "It is a line."),
         ("Cleaning is a confound; `bench audit` tests it.", "Cleaning is a confound."),
         ("It may be chance. Try bench audit 32c05e80.", "It may be chance."),
-        ("With --epoch 4, --select-on all.", "With epoch 4, select on all."),
+        ("As before, with --select-on all.", "As before, with select on all."),
         (
             "3 in stretches that --preprocess left out.",
             "3 in stretches that preprocessing left out.",

@@ -1,11 +1,17 @@
 from contextlib import suppress
+from dataclasses import replace
+
+import pytest
 
 import bench
+from bench.analysis import winners_of
 from bench.plugin import Spec, catalogue
+from bench.reporting.html.methods.recordings import recording_sentences
 from bench.reporting.html.methods.text import write_methods
 from bench.reporting.html.methods.wording import wording
+from bench.results import figure
 from bench.runner import plugin_record
-from tests.support.cohorts import run
+from tests.support.cohorts import noise, register_cohort, run
 
 
 def text_of(results):
@@ -68,3 +74,75 @@ def test_an_external_test_has_no_folds():
     assert "training cohort alone" in text
     assert "resampled from 256 Hz" in text
     assert "fold" not in text
+
+
+@pytest.mark.parametrize(
+    ("parameters", "summary", "expected"),
+    [
+        ({"condition": "EC+EO"}, "", "recorded with eyes closed and with eyes open."),
+        ({"eyes": "open"}, "Eyes closed by default.", "recorded with eyes open."),
+        ({}, "128 channels, eyes closed.", "recorded with eyes closed."),
+        ({}, "Eyes closed or open.", "authors must add whether the eyes"),
+        ({"condition": "sleep"}, "", "authors must add whether the eyes"),
+    ],
+)
+def test_the_eye_state_is_stated_or_asked_for(parameters, summary, expected):
+    (result,) = run(dataset=register_cohort([noise(seed) for seed in range(12)]))
+    plugins = [
+        plugin.model_copy(update={"parameters": parameters, "summary": summary})
+        if plugin.kind == "dataset"
+        else plugin
+        for plugin in result.record.plugins
+    ]
+    changed = replace(result, record=result.record.model_copy(update={"plugins": plugins}))
+    assert expected in " ".join(recording_sentences(changed))
+
+
+def test_a_confounded_comparison_is_told_with_its_adjustment_and_correction():
+    dataset = "simulated:subjects=60:duration=20:sfreq=128:effect=0:setup=0.9"
+    results = run(dataset=dataset, features="bandpower", clf="lda,logreg")
+    methods = write_methods(results, n_others=3)
+    text = " ".join(methods.paragraphs)
+    for fact in ("into 2 set-ups", "away: set-up", "overlap weights", "Among 2 methods", "3 other"):
+        assert fact in text
+    cited = {reference.split()[0] for reference in methods.references}
+    assert cited >= {"Li", "Belloni", "Tsamardinos", "Collins"}
+    (winner,) = winners_of(results)
+    (paragraph,) = methods.findings
+    assert "is thus confounded" in paragraph
+    assert "Without the EEG, set-up" in paragraph
+    assert not any(sentence in paragraph for sentence in winner.text.split(". "))
+    assert "--" not in text + paragraph
+
+    unadjusted = write_methods(results, control=["none"])
+    assert "No adjustment was made." in unadjusted.paragraphs[-1]
+    assert "own choice of covariates, the result is confounded" in unadjusted.findings[0]
+
+
+def test_the_results_paragraph_gives_the_corrected_figure():
+    results = run(clf="knn,lda,logreg")
+    (winner,) = winners_of(results)
+    assert f"AUC was {figure(winner.value, winner.ci)}. The" in write_methods(results).findings[0]
+
+
+def test_a_leaky_result_gets_no_figure():
+    methods = write_methods(run(protocol="epoch-kfold"))
+    assert methods.findings == [
+        "We give no estimate for new people, because one person's epochs are on both sides of "
+        "the split."
+    ]
+    assert methods.checklist.rows[-1][2] == "None that applies to new people"
+
+
+def test_taking_a_covariate_out_is_not_called_selection():
+    text = text_of(run(select="residualize:by=age"))
+    assert "removal of the linear effect of age" in text
+    assert "eature selection" not in text
+
+
+def test_a_report_counts_other_results_and_tells_the_audit(tmp_path):
+    first, _ = run(clf="knn,lda")
+    bench.audit(first, permutations=19, jobs=1, track=False)
+    page = bench.report([first], out=tmp_path / "report.html", jobs=1).read_text("utf-8")
+    for fact in ("1 other stored result", "against 19 permutations", "Its audit gave", "TRIPOD+AI"):
+        assert fact in page

@@ -89,12 +89,13 @@ def _channels(results: Sequence[Result]) -> str:
 
 
 def _selection(plugins: PluginProse) -> str:
+    """Not every selector selects: ComBat, for one, changes the columns and keeps them all."""
     chains = plugins.chains("selector", ", then ")
     if not chains:
         return ""
     if plugins.is_always_used("selector"):
-        return f"Feature selection was by {chains}."
-    return f"Feature selection, where there was any, was by {chains}."
+        return f"The next step was {chains}."
+    return f"In some results, the next step was {chains}."
 
 
 def _fusion(results: Sequence[Result]) -> str:

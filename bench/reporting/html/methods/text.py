@@ -1,13 +1,19 @@
-"""The whole methods text: the data, each pipeline, the validation and the software."""
+"""The whole methods text: the data, each pipeline, the validation, the verdict and the software."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bench.plugin import DISTRIBUTION
+from bench.reporting.formats.advice import without_advice
+from bench.reporting.formats.table import Table
 from bench.reporting.html.methods.citations import Citations
+from bench.reporting.html.methods.findings import findings_of, results_paragraphs
+from bench.reporting.html.methods.inference import inference_sentences
 from bench.reporting.html.methods.pipeline import pipeline_sentences
 from bench.reporting.html.methods.plugin_prose import PluginProse
+from bench.reporting.html.methods.recordings import recording_sentences
+from bench.reporting.html.methods.tripod import tripod_table
 from bench.reporting.html.methods.validation import validation_sentences
 from bench.reporting.labels import field_labels
 from bench.reporting.tables.run import describe_cohort
@@ -21,14 +27,26 @@ _MAX_PIPELINES = 16
 
 @dataclass(frozen=True)
 class Methods:
-    """Plain text, in which `[1]` is the first of `references`."""
+    """Plain text, in which `[1]` is the first of `references`.
+
+    Attributes:
+        findings: The results paragraphs.
+        checklist: The items of TRIPOD+AI.
+    """
 
     paragraphs: Sequence[str]
     references: Sequence[str]
+    findings: Sequence[str]
+    checklist: Table
 
 
-def write_methods(results: Sequence[Result]) -> Methods:
-    """Each pipeline gets a paragraph, unless there are so many that all share one."""
+def write_methods(
+    results: Sequence[Result], control: Sequence[str] = (), n_others: int = 0
+) -> Methods:
+    """Each pipeline gets a paragraph, unless there are so many that all share one.
+
+    `control` is as in `--control`. `n_others` counts other stored results on these people.
+    """
     citations = Citations()
     datasets = PluginProse(results, citations).datasets()
     paragraphs = [[f"We analysed {datasets}.", *_cohorts(results)]]
@@ -38,8 +56,13 @@ def write_methods(results: Sequence[Result]) -> Methods:
         if len(pipelines) > 1:
             sentences.insert(0, f"Pipeline {number}.")
         paragraphs.append(sentences)
-    paragraphs.append([*validation_sentences(results, citations), _software(results)])
-    return Methods([" ".join(sentences) for sentences in paragraphs], citations.references)
+    paragraphs.append(validation_sentences(results, citations))
+    findings = findings_of(results, control)
+    inference = inference_sentences(results, findings, control, n_others, citations)
+    paragraphs.append([*inference, _software(results)])
+    checklist = tripod_table(results, findings, citations)
+    texts = [" ".join(sentences) for sentences in paragraphs]
+    return Methods(texts, citations.references, results_paragraphs(findings), checklist)
 
 
 def _by_pipeline(results: Sequence[Result]) -> list[list[Result]]:
@@ -60,7 +83,7 @@ def _cohorts(results: Sequence[Result]) -> list[str]:
     largest = {result.dataset: result for result in smallest_first}
     sentences = []
     for dataset, result in largest.items():
-        counts = describe_cohort(result).removeprefix(f"{dataset}: ")
+        counts = without_advice(describe_cohort(result).removeprefix(f"{dataset}: "))
         descriptions = {describe_cohort(other) for other in results if other.dataset == dataset}
         if len(descriptions) > 1:
             counts = f"up to {counts}"
@@ -69,6 +92,7 @@ def _cohorts(results: Sequence[Result]) -> list[str]:
         else:
             (name,) = field_labels([result], ["dataset"])
             sentences.append(f"In {name} there were {counts}")
+        sentences += recording_sentences(result)
     return sentences
 
 

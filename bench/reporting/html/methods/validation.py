@@ -87,7 +87,7 @@ def _intervals(results: Sequence[Result], citations: Citations) -> Iterator[str]
 
 def _balanced_accuracy_intervals(results: Sequence[Result], citations: Citations) -> Iterator[str]:
     yield (
-        "The main measure is balanced accuracy per person. Its 95% interval counts people, not "
+        "The 95% interval of the balanced accuracy per person counts people, not "
         "epochs, and joins the intervals of sensitivity and specificity by Newcombe's "
         f"square-and-add{citations.cite(NEWCOMBE)}."
     )

@@ -1,0 +1,147 @@
+"""The results paragraph: the figures behind each conclusion, in the order of a paper."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from bench.analysis import Winner, winners_of
+from bench.errors import counted
+from bench.metrics import controlled
+from bench.reporting.labels import full_labels
+from bench.results import (
+    Conclusion,
+    Result,
+    conclusion_of,
+    confounds_named_by,
+    evidence_of,
+    figure,
+    listed,
+)
+
+_VERDICTS = {
+    "supported": "The data thus support that the method tells the classes apart in new people. "
+    "Confounds that were not recorded cannot be excluded.",
+    "confounded": "The result is thus confounded: it does not show that the EEG reflects the "
+    "classes themselves.",
+    "inconclusive": "The result is thus inconclusive, since the interval does not lie above 0.5.",
+}
+# What an audit's warnings are about, if not a confound.
+_WARNINGS = {
+    "permutation": "a score that shuffled labels often match",
+    "interval_width": "a wide interval",
+    "same_person": "one person under two ids",
+    "positive_control": "EEG that may not belong to its people",
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The best of some comparable results. Its own `conclusion` is not corrected for the choice."""
+
+    winner: Winner
+    result: Result
+    conclusion: Conclusion
+
+    @property
+    def has_auc(self) -> bool:
+        """Whether it has an AUC that applies to new people."""
+        return self.winner.verdict != "leaky" and self.result.subject["auc"] is not None
+
+
+def findings_of(results: Sequence[Result], control: Sequence[str]) -> list[Finding]:
+    """Return a finding for each group of comparable results. Leaky ones count only if all are."""
+    by_id = {result.id: result for result in results}
+    winners = winners_of(results, control)
+    worth_telling = [winner for winner in winners if winner.verdict != "leaky"] or winners[:1]
+    return [
+        Finding(winner, by_id[winner.id], conclusion_of(by_id[winner.id], control))
+        for winner in worth_telling
+    ]
+
+
+def results_paragraphs(findings: Sequence[Finding]) -> list[str]:
+    """Return a paragraph for each finding."""
+    labels = full_labels([finding.result for finding in findings])
+    paragraphs = []
+    for finding, label in zip(findings, labels, strict=True):
+        if finding.winner.verdict == "leaky":
+            sentences = [_leak(finding.conclusion)]
+        else:
+            sentences = [_subject(finding, label), *_scores(finding)]
+        paragraphs.append(" ".join([*sentences, *_audit(finding.result)]))
+    return paragraphs
+
+
+def _leak(conclusion: Conclusion) -> str:
+    cause = conclusion.text.partition(", so ")[0]
+    return f"We give no estimate for new people, because {cause[:1].lower()}{cause[1:]}."
+
+
+def _subject(finding: Finding, label: str) -> str:
+    n_methods = finding.winner.methods
+    start = f"The best of {n_methods} methods" if n_methods > 1 else "The method"
+    return f"{start} was “{label}”."
+
+
+def _scores(finding: Finding) -> Iterator[str]:
+    metrics = finding.result.subject
+    if not finding.has_auc:
+        name = "sensitivity" if metrics["specificity"] is None else "specificity"
+        yield (
+            f"Its {name} per person was {figure(metrics[name], metrics['ci'][name])}. With one "
+            "class there is no AUC, and the result is inconclusive."
+        )
+        return
+    yield (
+        f"As measured, its AUC per person was {figure(metrics['auc'], metrics['ci']['auc'])}, "
+        f"with a sensitivity of {metrics['sensitivity']:.2f} and a specificity of "
+        f"{metrics['specificity']:.2f}."
+    )
+    if finding.conclusion.adjusted_for:
+        yield from _adjusted_scores(finding)
+    winner = finding.winner
+    if winner.methods > 1 and winner.value is not None and winner.ci is not None:
+        # A winner whose plain AUC falls to chance is given by that, and not by the adjusted one.
+        is_adjusted = bool(finding.conclusion.adjusted_for) and winner.verdict != "inconclusive"
+        yield (
+            f"After the correction for choosing the best, the "
+            f"{'adjusted' if is_adjusted else 'measured'} AUC was "
+            f"{figure(winner.value, winner.ci)}."
+        )
+    yield _VERDICTS[winner.verdict]
+    default_verdict = finding.result.conclusion.verdict
+    if default_verdict != finding.conclusion.verdict:
+        yield f"Under the software's own choice of covariates, the result is {default_verdict}."
+
+
+def _adjusted_scores(finding: Finding) -> Iterator[str]:
+    conclusion = finding.conclusion
+    names = listed(conclusion.adjusted_for)
+    if conclusion.confound_alone is not None:
+        yield f"Without the EEG, {names} gave an AUC of {conclusion.confound_alone:.2f}."
+    evidence = evidence_of(finding.result)
+    adjusted = controlled(evidence.scored, evidence.values_of(conclusion.adjusted_for))
+    if conclusion.value is None or conclusion.ci is None:
+        obstacle = adjusted["obstacle"] or "the values of a further confound were not stored"
+        yield f"No adjusted AUC could be estimated, since {obstacle}."
+        return
+    yield (
+        f"Adjusted for {names}, the method's AUC was {figure(conclusion.value, conclusion.ci)}, "
+        f"with an effective sample of {adjusted['effective_people']:.0f} people."
+    )
+
+
+def _audit(result: Result) -> Iterator[str]:
+    if not result.audit:
+        return
+    warnings = result.audit.warnings
+    if not warnings:
+        yield "Its audit gave no warning."
+        return
+    topics = [_WARNINGS[check.name] for check in warnings if check.name in _WARNINGS]
+    if any(check.name.startswith("stress_") for check in warnings):
+        topics.append("predictions that change with the equipment")
+    confounds = confounds_named_by(warnings)
+    if confounds:
+        topics.append(f"confounding by {listed(confounds)}")
+    details = f": {'; '.join(topics)}" if topics else ""
+    yield f"Its audit gave {counted(len(warnings), 'warning')}{details}."

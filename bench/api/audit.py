@@ -11,9 +11,10 @@ from bench.api.run import track_results
 from bench.api.sources import load_or_run
 from bench.errors import BenchError
 from bench.experiment import Experiment
+from bench.reporting import Audits
 from bench.results import Result
 from bench.runner import Runner
-from bench.store import Audit, Audits, CurvePoint
+from bench.store import Audit, CurvePoint
 
 log = logging.getLogger("bench")
 _MAX_PERMUTATIONS = 100_000
@@ -47,7 +48,7 @@ def audit(
         settings: Fields of `Experiment`. A stored result takes only `data`, if its files moved.
 
     Returns:
-        An audit for each result.
+        An audit for each result, with the result's conclusion as the audit leaves it.
 
     Example:
         >>> (audit,) = bench.audit(
@@ -62,21 +63,21 @@ def audit(
         )
     run_options = {"workdir": workdir, "jobs": jobs, "scheduler": scheduler, "track": track}
     opened = load_or_run(source, settings, run_options)
-    audits = Audits()
     audited_results = []
     with Runner(workdir, jobs, scheduler) as runner:
         for result, experiment, is_fresh in opened:
             new_audit = examine(runner, result, experiment, permutations, fresh=is_fresh)
+            conclusion = replace(result, audit=new_audit).conclusion
+            new_audit = new_audit.model_copy(update={"conclusion": conclusion})
             runner.workdir.save_audit(new_audit)  # before the curve, which may be interrupted
             points = _learning_curve(runner, result, experiment, track) if curve else []
             new_audit = new_audit.model_copy(update={"curve": points})
             if points:
                 runner.workdir.save_audit(new_audit)
-            audits.append(new_audit)
             audited_results.append(replace(result, audit=new_audit))
     if track:
         track_results(runner.workdir, audited_results)
-    return audits
+    return Audits(audited_results)
 
 
 def _learning_curve(

@@ -28,11 +28,10 @@ from bench.models import (
 )
 from bench.reporting import (
     card_table,
-    prediction_table,
+    prediction_tables,
     render,
     render_frame_csv,
     render_json,
-    run_tables,
 )
 from bench.results import Result
 from bench.store import NO_DIAGNOSIS, ModelCard, ShownAsTables
@@ -105,10 +104,7 @@ class Predictions(ShownAsTables):
             return render_json(self.to_dict())
         if format == "csv":
             return render_frame_csv(self.to_frame())
-        tables = [prediction_table(self.people, self.card, with_model=not self.result)]
-        if self.result:
-            tables.extend(run_tables([self.result]))
-        return render(tables, format)
+        return render(prediction_tables(self.people, self.card, self.result), format)
 
 
 def _join_cautions(cautions: Iterable[Caution]) -> str:
@@ -138,7 +134,7 @@ class Model(ShownAsTables):
 
     @property
     def card(self) -> ModelCard:
-        """The cohort, the cross-validated score, its cautions, and what the model holds."""
+        """The cohort, the cross-validated score, its conclusion, and what the model holds."""
         return self._bundle.card
 
     def render(self, format: str = "table") -> str:

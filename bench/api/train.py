@@ -43,7 +43,7 @@ def train(
         settings: Fields of `Experiment`. A stored result takes only `data`, if its files moved.
 
     Returns:
-        The model. Its `card` has the score on unseen people, and the cautions.
+        The model. Its `card` has the conclusion of its cross-validation, and the cautions.
 
     Example:
         >>> model = bench.train(dataset="simulated", features="bandpower", clf="logreg")

@@ -84,6 +84,7 @@ def fit_bundle(
         feature_limit=feature_limit,
         target=target,
         facts=[name for name in unlisted_facts(table.attributes) if name in covariates],
+        conclusion=result.conclusion,
     )
     probe = partial(make_probes, Bundle(card, fitted, {}), job.values, job.training.labels)
     arrays = {

@@ -2,7 +2,6 @@ from .audit_record import DRIFT_CHECKS as DRIFT_CHECKS
 from .audit_record import PAIR_SEPARATOR as PAIR_SEPARATOR
 from .audit_record import SCORE_CHECKS as SCORE_CHECKS
 from .audit_record import Audit as Audit
-from .audit_record import Audits as Audits
 from .audit_record import Check as Check
 from .audit_record import CurvePoint as CurvePoint
 from .audit_record import Verdict as Verdict
@@ -10,6 +9,8 @@ from .audit_record import confound_caution as confound_caution
 from .audit_record import confound_title as confound_title
 from .audit_record import confound_words as confound_words
 from .audit_record import unchecked as unchecked
+from .conclusion import Conclusion as Conclusion
+from .conclusion import ConclusionVerdict as ConclusionVerdict
 from .explanation import Activation as Activation
 from .explanation import Explanation as Explanation
 from .explanation import Grouping as Grouping

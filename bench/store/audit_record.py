@@ -6,6 +6,7 @@ from typing import Any, Literal
 import pydantic
 
 from bench.data import CONFOUND_ADVICE, DEPRESSION, Caution, Target
+from bench.store.conclusion import Conclusion
 from bench.store.shown import ShownAsTables
 
 FORMAT_VERSION = 2
@@ -139,6 +140,7 @@ class Audit(pydantic.BaseModel, ShownAsTables, frozen=True):
         run_cautions: The cautions that the result had before this audit.
         format_version: The version of the stored format.
         target: What is predicted.
+        conclusion: The result's, as this audit left it; `None` if an earlier release audited it.
 
     Example:
         >>> (audit,) = bench.audit(
@@ -158,6 +160,7 @@ class Audit(pydantic.BaseModel, ShownAsTables, frozen=True):
     curve: list[CurvePoint] = []
     run_cautions: list[Caution] = []
     target: Target = DEPRESSION
+    conclusion: Conclusion | None = None
 
     def __getitem__(self, name: str) -> Check:
         return {check.name: check for check in self.checks}[name]
@@ -169,7 +172,7 @@ class Audit(pydantic.BaseModel, ShownAsTables, frozen=True):
 
     @property
     def cautions(self) -> list[Caution]:
-        """The warnings that the result's marks and interval do not already show."""
+        """The warnings that the result's marks and conclusion do not already show."""
         already_shown = {caution.name for caution in self.run_cautions}
         cautions = []
         for check in self.warnings:
@@ -183,24 +186,17 @@ class Audit(pydantic.BaseModel, ShownAsTables, frozen=True):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""
-        content = self.model_dump(
-            mode="json", exclude={"format_version", "code", "run_cautions", "target"}
-        )
+        left_out = {"format_version", "code", "run_cautions", "target", "conclusion"}
+        content = self.model_dump(mode="json", exclude=left_out)
         cautions = list(map(dataclasses.asdict, [*self.run_cautions, *self.cautions]))
-        return {**content, "cautions": cautions, "clean": not self.warnings}
-
-
-class Audits(list[Audit], ShownAsTables):
-    """A list of audits that a notebook shows as tables."""
+        content["cautions"] = cautions
+        content["clean"] = not self.warnings
+        content["conclusion"] = self.conclusion.to_dict() if self.conclusion else None
+        return content
 
 
 def _caution_text(check: Check, target: Target) -> str:
     """Return what to say about a check with a warning; empty if the result shows it already."""
-    if check.name == "permutation":
-        return (
-            f"Shuffled diagnoses often score as well (p = {check.p:.2f}). Do not report this score "
-            "as a finding."
-        )
     if check.name == "same_person":
         return (
             f"{check.reason}, so one person may be on both sides of a split. Give such recordings "

@@ -6,6 +6,7 @@ from typing import Any
 import pydantic
 
 from bench.data import DEPRESSION, Caution, Column, Target
+from bench.store.conclusion import Conclusion
 from bench.store.record import FitRecord, PluginRecord
 
 FORMAT_VERSION = 2
@@ -92,6 +93,7 @@ class ModelCard(pydantic.BaseModel, frozen=True):
         created: The time in UTC.
         target: What is predicted.
         facts: The covariates that are taken from each recording, and not from a table of people.
+        conclusion: That of its cross-validation; `None` if an earlier release trained it.
 
     Example:
         >>> model = bench.train(dataset="simulated", features="bandpower", clf="lda")
@@ -121,10 +123,14 @@ class ModelCard(pydantic.BaseModel, frozen=True):
     feature_limit: float | None
     target: Target = DEPRESSION
     facts: list[str] = []
+    conclusion: Conclusion | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `bench train --format json` prints."""
-        left_out = {"columns", "format_version", "target", "facts"}
+        left_out = {"columns", "format_version", "target", "facts", "conclusion"}
         content = self.model_dump(mode="json", exclude=left_out)
         content["cautions"] = list(map(dataclasses.asdict, self.cautions))
-        return content | {"n_features": len(self.columns), "notice": NO_DIAGNOSIS}
+        content["n_features"] = len(self.columns)
+        content["notice"] = NO_DIAGNOSIS
+        content["conclusion"] = self.conclusion.to_dict() if self.conclusion else None
+        return content

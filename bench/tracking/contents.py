@@ -14,18 +14,24 @@ from bench.plugin import as_text
 from bench.reporting import (
     WIDTH,
     PluginTitles,
-    audit_tables,
     caution_note,
+    concluded_audit_tables,
+    conclusion_line,
+    describe_cohort,
+    details_table,
     full_labels,
+    mark_notes,
     markdown,
     plain,
+    reconciled_checks,
     render,
     render_frame_csv,
     render_json,
     run_tables,
     whole_label,
 )
-from bench.results import Result, with_marks
+from bench.results import Result, beyond_conclusion, with_marks
+from bench.tracking.conclusions import VERDICT_TAG, opened_with
 from bench.tracking.connection import safe_key
 
 RESULT_TAG = "bench.result_id"
@@ -73,7 +79,9 @@ def _setting_text(value: Any) -> str:
 
 
 def tags(result: Result) -> dict[str, str]:
-    headline_table = run_tables([result])[0]
+    # The table has no verdict, because an audit changes that and leaves the table.
+    notes = [describe_cohort(result), *mark_notes(result.marks)]
+    scores = details_table([result], "Id", [result.id], notes)
     return {
         RESULT_TAG: result.id,
         "subject_wise": as_text(result.subject_wise),
@@ -81,7 +89,7 @@ def tags(result: Result) -> dict[str, str]:
         **changeable_tags(result),
         **tables_tag(result),
         "mlflow.source.name": "bench",
-        DESCRIPTION_TAG: render([headline_table], "markdown")[:MAX_DESCRIPTION_LENGTH],
+        DESCRIPTION_TAG: renewed_description(render([scores], "markdown"), result),
     }
 
 
@@ -91,6 +99,7 @@ def changeable_tags(result: Result) -> dict[str, str]:
         "cautions": caution_names(result),
         "audit": _audit_summary(result),
         "title": result.title or "none",
+        VERDICT_TAG: result.conclusion.verdict,
     }
 
 
@@ -101,17 +110,19 @@ def caution_names(result: Result) -> str:
 def _audit_summary(result: Result) -> str:
     if not result.audit:
         return "not audited"
-    names = [check.name for check in result.audit.warnings]
+    checks = reconciled_checks(result.audit, result.conclusion)
+    names = [check.name for check in checks if check.verdict == "warning"]
     if not names:
         return "no warnings"
     return f"{counted(len(names), 'warning')}: {', '.join(names)}"
 
 
-def with_new_cautions(description: str, result: Result) -> str:
-    """Add the cautions that a description lacks. The rest stays: a user may have edited it."""
-    notes = [markdown(caution_note(caution)) for caution in result.cautions]
+def renewed_description(description: str, result: Result) -> str:
+    """Open a description with the conclusion, and add the other cautions that it lacks."""
+    notes = [markdown(caution_note(caution)) for caution in beyond_conclusion(result.cautions)]
     new_notes = [note for note in notes if note not in description]
-    return "\n\n".join([description, *new_notes])[:MAX_DESCRIPTION_LENGTH]
+    opened = opened_with([conclusion_line(result.conclusion)], description)
+    return "\n\n".join([opened, *new_notes])[:MAX_DESCRIPTION_LENGTH]
 
 
 def dataset_input(result: Result) -> Any:
@@ -172,7 +183,6 @@ def write_artifacts(result: Result, stored: Path, folder: Path) -> None:
     """Fill a folder with the stored result and with views of it that the UI can show."""
     shutil.copytree(stored, folder / "result")
     files = {
-        "metrics.json": render_json(result.to_dict()),
         "experiment.yaml": result.experiment.to_yaml(),
         "subjects.csv": render_frame_csv(result.subject_predictions),
         "exclusions.txt": "\n".join(map(str, [*result.exclusions, *result.record.notes])),
@@ -186,9 +196,11 @@ def write_changeable_files(result: Result, folder: Path) -> None:
     """Write the files that an audit changes."""
     files = {
         "summary.txt": render(run_tables([result]), width=WIDTH),
+        "metrics.json": render_json(result.to_dict()),
         "cautions.txt": "\n".join(f"{caution.name}: {caution.text}" for caution in result.cautions),
-        "audit.txt": render(audit_tables(result.audit), width=WIDTH) if result.audit else "",
     }
+    if result.audit:
+        files["audit.txt"] = render(concluded_audit_tables([result]), width=WIDTH)
     (folder / "tables").mkdir()
     for name, frame in _tables(result).items():
         files[name] = frame.to_json(orient="split", index=False)

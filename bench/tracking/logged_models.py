@@ -12,7 +12,7 @@ from bench.results import Result
 from bench.store import NO_DIAGNOSIS, ModelCard, Workdir
 from bench.tracking import contents
 from bench.tracking.connection import Connection
-from bench.tracking.runs import log_results
+from bench.tracking.runs import conclude_model, log_results
 
 _MODEL_TAG = "bench.model_id"
 _OUTPUT_TYPES = {  # the released columns of a prediction
@@ -43,7 +43,7 @@ def log_model(connection: Connection, workdir: Workdir, result: Result, model: S
     if client.search_logged_models([connection.experiment_id], query):
         return
     run_id = connection.find({contents.RESULT_TAG: result.id})[0].info.run_id
-    tags = {_MODEL_TAG: card.id, "cautions": contents.caution_names(result), "notice": NO_DIAGNOSIS}
+    tags = {_MODEL_TAG: card.id, "notice": NO_DIAGNOSIS}
     name = f"{result.experiment.clf[0].name}-{card.id}".replace(".", "-")
     logged = client.create_logged_model(
         connection.experiment_id, name, run_id, tags, contents.parameters(result)
@@ -54,6 +54,7 @@ def log_model(connection: Connection, workdir: Workdir, result: Result, model: S
         client.log_model_artifacts(logged.model_id, Path(folder, "model"))
     client.log_outputs(run_id, [LoggedModelOutput(logged.model_id, 0)])
     client.log_batch(run_id, metrics=_metrics(card, result, logged.model_id))
+    conclude_model(connection, run_id, logged.model_id, result)
     client.finalize_logged_model(logged.model_id, LoggedModelStatus.READY)
 
 

@@ -8,11 +8,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from bench.analysis import winners_of
 from bench.errors import BenchError, describe
-from bench.reporting import PluginTitles, plain, plain_lines
+from bench.reporting import PluginTitles, conclusion_lines, plain, plain_lines
 from bench.results import Result, StoredResults
-from bench.store import Workdir
+from bench.store import Workdir, load_study
 from bench.tracking import contents
+from bench.tracking.conclusions import VERDICT_TAG, conclusion_points, opened_with
 from bench.tracking.connection import (
     WRITER_TAG,
     Connection,
@@ -23,6 +25,8 @@ from bench.tracking.connection import (
 from bench.tracking.run_metrics import MetricPoint, metric_points, unseen_score_points
 
 log = logging.getLogger("bench")
+STUDY_TAG = "bench.study_id"
+CHILD_TAG = "bench.child_of"
 _METRIC_BATCH = 1_000
 _PARAMETER_BATCH = 100
 
@@ -60,39 +64,47 @@ def log_results(
     With the `titles` of the results' plugins, no plugin is loaded.
     """
     n_new = 0
+    renewed = []
     for result in results:
         runs = connection.find({contents.RESULT_TAG: result.id})
         for run in runs:
-            _renew(connection, run, result, titles)
+            if _renew(connection, run, result, titles):
+                renewed.append(run)
         if not runs:
             name = contents.run_name(result, titles)
             log_result(connection, workdir, result, name, figures=True, titles=titles)
             n_new += 1
+    _renew_studies(connection, workdir, renewed)
     return n_new
 
 
 def renew_earlier_runs(connection: Connection, workdir: Workdir) -> None:
     """Give the runs of an earlier release, and those with a new title, what the UI shows."""
     stored_ids = set(workdir.ids())
+    renewed = []
     for run in connection.find({"mlflow.source.name": "bench"}):
         result_id = run.data.tags.get(contents.RESULT_TAG)
         if result_id not in stored_ids:
             continue
-        if run.data.tags.get("title") != (workdir.title(result_id) or "none"):
+        has_new_title = run.data.tags.get("title") != (workdir.title(result_id) or "none")
+        if has_new_title or VERDICT_TAG not in run.data.tags:
             with suppress(BenchError):
                 _renew(connection, run, StoredResults(workdir).load(result_id))
+                renewed.append(run)
+    _renew_studies(connection, workdir, renewed)
 
 
 def _renew(
     connection: Connection, run: Any, result: Result, titles: PluginTitles | None = None
-) -> None:
-    """Update a run whose result was audited or given a title after it was logged."""
+) -> bool:
+    """Update a run whose result was audited or given a title later. Return whether it changed."""
     client = connection.client
     run_id = run.info.run_id
     old_tags = run.data.tags
     changeable_tags = contents.changeable_tags(result)
-    if all(old_tags.get(name) == text for name, text in changeable_tags.items()):
-        return
+    points = conclusion_points(result.conclusion, run.data.metrics)
+    if not points and all(old_tags.get(name) == text for name, text in changeable_tags.items()):
+        return False
     if "audit" not in old_tags:  # an earlier release logged it
         log_values(connection, run_id, {}, unseen_score_points(result))
         client.log_inputs(run_id, [contents.dataset_input(result)])
@@ -101,11 +113,62 @@ def _renew(
     with tempfile.TemporaryDirectory() as folder:
         contents.write_changeable_files(result, Path(folder))
         client.log_artifacts(run_id, folder)
-    description = contents.with_new_cautions(old_tags.get(contents.DESCRIPTION_TAG, ""), result)
+    log_values(connection, run_id, {}, points)
+    for output in client.get_run(run_id).outputs.model_outputs:
+        conclude_model(connection, run_id, output.model_id, result)
+    description = contents.renewed_description(old_tags.get(contents.DESCRIPTION_TAG, ""), result)
     # The changeable tags go last: once they are set, the run counts as up to date.
     new_tags = {contents.DESCRIPTION_TAG: description, **contents.tables_tag(result)}
     for name, text in (new_tags | changeable_tags).items():
         client.set_tag(run_id, name, plain_lines(text))
+    return True
+
+
+def conclude_model(connection: Connection, run_id: str, model_id: str, result: Result) -> None:
+    """Give a logged model the conclusion of its cross-validation, whose run has `run_id`."""
+    from mlflow.exceptions import MlflowException
+
+    client = connection.client
+    try:
+        model = client.get_logged_model(model_id)
+    except MlflowException:  # a user has deleted it
+        return
+    in_order = sorted(model.metrics or [], key=lambda metric: metric.timestamp)
+    points = conclusion_points(result.conclusion, {metric.key: metric.value for metric in in_order})
+    dataset = contents.dataset_input(result).dataset
+    links = {"model_id": model_id, "dataset_name": dataset.name, "dataset_digest": dataset.digest}
+    log_values(connection, run_id, {}, points, links)
+    tags = {"cautions": contents.caution_names(result), VERDICT_TAG: result.conclusion.verdict}
+    client.set_logged_model_tags(model_id, tags)
+
+
+def _renew_studies(connection: Connection, workdir: Workdir, children: Iterable[Any]) -> None:
+    """Conclude again the studies of some runs, as far as this working folder holds them."""
+    for study_id in {run.data.tags.get(CHILD_TAG) for run in children} - {None}:
+        with suppress(BenchError):
+            results = StoredResults(workdir).open(load_study(workdir, study_id).result_ids)
+            for parent in connection.find({STUDY_TAG: study_id}):
+                conclude_study(connection, parent.info.run_id, results)
+
+
+def conclude_study(connection: Connection, run_id: str, results: Sequence[Result]) -> None:
+    """Give a study's run the conclusions of its winners, with their verdicts."""
+    if not results:
+        return
+    client = connection.client
+    logged = client.get_run(run_id).data
+    winners = winners_of(results)
+    lines = conclusion_lines(results, winners=winners)
+    description = opened_with(lines, logged.tags.get(contents.DESCRIPTION_TAG, ""))
+    description = description[: contents.MAX_DESCRIPTION_LENGTH]
+    client.set_tag(run_id, contents.DESCRIPTION_TAG, plain_lines(description))
+
+    # The winners of different groups cannot be compared, so several have no figure together.
+    candidates = [winner for winner in winners if winner.verdict != "leaky"] or winners
+    verdicts = dict.fromkeys(winner.verdict for winner in candidates)
+    client.set_tag(run_id, VERDICT_TAG, ", ".join(verdicts))
+    if len(candidates) == 1:
+        log_values(connection, run_id, {}, conclusion_points(candidates[0], logged.metrics))
 
 
 def log_result(
@@ -119,7 +182,8 @@ def log_result(
 ) -> None:
     """Log one result as one run. Figures are left off the many children of a study."""
     with open_run(connection, name, {**contents.tags(result), **(tags or {})}) as run_id:
-        log_values(connection, run_id, contents.parameters(result), metric_points(result))
+        points = [*metric_points(result), *conclusion_points(result.conclusion, {})]
+        log_values(connection, run_id, contents.parameters(result), points)
         connection.client.log_inputs(run_id, [contents.dataset_input(result)])
         with tempfile.TemporaryDirectory() as folder:
             contents.write_artifacts(result, workdir.folder(result.id), Path(folder))
@@ -150,13 +214,16 @@ def log_values(
     run_id: str,
     parameters: Mapping[str, str],
     points: Iterable[MetricPoint],
+    links: Mapping[str, Any] | None = None,
 ) -> None:
-    """Log parameters and metrics in batches of the size that MLflow allows."""
+    """Log in batches of the size that MLflow allows. `links` tie the metrics to a model."""
     from mlflow.entities import Metric, Param
 
     now = int(time.time() * 1000)
     params = [Param(key, plain(value)) for key, value in parameters.items()]
-    metrics = [Metric(point.key, float(point.value), now, point.step) for point in points]
+    metrics = [
+        Metric(point.key, float(point.value), now, point.step, **(links or {})) for point in points
+    ]
     for start in range(0, len(params), _PARAMETER_BATCH):
         connection.client.log_batch(run_id, params=params[start : start + _PARAMETER_BATCH])
     for start in range(0, len(metrics), _METRIC_BATCH):

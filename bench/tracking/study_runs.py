@@ -12,10 +12,15 @@ from bench.store import StudyRecord, Workdir
 from bench.tracking.connection import Connection, safe_key
 from bench.tracking.contents import DESCRIPTION_TAG, MAX_DESCRIPTION_LENGTH, RESULT_TAG, with_flags
 from bench.tracking.run_metrics import MetricPoint
-from bench.tracking.runs import log_result, log_values, open_run
+from bench.tracking.runs import (
+    CHILD_TAG,
+    STUDY_TAG,
+    conclude_study,
+    log_result,
+    log_values,
+    open_run,
+)
 
-_STUDY_TAG = "bench.study_id"
-_CHILD_TAG = "bench.child_of"
 _PARENT_TAG = "mlflow.parentRunId"
 _STYLE = """<style>
 body { font: 14px sans-serif } table { border-collapse: collapse; margin-top: 2em; min-width: 30em }
@@ -38,10 +43,10 @@ def log_study(
 
     The child runs that an interrupted attempt left behind are moved to the new parent.
     """
-    if connection.find({_STUDY_TAG: study.id}):
+    if connection.find({STUDY_TAG: study.id}):
         return 0
     tags = {
-        _STUDY_TAG: study.id,
+        STUDY_TAG: study.id,
         "mlflow.source.name": "bench",
         DESCRIPTION_TAG: "\n\n".join(study.notes)[:MAX_DESCRIPTION_LENGTH],
     }
@@ -49,15 +54,15 @@ def log_study(
     if study.quick:
         name += " (quick)"
     orphans = {
-        run.data.tags[RESULT_TAG]: run.info.run_id
-        for run in connection.find({_CHILD_TAG: study.id})
+        run.data.tags[RESULT_TAG]: run.info.run_id for run in connection.find({CHILD_TAG: study.id})
     }
     child_names = _child_names(study)
     with open_run(connection, name, tags) as parent_id:
         n_results = MetricPoint("n_results", len(results))
         log_values(connection, parent_id, _parameters(study), [n_results])
+        conclude_study(connection, parent_id, results)
         _log_tables(connection, parent_id, study)
-        child_tags = {_PARENT_TAG: parent_id, _CHILD_TAG: study.id}
+        child_tags = {_PARENT_TAG: parent_id, CHILD_TAG: study.id}
         with progress_bar(f"Logging {len(results)} results to MLflow", len(results)) as advance:
             for result in results:
                 if result.id in orphans:

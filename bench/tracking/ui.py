@@ -13,6 +13,7 @@ from pathlib import Path
 
 from bench.errors import BenchError
 from bench.store import Workdir
+from bench.tracking.conclusions import FIGURE, VERDICT_TAG
 from bench.tracking.connection import (
     NO_TELEMETRY,
     Connection,
@@ -26,7 +27,11 @@ from bench.tracking.runs import renew_earlier_runs, tracking
 log = logging.getLogger("bench")
 HOST = "127.0.0.1"
 _COLUMN_WIDTHS = {  # in pixels
-    "attributes.`Run Name`": 560,
+    "attributes.`Run Name`": 480,
+    f"tags.`{VERDICT_TAG}`": 120,
+    f"metrics.`{FIGURE}`": 150,
+    f"metrics.`{FIGURE}_low`": 170,
+    f"metrics.`{FIGURE}_high`": 175,
     f"metrics.`{UNSEEN_SCORE}`": 220,
     "tags.`cautions`": 150,
     "tags.`audit`": 150,
@@ -83,7 +88,7 @@ def _runs_page(connection: Connection) -> str:
         "selectedColumns": list(_COLUMN_WIDTHS)[1:],  # the run's name is always shown
         "columnOrder": list(_COLUMN_WIDTHS),
         "columnWidths": _COLUMN_WIDTHS,
-        "orderByKey": f"metrics.`{UNSEEN_SCORE}`",
+        "orderByKey": f"metrics.`{FIGURE}`",
         "orderByAsc": False,
     }
     experiment = connection.experiment_id

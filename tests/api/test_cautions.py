@@ -70,13 +70,13 @@ def test_any_covariate_is_audited_and_its_warning_joins_the_result_also_in_mlflo
     assert [check.name for check in found.warnings if "stress" not in check.name] == ["site"]
     assert {"phq-9", "group"} & {check.name for check in found.checks} == set()
     assert found["date (covariate)"].verdict == "ok"
-    assert "score to report" not in found["person_wise"].reason
+    assert "site" in found.conclusion.adjusted_for
     caution = bench.load_result(found.id).cautions[-1]
     assert caution.text.startswith("Site alone predicts the label (balanced accuracy 0.90)")
     client = MlflowClient(f"sqlite:///{workdir / 'mlflow.db'}")
     (logged,) = client.search_runs([client.get_experiment_by_name("bench").experiment_id])
     assert logged.data.tags["cautions"].endswith("site")
-    assert "Site alone" in logged.data.tags["mlflow.note.content"]
+    assert logged.data.tags["mlflow.note.content"].count(found.conclusion.text) == 1
 
 
 @pytest.mark.slow
@@ -94,11 +94,11 @@ def test_a_covariate_that_cannot_be_read_is_never_ok():
 
 
 @pytest.mark.slow
-def test_a_score_that_may_be_chance_is_not_the_score_to_report():
+def test_a_score_that_may_be_chance_is_inconclusive_and_needs_no_caution():
     found = audit(with_attributes(lambda *_: {}, effect=0), 19)
     assert found["permutation"].verdict == "warning"
-    assert found["person_wise"].reason.startswith("Not shown to beat chance")
-    assert bench.load_result(found.id).cautions[0].name == "permutation"
+    assert found.conclusion.verdict == "inconclusive"
+    assert bench.load_result(found.id).cautions == []
 
 
 def pieces(recordings, count, seconds):

@@ -6,6 +6,7 @@ import psutil
 import pytest
 from mlflow import MlflowClient
 
+import bench
 from bench.store.workdir import Workdir
 from bench.tracking.connection import tracking_uri
 from tests.support.cohorts import SMALL, run
@@ -57,6 +58,13 @@ def test_runs_and_studies_are_logged_once_with_their_contents(cli, tmp_path, mon
     assert len(logged(uri)[1]) == 4
     parent = by_name[f"mine on {SMALL}"].info.run_id
     assert by_name["models, lda [simulated]"].data.tags["mlflow.parentRunId"] == parent
+    (winner,) = bench.compare().winners
+    study = client.get_run(parent).data
+    assert (study.tags["verdict"], study.metrics["conclusion_auc"]) == (
+        winner.verdict,
+        winner.value,
+    )
+    assert study.tags["mlflow.note.content"].startswith(f"Conclusion ({winner.id[:8]}, the best)")
     assert "tables.md" in {artifact.path for artifact in client.list_artifacts(parent)}
 
 
@@ -87,8 +95,10 @@ def ui_address():
 def test_a_browser_shows_the_run_its_metrics_and_its_artifacts(page, ui_address):
     page.set_default_timeout(90_000)
     page.goto(ui_address)
-    page.get_by_role("columnheader", name="unseen_balanced_accuracy").first.wait_for()
+    page.get_by_role("columnheader", name="verdict").first.wait_for()
+    page.get_by_role("columnheader", name="conclusion_auc").first.wait_for()
     page.get_by_text("Hjorth parameters, KNN").first.click()
+    page.get_by_text("Conclusion: ").first.wait_for()
     page.get_by_text("subject_balanced_accuracy", exact=True).first.wait_for()
     page.get_by_role("tab", name="Artifacts").click()
     page.get_by_text("summary.txt").first.click()

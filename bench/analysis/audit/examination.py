@@ -62,11 +62,10 @@ def examine(
     data_checks = [same_person_check, *stresses, *confounds, control]
 
     run_cautions = dataclasses.replace(result, audit=None).cautions
-    advice = verdicts.reporting_advice(permutation_check, data_checks, bool(run_cautions))
     checks = [
         *leakage_checks,
-        verdicts.new_people("person_wise_epochs", per_epoch, "Split by person"),
-        verdicts.new_people("person_wise", per_person, advice),
+        verdicts.new_people("person_wise_epochs", per_epoch),
+        verdicts.new_people("person_wise", per_person),
         verdicts.interval_width(per_person, n_people=len(np.unique(scored.people))),
         permutation_check,
         verdicts.duplicates(design.table.exclusions),

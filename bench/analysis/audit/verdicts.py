@@ -69,22 +69,11 @@ def identity(rate: float, n_people: int, *, applies: bool) -> Check:
     return Check(name="identity", value=rate, verdict=verdict, reason=reason)
 
 
-def new_people(name: str, score: Headline, note: str) -> Check:
+def new_people(name: str, score: Headline, note: str = "Split by person") -> Check:
     """State a person-wise score."""
     low, high = score.ci
     reason = f"{note} (95% CI {low:.2f} to {high:.2f})"
     return Check(name=name, value=score.value, verdict="note", reason=reason, ci=score.ci)
-
-
-def reporting_advice(permutation_check: Check, others: Sequence[Check], has_cautions: bool) -> str:
-    """Say whether the score on new people can be reported."""
-    if permutation_check.verdict == "warning":
-        return "Not shown to beat chance"
-    if has_cautions or any(check.verdict == "warning" for check in others):
-        return "Report it only with its cautions"
-    if permutation_check.verdict == "ok":
-        return "The score to report"
-    return "Not tested against chance"
 
 
 def permutation(score: float, null_scores: list[float]) -> Check:

@@ -1,10 +1,13 @@
 """The tables of `bench audit`."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
-from bench.errors import counted
+from bench.analysis import winners_of
+from bench.reporting.formats.advice import NEXT_STEP
 from bench.reporting.formats.render import render, render_frame_csv, render_json
 from bench.reporting.formats.table import (
     Cell,
@@ -16,9 +19,21 @@ from bench.reporting.formats.table import (
     number,
     p_value,
 )
-from bench.store import SCORE_CHECKS, Audit, Check, confound_title
+from bench.reporting.tables.conclusions import conclusion_line, conclusion_lines, next_step
+from bench.results import Conclusion, Result, beyond_conclusion, by_cause
+from bench.store import SCORE_CHECKS, Audit, Check, ShownAsTables, confound_title
 
 _VERDICTS = {"ok": "ok", "note": "note", "warning": "WARNING", "unchecked": "-"}
+_EPOCH_CHECKS = ("epoch_wise", "shuffled", "identity", "person_wise_epochs")
+_STRESS_CHECKS = [name for name in SCORE_CHECKS if name.startswith("stress_")]
+
+
+class Audits(list[Audit], ShownAsTables):
+    """The audits of some results. It keeps the results, because their winner needs their scores."""
+
+    def __init__(self, results: Sequence[Result]) -> None:
+        super().__init__(result.audit for result in results if result.audit)
+        self.results = results
 
 
 def render_audits(audits: Sequence[Audit], format: str = "table") -> str:
@@ -28,41 +43,131 @@ def render_audits(audits: Sequence[Audit], format: str = "table") -> str:
     if format == "csv":
         rows = [row for audit in audits for row in _csv_rows(audit)]
         return render_frame_csv(pd.DataFrame(rows))
-    return render([table for audit in audits for table in audit_tables(audit)], format)
+    if isinstance(audits, Audits):
+        return render(concluded_audit_tables(audits.results), format)
+    tables = []
+    for audit in audits:
+        ending = f"{NEXT_STEP}bench show {audit.id[:8]}, which gives the conclusion"
+        if audit.conclusion:
+            about = f" ({audit.id[:8]})" if len(audits) > 1 else ""
+            ending = conclusion_line(audit.conclusion, about)
+        tables += _ending_on([ending], audit_tables(audit))
+    return render(tables, format)
 
 
-def audit_tables(audit: Audit) -> list[Table]:
-    """Return the table of checks, and the learning curve's if there is one."""
-    tables = [_check_table(audit)]
+def concluded_audit_tables(results: Sequence[Result]) -> list[Table]:
+    """Return the tables of audited results, which end on the winner's conclusion."""
+    tables = []
+    for result in results:
+        if result.audit:
+            tables += audit_tables(result.audit, result.conclusion)
+    winners = winners_of(results)
+    ending = [*conclusion_lines(results, winners=winners), next_step(results, winners=winners)]
+    return _ending_on(ending, tables)
+
+
+def _ending_on(notes: Sequence[str], tables: Sequence[Table]) -> list[Table]:
+    *others, last = tables
+    return [*others, replace(last, notes=[*last.notes, *notes])]
+
+
+def audit_tables(audit: Audit, conclusion: Conclusion | None = None) -> list[Table]:
+    """Return the table of checks, and the learning curve's if there is one.
+
+    They suit an output that states the result's `conclusion`, by default the audit's own.
+    """
+    tables = [_check_table(audit, conclusion or audit.conclusion)]
     if audit.curve:
         tables.append(_curve_table(audit))
     return tables
 
 
-def _check_table(audit: Audit) -> Table:
-    """Return a line for each check. Confounds with no value share a line for each reason."""
-    rows: list[Row] = []
-    unmeasured: dict[tuple[str, str], list[str]] = {}
+def reconciled_checks(audit: Audit, conclusion: Conclusion | None) -> list[Check]:
+    """Return the checks as people read them: none gives a verdict on the result of its own."""
+    checks = []
     for check in audit.checks:
-        verdict = _VERDICTS[check.verdict]
-        if check.name in SCORE_CHECKS:
-            rows.append([SCORE_CHECKS[check.name], _value_cell(check), verdict, check.reason])
-        elif check.value is None:
-            unmeasured.setdefault((verdict, check.reason), []).append(confound_title(check.name))
+        if check.name == "permutation" and check.verdict != "unchecked":
+            check = _reconciled_permutation(check, conclusion)
+        elif check.name == "person_wise":  # earlier releases stored advice before the interval
+            _, bracket, limits = check.reason.partition(" (")
+            check = check.model_copy(update={"reason": f"Split by person{bracket}{limits}"})
+        checks.append(check)
+    return checks
+
+
+def _reconciled_permutation(check: Check, conclusion: Conclusion | None) -> Check:
+    """Make the test a note wherever it points another way than the conclusion."""
+    _, _, tally = check.reason.rpartition(": ")
+    verdict = conclusion.verdict if conclusion else None
+    beats_shuffles = check.verdict == "ok"
+    if verdict == ("supported" if beats_shuffles else "inconclusive"):
+        return check.model_copy(update={"reason": tally})
+
+    if verdict is None:
+        reason = tally
+    elif verdict == "leaky":
+        reason = f"{tally}. That does not undo the leak"
+    elif verdict == "confounded" and beats_shuffles:
+        reason = f"{tally}. Shuffles do not allow for confounds, so the conclusion stands"
+    else:
+        reason = (
+            f"{tally}. This tests balanced accuracy, with few shuffles. The conclusion rests on "
+            "the AUC, and stands"
+        )
+    return check.model_copy(update={"verdict": "note", "reason": reason})
+
+
+def _check_table(audit: Audit, conclusion: Conclusion | None) -> Table:
+    """Return a row for each check with a figure. The others are folded by their reason."""
+    checks = _applicable(reconciled_checks(audit, conclusion))
+    rows: list[Row] = []
+    unmeasured: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for check in checks:
+        if check.value is None:
+            unmeasured[check.verdict, check.reason].append(_title(check))
         else:
-            title = f"{confound_title(check.name)} alone"
-            rows.append([title, _value_cell(check), verdict, check.reason])
+            title = _title(check) if check.name in SCORE_CHECKS else f"{_title(check)} alone"
+            rows.append([title, _value_cell(check), _VERDICTS[check.verdict], check.reason])
+    not_checked = []
     for (verdict, reason), titles in unmeasured.items():
-        rows.append([_joined_titles(titles), number(None), verdict, reason])
+        if verdict == "unchecked":
+            not_checked.append(f"{_joined(titles)} ({_lowered(reason)})")
+        else:
+            rows.append([_capitalised(_joined(titles)), number(None), _VERDICTS[verdict], reason])
+
     notes = [
-        _conclusion(audit),
         f"Scores are balanced accuracies: chance is {audit.target.chance:.2f}. The p-values of "
-        "confounds allow for their number.",
-        *mark_notes(audit.marks),
-        *map(caution_note, audit.run_cautions),
+        "confounds allow for their number."
     ]
+    if not_checked:
+        notes.append(f"Not checked: {'; '.join(not_checked)}.")
+    notes += mark_notes(audit.marks)
+    notes += _caution_notes(audit, is_concluded=conclusion is not None)
     headers = ["Check", "Figure", "Verdict", "Why"]
     return Table(f"Audit of {audit.id}: {audit.name}", headers, rows, notes)
+
+
+def _applicable(checks: Sequence[Check]) -> list[Check]:
+    """Leave out the checks of epochs, and those of changed signals, if none could be made."""
+    measured = {check.name for check in checks if check.value is not None}
+    left_out: list[str] = []
+    if "epoch_wise" not in measured:
+        left_out += _EPOCH_CHECKS
+    if measured.isdisjoint(_STRESS_CHECKS):
+        left_out += _STRESS_CHECKS
+    return [check for check in checks if check.name not in left_out]
+
+
+def _caution_notes(audit: Audit, *, is_concluded: bool) -> list[str]:
+    """Return the run's cautions that neither a row nor the conclusion states."""
+    in_rows = {check.name for check in audit.warnings}
+    cautions = [caution for caution in audit.run_cautions if caution.name not in in_rows]
+    cautions = beyond_conclusion(cautions) if is_concluded else by_cause(cautions)
+    return [caution_note(caution) for caution in cautions]
+
+
+def _title(check: Check) -> str:
+    return SCORE_CHECKS.get(check.name) or confound_title(check.name)
 
 
 def _curve_table(audit: Audit) -> Table:
@@ -82,10 +187,16 @@ def _curve_table(audit: Audit) -> Table:
     return Table(f"Learning curve of {audit.id}", headers, rows, notes)
 
 
-def _joined_titles(titles: Sequence[str]) -> str:
-    """Only the first title keeps its capital."""
-    first, *others = titles
-    return ", ".join([first, *(title[:1].lower() + title[1:] for title in others)])
+def _joined(titles: Sequence[str]) -> str:
+    return ", ".join(map(_lowered, titles))
+
+
+def _lowered(text: str) -> str:
+    return text[:1].lower() + text[1:]
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def _value_cell(check: Check) -> Cell:
@@ -93,21 +204,6 @@ def _value_cell(check: Check) -> Cell:
         return p_value(check.value)
     is_count = check.name in ("duplicates", "same_person")
     return number(check.value, ".0f" if is_count else ".2f")
-
-
-def _conclusion(audit: Audit) -> str:
-    if audit.warnings:
-        summary = f"{counted(len(audit.warnings), 'warning')}."
-    elif audit.run_cautions:
-        summary = "No warnings, but see the cautions below."
-    else:
-        summary = "Clean: no warnings."
-    sentences = [summary, f"On new people this method scores {audit['person_wise'].value:.2f}."]
-    confounds = [check for check in audit.warnings if check.name not in SCORE_CHECKS]
-    if confounds:
-        worst = max(confounds, key=lambda check: check.value or 0)
-        sentences.append(f"{confound_title(worst.name)} alone scores {worst.value:.2f}.")
-    return " ".join(sentences)
 
 
 def _csv_rows(audit: Audit) -> list[dict[str, object]]:

@@ -1,5 +1,6 @@
 """Conclusions as cells and as lines of text. Every output for people takes them from here."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from bench.reporting.formats.advice import NEXT_STEP
 from bench.reporting.formats.table import Row, interval, number
 from bench.results import Conclusion, Result, conclusion_of
 
+CONCLUSION = re.compile(r"Conclusion\b.*?: (supported|confounded|inconclusive|leaky|none)\b")
 _MAX_CONCLUSIONS = 4
 
 

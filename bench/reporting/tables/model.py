@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from bench.data import THRESHOLD
 from bench.errors import abridge
 from bench.models import Prediction
 from bench.plugin import as_text
 from bench.reporting.formats.table import Row, Table, caution_note, interval, mark_notes, number
-from bench.results import CAUTION_SYMBOL, mark_symbols
+from bench.reporting.tables.conclusions import conclusion_line
+from bench.reporting.tables.run import summary_table
+from bench.results import CAUTION_SYMBOL, Result, beyond_conclusion, by_cause, mark_symbols
 from bench.store import NO_DIAGNOSIS, ModelCard
 
 
@@ -36,25 +39,44 @@ def card_table(card: ModelCard) -> Table:
         "The file holds": " ".join(card.holds),
     }
     rows = [[topic, text] for topic, text in texts.items() if text]
-    notes = [NO_DIAGNOSIS, *mark_notes(card.marks), *map(caution_note, card.cautions)]
+    notes = [NO_DIAGNOSIS, *mark_notes(card.marks), *_model_notes(card)]
     return Table(f"Model {card.id}", ["About", "The model"], rows, notes)
 
 
-def prediction_table(people: Sequence[Prediction], card: ModelCard, with_model: bool) -> Table:
-    """`with_model` adds the model's own cautions, which a table of results would repeat."""
+def prediction_tables(
+    people: Sequence[Prediction], card: ModelCard, test: Result | None
+) -> list[Table]:
+    """Return the scores. They end on the conclusion of the `test`, or else on the model's."""
+    training = f"The model was trained on {_cohort(card)} people."
+    if test and card.conclusion:
+        training += f" In cross-validation on them, its verdict was {card.conclusion.verdict}."
     notes = [
         f"{NO_DIAGNOSIS} A score above {THRESHOLD} is nearer to the {card.target.positive_class} "
         "training group; it is not a probability.",
-        f"The model was trained on {_cohort(card)} people. On unseen people of that cohort it has "
-        f"{_score(card)}.",
+        training,
         *mark_notes(card.marks),
         *_caution_notes(people),
     ]
-    if with_model:
-        notes += [caution_note(caution, " for the model") for caution in card.cautions]
     headers = ["Subject", "Score", "Nearer group", "Epochs", "Cautions"]
     rows = [_prediction_row(prediction, card) for prediction in people]
-    return Table(f"Scores from model {card.id}", headers, rows, notes)
+    scores = Table(f"Scores from model {card.id}", headers, rows, notes)
+    if test is None:
+        return [replace(scores, notes=[*notes, *_model_notes(card, " for the model")])]
+    return [scores, summary_table([test])]
+
+
+def _model_notes(card: ModelCard, about: str = "") -> list[str]:
+    """Return the model's cautions, and last the conclusion of its cross-validation."""
+    if card.conclusion:
+        cautions = beyond_conclusion(card.cautions)
+        ending = conclusion_line(card.conclusion, about)
+    else:
+        cautions = by_cause(card.cautions)
+        ending = (
+            f"Conclusion{about}: none, because an earlier release trained it. Train it again, or "
+            f"use `bench show {card.result_id[:8]}` in the working folder of its training."
+        )
+    return [*(caution_note(caution, about) for caution in cautions), ending]
 
 
 def _prediction_row(prediction: Prediction, card: ModelCard) -> Row:

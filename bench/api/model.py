@@ -28,10 +28,11 @@ from bench.models import (
 )
 from bench.reporting import (
     card_table,
-    prediction_tables,
+    prediction_table,
     render,
     render_frame_csv,
     render_json,
+    summary_table,
 )
 from bench.results import Result
 from bench.store import NO_DIAGNOSIS, ModelCard, ShownAsTables
@@ -104,7 +105,10 @@ class Predictions(ShownAsTables):
             return render_json(self.to_dict())
         if format == "csv":
             return render_frame_csv(self.to_frame())
-        return render(prediction_tables(self.people, self.card, self.result), format)
+        tables = [prediction_table(self.people, self.card, with_model=not self.result)]
+        if self.result:
+            tables.append(summary_table([self.result]))
+        return render(tables, format)
 
 
 def _join_cautions(cautions: Iterable[Caution]) -> str:

@@ -55,7 +55,7 @@ from .tables.literature import PUBLISHED_NOTE as PUBLISHED_NOTE
 from .tables.literature import is_of_cohort as is_of_cohort
 from .tables.literature import literature_table as literature_table
 from .tables.model import card_table as card_table
-from .tables.model import prediction_tables as prediction_tables
+from .tables.model import prediction_table as prediction_table
 from .tables.paired import paired_table as paired_table
 from .tables.plugins import kind_table as kind_table
 from .tables.plugins import parameter_table as parameter_table

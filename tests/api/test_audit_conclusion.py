@@ -57,8 +57,8 @@ def test_an_earlier_audit_no_longer_judges(earlier_result):
 def test_audits_of_a_table_end_on_the_winner_and_leave_out_what_does_not_apply(cli, tmp_path):
     table = bench.features(dataset=SMALL, features="bandpower", channels="O1,O2", jobs=1)
     table.groupby("subject").first().to_csv(tmp_path / "people.csv")
-    flags = ("audit --dataset", tmp_path / "people.csv", "--clf lda,logreg --permutations 0")
-    flags += ("--jobs 1 --no-track",)
+    flags = ("audit --dataset table --data", tmp_path / "people.csv", "--clf lda,logreg")
+    flags += ("--permutations 0 --jobs 1 --no-track",)
     text = one_line(cli.ok(*flags).out)
     (winner,) = bench.compare().winners
     assert f"the best): {winner.verdict}. {winner.text} Next: bench" in text

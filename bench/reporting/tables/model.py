@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from bench.data import THRESHOLD
 from bench.errors import abridge
@@ -10,8 +9,7 @@ from bench.models import Prediction
 from bench.plugin import as_text
 from bench.reporting.formats.table import Row, Table, caution_note, interval, mark_notes, number
 from bench.reporting.tables.conclusions import conclusion_line
-from bench.reporting.tables.run import summary_table
-from bench.results import CAUTION_SYMBOL, Result, beyond_conclusion, by_cause, mark_symbols
+from bench.results import CAUTION_SYMBOL, beyond_conclusion, by_cause, mark_symbols
 from bench.store import NO_DIAGNOSIS, ModelCard
 
 
@@ -43,12 +41,10 @@ def card_table(card: ModelCard) -> Table:
     return Table(f"Model {card.id}", ["About", "The model"], rows, notes)
 
 
-def prediction_tables(
-    people: Sequence[Prediction], card: ModelCard, test: Result | None
-) -> list[Table]:
-    """Return the scores. They end on the conclusion of the `test`, or else on the model's."""
+def prediction_table(people: Sequence[Prediction], card: ModelCard, with_model: bool) -> Table:
+    """`with_model` adds the model's cautions and conclusion. A test on labels has its own."""
     training = f"The model was trained on {_cohort(card)} people."
-    if test and card.conclusion:
+    if card.conclusion and not with_model:
         training += f" In cross-validation on them, its verdict was {card.conclusion.verdict}."
     notes = [
         f"{NO_DIAGNOSIS} A score above {THRESHOLD} is nearer to the {card.target.positive_class} "
@@ -57,12 +53,11 @@ def prediction_tables(
         *mark_notes(card.marks),
         *_caution_notes(people),
     ]
+    if with_model:
+        notes += _model_notes(card, " for the model")
     headers = ["Subject", "Score", "Nearer group", "Epochs", "Cautions"]
     rows = [_prediction_row(prediction, card) for prediction in people]
-    scores = Table(f"Scores from model {card.id}", headers, rows, notes)
-    if test is None:
-        return [replace(scores, notes=[*notes, *_model_notes(card, " for the model")])]
-    return [scores, summary_table([test])]
+    return Table(f"Scores from model {card.id}", headers, rows, notes)
 
 
 def _model_notes(card: ModelCard, about: str = "") -> list[str]:

@@ -106,11 +106,12 @@ def test_a_confounded_comparison_is_told_with_its_adjustment_and_correction():
     for fact in ("into 2 set-ups", "away: set-up", "overlap weights", "Among 2 methods", "3 other"):
         assert fact in text
     cited = {reference.split()[0] for reference in methods.references}
-    assert cited >= {"Li", "Belloni", "Tsamardinos", "Collins"}
+    assert cited >= {"Li", "Belloni", "Collins"}
     (winner,) = winners_of(results)
+    assert ("Tsamardinos" in cited) == (winner.value is not None)
     (paragraph,) = methods.findings
     assert "is thus confounded" in paragraph
-    assert "Without the EEG, set-up" in paragraph
+    assert "A model of set-up" in paragraph
     assert not any(sentence in paragraph for sentence in winner.text.split(". "))
     assert "--" not in text + paragraph
 
@@ -122,7 +123,9 @@ def test_a_confounded_comparison_is_told_with_its_adjustment_and_correction():
 def test_the_results_paragraph_gives_the_corrected_figure():
     results = run(clf="knn,lda,logreg")
     (winner,) = winners_of(results)
-    assert f"AUC was {figure(winner.value, winner.ci)}. The" in write_methods(results).findings[0]
+    methods = write_methods(results)
+    assert f"AUC was {figure(winner.value, winner.ci)}. The" in methods.findings[0]
+    assert any(reference.startswith("Tsamardinos") for reference in methods.references)
 
 
 def test_a_leaky_result_gets_no_figure():

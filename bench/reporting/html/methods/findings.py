@@ -117,7 +117,7 @@ def _adjusted_scores(finding: Finding) -> Iterator[str]:
     conclusion = finding.conclusion
     names = listed(conclusion.adjusted_for)
     if conclusion.confound_alone is not None:
-        yield f"Without the EEG, {names} gave an AUC of {conclusion.confound_alone:.2f}."
+        yield f"A model of {names}, with no EEG, had an AUC of {conclusion.confound_alone:.2f}."
     evidence = evidence_of(finding.result)
     adjusted = controlled(evidence.scored, evidence.values_of(conclusion.adjusted_for))
     if conclusion.value is None or conclusion.ci is None:

@@ -82,13 +82,18 @@ def _methods_tried(
         yield "We report one method."
     else:
         yield f"We report {len(results):,} results, each of one method under one validation."
-    sizes = [str(finding.winner.methods) for finding in findings if finding.winner.methods > 1]
-    if sizes:
+    chosen = [finding.winner for finding in findings if finding.winner.methods > 1]
+    if chosen:
+        sizes = alternatives(str(winner.methods) for winner in chosen)
         yield (
-            f"Among {alternatives(sizes)} methods with the same people and validation, the best "
-            "was chosen by its verdict and then its AUC. Its AUC and lower limit were corrected "
-            "for this choice by a bootstrap of the people, which picks the best on those drawn "
-            f"and scores it on the rest{citations.cite(BEST_OF_MANY)}."
+            f"Among {sizes} methods with the same people and validation, the best was chosen by "
+            "its verdict and then its AUC."
+        )
+    if any(winner.value is not None for winner in chosen):
+        yield (
+            "The final AUC and its lower limit were corrected for this choice by a bootstrap of "
+            "the people, which picks the best on those drawn and scores it on the rest"
+            f"{citations.cite(BEST_OF_MANY)}."
         )
     if n_others:
         yield (

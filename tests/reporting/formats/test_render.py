@@ -112,7 +112,8 @@ def test_text_explains_a_mark_once_and_names_it_under_each_table():
     table = Table("Scores", ["A"], [[Cell("1", 1, True)]], mark_notes(["simulated"]))
     text = render([table] * 3)
     assert [text.count(words) for words in ("real EEG", "§ Simulated", "* marks")] == [1, 3, 1]
-    assert render([table] * 3, "latex").count("real EEG") == 3
+    latex = render([table] * 3, "latex")
+    assert [latex.count(words) for words in ("real EEG", "Simulated cohort")] == [1, 3]
 
 
 def test_several_tables_in_csv_follow_their_titles():

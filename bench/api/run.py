@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from bench.api.changes import report_changes
+from bench.api.changes import report_results, report_table
 from bench.api.keywords import for_programs
 from bench.experiment import Experiment, as_experiment
-from bench.results import Result, Results, StoredResults
+from bench.results import Result, Results, StoredResults, by_cause
 from bench.runner import Runner
 from bench.store import Workdir
 from bench.tracking import log_results, try_tracking
@@ -54,9 +54,7 @@ def run(
         (results,) = runner.run([asked])
     if title is not None:
         results = Results([runner.stored.set_title(result, title) for result in results])
-    exclusions = [exclusion for result in results for exclusion in result.exclusions]
-    notes = [note for result in results for note in result.record.notes]
-    report_changes(exclusions, notes)
+    report_results(results)
     if asked.tune:
         _warn_of_untuned(results)
     if track:
@@ -105,8 +103,8 @@ def features(
     """
     with Runner(workdir, jobs, scheduler) as runner:
         table = runner.table(as_experiment(experiment, settings))
-        report_changes(table.exclusions, table.notes)
-        for caution in table.cautions:
+        report_table(table)
+        for caution in by_cause(table.cautions, advice="`bench run` allows for this."):
             log.warning("%s", caution.text)
         return table.to_frame(covariates)
 

@@ -7,13 +7,14 @@ from typing import Any, Literal
 import pandas as pd
 
 from bench.analysis import adjusted_differences, group_differences, table_differences
-from bench.api.changes import report_changes
+from bench.api.changes import report_changes, report_table
 from bench.api.keywords import for_programs
-from bench.data import DEPRESSION, Target, control_names, literal_subject_key
+from bench.data import DEPRESSION, Caution, Target, control_names, literal_subject_key
 from bench.errors import BenchError
 from bench.experiment import Experiment, as_experiment
 from bench.files import checked_features, read_feature_file
 from bench.plugin import Role
+from bench.results import by_cause
 from bench.runner import Runner, table_marks
 
 _YAML_SUFFIXES = (".yaml", ".yml")
@@ -92,12 +93,12 @@ def ranked_differences(
     experiment = as_experiment(source, settings)
     with Runner(workdir, jobs, scheduler) as runner:
         table = runner.table(experiment)
-        report_changes(table.exclusions, table.notes)
+        report_table(table)
         if covariates:
             differences = adjusted_differences(table, covariates)
         else:
             differences = table_differences(table, level)
-    cautions = [caution.text for caution in table.cautions]
+    cautions = _caution_texts(table.cautions, covariates)
     if covariates:
         differences = differences.assign(control="+".join(covariates))
         n_unknown = differences.pop("n_unknown").iloc[0]
@@ -109,6 +110,16 @@ def ranked_differences(
             cautions.append(caution)
             report_changes((), [caution])
     return _ranked(differences, level, table_marks(experiment), cautions), table.target
+
+
+def _caution_texts(cautions: Sequence[Caution], covariates: Sequence[str]) -> list[str]:
+    """Return one text for each cause, leaving out the confounds that were adjusted for."""
+    remaining = [caution for caution in cautions if caution.name not in covariates]
+    advice = "No option can take this out of the cohort."
+    if any(caution.name == "setup" for caution in remaining):
+        names = ",".join([*covariates, "setup"])
+        advice = f"To adjust for the set-up, compare people with --control {names}."
+    return [caution.text for caution in by_cause(remaining, advice)]
 
 
 def _is_ready_table(source: Any) -> bool:

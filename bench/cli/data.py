@@ -70,8 +70,11 @@ def check(
         list[str] | None,
         typer.Option(metavar="SPECS", help="Apply these, and show what they do to each class."),
     ] = None,
+    in_full: Annotated[
+        bool, typer.Option("--all", help="List every person, with their files and label.")
+    ] = False,
 ) -> None:
-    """Read every recording, and show people, rates, channels, set-ups and what looks wrong."""
+    """Read every recording, and show who is there, what predicts the label and what is wrong."""
     from bench.intake import inspect_cohort
     from bench.reporting import render_inspections
     from bench.runner import Runner
@@ -84,7 +87,7 @@ def check(
                 _with_preprocessing(runner, inspection, data, preprocess)
                 for inspection in inspections
             ]
-    print(render_inspections(inspections, format))
+    print(render_inspections(inspections, format, in_full=in_full))
     if plot:
         from bench.reporting import save_spectra
 

@@ -36,6 +36,7 @@ def explain(
     explanation = bench.explain(
         id_or_file, permutations=permutations, track=track, **running.start(), **settings
     )
-    print(render_explanation(explanation, format))
+    conclusion = bench.load_result(explanation.id, running.workdir).conclusion
+    print(render_explanation(explanation, format, conclusion))
     if plot:
         save_picture(reliance(explanation, explanation.name), plot)

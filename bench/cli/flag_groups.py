@@ -24,8 +24,10 @@ from bench.cli.flags import (
     option,
 )
 
+_FEATURES_PANEL = "Preprocessing and features"
 _MODEL_PANEL = "Model and validation"
-_METRICS_PANEL = "Further metrics"
+_TUNING_PANEL = "Tuning and selection"
+_METRICS_PANEL = "Conclusion and further metrics"
 _Specs = list[str] | None
 
 
@@ -64,7 +66,10 @@ class FeatureFlags(SettingFlags):
     preprocess: Annotated[
         _Specs,
         _plugin_option(
-            DATA_PANEL, "preprocessor", "Applied in order, or `none`.", "bandpass:low=1:high=45"
+            _FEATURES_PANEL,
+            "preprocessor",
+            "Applied in order, or `none`.",
+            "bandpass:low=1:high=45",
         ),
     ] = None
     remove_hum: Annotated[
@@ -73,20 +78,26 @@ class FeatureFlags(SettingFlags):
             "--remove-hum/--keep-hum",
             help="Add a notch if mains hum would change the features.",
             show_default="on, unless --preprocess is given",
-            rich_help_panel=DATA_PANEL,
+            rich_help_panel=_FEATURES_PANEL,
         ),
     ] = None
     channels: Annotated[
         _Specs,
-        option(DATA_PANEL, "NAMES", "Names, old or new, or regions such as frontal.", "all EEG"),
+        option(
+            _FEATURES_PANEL, "NAMES", "Names, old or new, or regions such as frontal.", "all EEG"
+        ),
     ] = None
-    epoch: Annotated[float | None, option(DATA_PANEL, "SECONDS", "Length of an epoch.", "5")] = None
-    overlap: Annotated[float | None, option(DATA_PANEL, "FRACTION", "Overlap of epochs.", "0")] = (
-        None
-    )
+    epoch: Annotated[
+        float | None, option(_FEATURES_PANEL, "SECONDS", "Length of an epoch.", "5")
+    ] = None
+    overlap: Annotated[
+        float | None, option(_FEATURES_PANEL, "FRACTION", "Overlap of epochs.", "0")
+    ] = None
     features: Annotated[
         _Specs,
-        _plugin_option(DATA_PANEL, "feature", "Joined into one table. Any takes bands=theta+8-30."),
+        _plugin_option(
+            _FEATURES_PANEL, "feature", "Joined into one table. Any takes bands=theta+8-30."
+        ),
     ] = None
     skip_bad: Annotated[
         bool | None,
@@ -126,22 +137,22 @@ class ModelFlags(SettingFlags):
         str | None,
         option(_MODEL_PANEL, "KIND", "`decision`: a classifier a channel, then a vote.", "none"),
     ] = None
-    tune: Annotated[int | None, option(_MODEL_PANEL, "N", "Optuna trials per outer fold.", "0")] = (
-        None
-    )
+    tune: Annotated[
+        int | None, option(_TUNING_PANEL, "N", "Optuna trials per outer fold.", "0")
+    ] = None
     search: Annotated[
-        str | None, option(_MODEL_PANEL, "KIND", "`tpe`, or an even `grid`.", "tpe")
+        str | None, option(_TUNING_PANEL, "KIND", "`tpe`, or an even `grid`.", "tpe")
     ] = None
     inner_folds: Annotated[
-        int | None, option(_MODEL_PANEL, "N", "Person-wise folds for tuning and selection.", "5")
+        int | None, option(_TUNING_PANEL, "N", "Person-wise folds for tuning and selection.", "5")
     ] = None
     select_on: Annotated[
         str | None,
-        option(_MODEL_PANEL, "SCOPE", "`fold`, or `all` data, which leaks and is marked.", "fold"),
+        option(_TUNING_PANEL, "SCOPE", "`fold`, or `all` data, which leaks and is marked.", "fold"),
     ] = None
     tune_on: Annotated[
         str | None,
-        option(_MODEL_PANEL, "SCOPE", "`fold`, or `all` data, which leaks and is marked.", "fold"),
+        option(_TUNING_PANEL, "SCOPE", "`fold`, or `all` data, which leaks and is marked.", "fold"),
     ] = None
 
 
@@ -160,7 +171,12 @@ class AddedFlags:
     ] = None
     control: Annotated[
         list[str] | None,
-        option(_METRICS_PANEL, "NAMES", "The score left with these covariates held even, or none."),
+        option(
+            _METRICS_PANEL,
+            "NAMES",
+            "The covariates that the conclusion adjusts for, or `none`.",
+            "all that predict the label",
+        ),
     ] = None
 
 

@@ -9,7 +9,8 @@ import typer
 from bench.errors import BenchError
 
 # Headings in `--help`.
-DATA_PANEL = "Data and features"
+DATA_PANEL = "Data"
+OUTPUT_PANEL = "Output"
 RUNNING_PANEL = "Running"
 
 
@@ -39,7 +40,13 @@ def refuse_stray_word(file: Path | None) -> Path | None:
 
 FormatFlag = Annotated[
     Format,
-    typer.Option("--format", metavar="FORMAT", case_sensitive=False, help=f"{', '.join(Format)}."),
+    typer.Option(
+        "--format",
+        metavar="FORMAT",
+        case_sensitive=False,
+        help=f"{', '.join(Format)}.",
+        rich_help_panel=OUTPUT_PANEL,
+    ),
 ]
 WorkdirFlag = Annotated[
     Path | None,

@@ -23,7 +23,14 @@ def list_plugins(
 ) -> None:
     """List the plugins, and any that failed to load."""
     from bench.plugin import KINDS, catalogue, find_kind
-    from bench.reporting import kind_table, plugin_dict, problem_table, render, render_json
+    from bench.reporting import (
+        brief_kind_table,
+        kind_table,
+        plugin_dict,
+        problem_table,
+        render,
+        render_json,
+    )
 
     if kind and kind.lower() in _LISTED_ELSEWHERE:
         command = _LISTED_ELSEWHERE[kind.lower()]
@@ -39,10 +46,11 @@ def list_plugins(
         }
         print(render_json(content))
         return
+    make_table = brief_kind_table if format == Format.TABLE else kind_table
     tables = []
     for plugin_kind in kinds:
         of_kind = [entry for entry in plugins if entry.kind == plugin_kind]
-        tables.append(kind_table(plugin_kind, of_kind))
+        tables.append(make_table(plugin_kind, of_kind))
     if problems:
         tables.append(problem_table(problems))
     print(render(tables, format))

@@ -83,7 +83,8 @@ def _print_version(wanted: bool) -> None:
 @app.callback()
 def _root(
     debug: Annotated[
-        bool, typer.Option("--debug", help="Show tracebacks. Works anywhere on the line.")
+        bool,
+        typer.Option("--debug", help="Show tracebacks and every note. Works anywhere on the line."),
     ] = False,
     version: Annotated[
         bool,
@@ -97,11 +98,21 @@ def _root(
 
 
 class _StderrHandler(logging.Handler):
-    """Prints to `sys.stderr` as it is at that moment, because a progress bar swaps the stream."""
+    """Prints to `sys.stderr` as it is at that moment, because a progress bar swaps the stream.
+
+    A command may take a step several times, but says each line once.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        _print_to_stderr(prefix + record.getMessage())
+        line = prefix + record.getMessage()
+        if line not in self._said:
+            self._said.add(line)
+            _print_to_stderr(line)
 
 
 def _print_to_stderr(message: str) -> None:
@@ -119,7 +130,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if owns_process:
         _tune_memory()
     _set_output_encoding()
-    with _logging_to_stderr():
+    with _logging_to_stderr(logging.DEBUG if debug else logging.INFO):
         try:
             with calm_interruption():
                 context = {"owns_process": owns_process}
@@ -147,16 +158,17 @@ def _set_output_encoding() -> None:
 
 
 @contextmanager
-def _logging_to_stderr() -> Iterator[None]:
+def _logging_to_stderr(level: int) -> Iterator[None]:
     log = logging.getLogger("bench")
     handler = _StderrHandler()
     log.addHandler(handler)
-    log.setLevel(logging.INFO)
+    log.setLevel(level)
     log.propagate = False
     try:
         yield
     finally:
         log.removeHandler(handler)
+        log.setLevel(logging.INFO)
         log.propagate = True
 
 

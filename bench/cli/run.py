@@ -6,7 +6,15 @@ import typer
 
 import bench
 from bench.cli.flag_groups import AddedFlags, FeatureFlags, ModelFlags, RunningFlags
-from bench.cli.flags import ExperimentFile, Format, FormatFlag, TrackFlag, WorkdirFlag
+from bench.cli.flags import (
+    OUTPUT_PANEL,
+    ExperimentFile,
+    Format,
+    FormatFlag,
+    TrackFlag,
+    WorkdirFlag,
+    option,
+)
 
 
 def run(
@@ -17,7 +25,7 @@ def run(
     running: RunningFlags,
     file: ExperimentFile = None,
     title: Annotated[
-        str | None, typer.Option(metavar="TEXT", help="Your name for the results in figures.")
+        str | None, option(OUTPUT_PANEL, "TEXT", "Your name for the results in figures.")
     ] = None,
     track: TrackFlag = True,
     format: FormatFlag = Format.TABLE,

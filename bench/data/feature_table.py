@@ -39,6 +39,7 @@ class FeatureTable:
         unit: The signals' unit after preprocessing.
         target: What the labels stand for.
         is_of_table: Whether the features came ready, with no signals.
+        routine_notes: Those of `notes` that tell of no guess or fault.
     """
 
     values: Array | MappedEpochs
@@ -55,6 +56,7 @@ class FeatureTable:
     unit: str = ""
     target: Target = field(kw_only=True)
     is_of_table: bool = False
+    routine_notes: tuple[str, ...] = ()
 
     @property
     def labels(self) -> Array:

@@ -37,6 +37,7 @@ class Recording:
         cleaning: How much preprocessors took out or repaired, by the names given to `counting`.
         stated_reference: What the file says of its reference: `average`, `ears` or a site.
         passband: The lowest and the highest frequency that the preprocessors have passed, in Hz.
+        routine_notes: Those of `notes` that a run counts, and does not print.
 
     Example:
         >>> recording = bench.Recording(np.ones((1, 2560)), 256, ["Cz"])
@@ -61,6 +62,7 @@ class Recording:
     cleaning: Mapping[str, float] = dataclasses.field(default_factory=dict)
     stated_reference: str | None = None
     passband: tuple[float, float] = (0.0, math.inf)
+    routine_notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "data", np.ascontiguousarray(self.data, dtype=np.float64))
@@ -83,9 +85,10 @@ class Recording:
         """Return a copy with some fields changed."""
         return dataclasses.replace(self, **changes)
 
-    def noting(self, note: str) -> Self:
-        """Return a copy that carries one more note."""
-        return self.replace(notes=(*self.notes, note))
+    def noting(self, note: str, *, routine: bool = False) -> Self:
+        """Return a copy that carries one more note. A `routine` one tells of no guess or fault."""
+        routine_notes = (*self.routine_notes, note) if routine else self.routine_notes
+        return self.replace(notes=(*self.notes, note), routine_notes=routine_notes)
 
     def counting(self, **amounts: float) -> Self:
         """Return a copy with amounts added to `cleaning`, as in `counting(components_removed=2)`.

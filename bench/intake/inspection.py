@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from bench.data import Array, Exclusion, FeatureTable, Floats, Recording, Source
+from bench.data import Array, Caution, Exclusion, FeatureTable, Floats, Recording, Source
 from bench.errors import RecordingError, abridge, blame
 from bench.execution import Executor, progress_bar
 from bench.extraction import (
@@ -28,6 +28,7 @@ from bench.intake.checks import (
     implausible_amplitudes,
     unusual_rates_and_channels,
 )
+from bench.intake.confounds import signal_cautions, table_cautions
 
 _KINDS_LEFT_OUT = ("left out", "unreadable", "duplicate")  # a run does not use such a recording
 _MAX_CHANNELS_LISTED = 40
@@ -51,6 +52,7 @@ class Inspection:
     recordings: tuple[InspectedRecording, ...]
     check_results: tuple[CheckResult, ...]
     cleaned: FeatureTable | None = None
+    ready_table: FeatureTable | None = None
 
     def with_cleaning(self, table: FeatureTable) -> Self:
         """Add what a run's steps did to the cohort. The table's values are not used."""
@@ -77,6 +79,15 @@ class Inspection:
     def equipment(self) -> Equipment:
         """The set-ups and lines of the `distinct` recordings."""
         return find_equipment([survey for _, survey in self.distinct])
+
+    @cached_property
+    def cautions(self) -> list[Caution]:
+        """What a run would hold against the cohort, whatever its method."""
+        if self.ready_table is not None:
+            return table_cautions(self.listing, self.ready_table)
+        if not self.distinct:
+            return []
+        return signal_cautions(self.listing, self.distinct, self.equipment)
 
     def people(self, label: int) -> int:
         """How many people of a class were listed."""
@@ -123,7 +134,7 @@ def _inspect_ready_table(listing: Listing) -> Inspection:
     recordings = tuple(
         InspectedRecording(source, None, None, ()) for source in listing.cohort.sources
     )
-    return Inspection(listing, recordings, tuple(results))
+    return Inspection(listing, recordings, tuple(results), ready_table=table)
 
 
 def _left_out(exclusions: Iterable[Exclusion]) -> list[CheckResult]:

@@ -57,6 +57,7 @@ from .tables.literature import literature_table as literature_table
 from .tables.model import card_table as card_table
 from .tables.model import prediction_table as prediction_table
 from .tables.paired import paired_table as paired_table
+from .tables.plugins import brief_kind_table as brief_kind_table
 from .tables.plugins import kind_table as kind_table
 from .tables.plugins import parameter_table as parameter_table
 from .tables.plugins import plugin_dict as plugin_dict

@@ -25,22 +25,25 @@ def beyond_conclusion(cautions: Iterable[Caution]) -> list[Caution]:
     ]
 
 
-def by_cause(cautions: Iterable[Caution]) -> list[Caution]:
-    """Return the distinct cautions, with the first about a confound standing for the others."""
+def by_cause(cautions: Iterable[Caution], advice: str = CONFOUND_ADVICE) -> list[Caution]:
+    """Return the distinct cautions, with the first about a confound standing for the others.
+
+    That one ends with `advice`. An output that has no conclusion gives its own.
+    """
     distinct = list(dict.fromkeys(cautions))
     confounds = [caution for caution in distinct if _names_confound(caution)]
     if not confounds:
         return distinct
     first, *others = confounds
     finding = first.text
-    for advice in (CONFOUND_ADVICE, *_EARLIER_ADVICE):
-        finding = finding.removesuffix(advice)
+    for stored_advice in (CONFOUND_ADVICE, *_EARLIER_ADVICE):
+        finding = finding.removesuffix(stored_advice)
     other_names = [caution.name for caution in others if caution.name not in (first.name, "order")]
     if other_names:
         finding += f"The label also follows {listed(other_names)}. "
     if any(caution.name == "order" for caution in others):
         finding += "The features also drift, and the classes lie apart along that drift. "
-    return [Caution(first.name, finding + CONFOUND_ADVICE), *beyond_conclusion(distinct)]
+    return [Caution(first.name, finding + advice), *beyond_conclusion(distinct)]
 
 
 def _names_confound(caution: Caution) -> bool:

@@ -57,6 +57,7 @@ def build_result(
         attributes=table.attributes,
         exclusions=list(table.exclusions),
         notes=list(table.notes),
+        routine_notes=list(table.routine_notes),
         folds=_fold_records(finished),
         on_all=finished.on_all,
         cautions=[*table.cautions, *findings.cautions, *cautions],

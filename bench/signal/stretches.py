@@ -99,4 +99,7 @@ def _join(pieces: Sequence[Recording], whole: Recording) -> Recording:
         start=whole.start,
         blocks=tuple(blocks),
         notes=tuple(dict.fromkeys(note for piece in pieces for note in piece.notes)),
+        routine_notes=tuple(
+            dict.fromkeys(note for piece in pieces for note in piece.routine_notes)
+        ),
     )

@@ -170,6 +170,7 @@ class ResultRecord(_Record):
         model: In an external validation, the saved model's id.
         target: What is predicted.
         confounds: Whether each covariate predicts the label. `None` if the run did not test that.
+        routine_notes: Those of `notes` that a run counts, and does not print.
 
     Example:
         >>> (result,) = bench.run(dataset="simulated", features="bandpower", clf="lda")
@@ -198,6 +199,7 @@ class ResultRecord(_Record):
     model: str = ""
     target: Target = DEPRESSION
     confounds: list[Check] | None = None
+    routine_notes: list[str] = []
 
 
 def recording_changes(

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bench.api import for_programs, report_changes
+from bench.api import for_programs, report_results
 from bench.digests import digest
 from bench.errors import BenchError, suggest
 from bench.reporting import Table, describe_people, render, render_json
@@ -261,13 +261,6 @@ def _distinct(results: Iterable[Result]) -> Results:
 def _store(workdir: Workdir, record: StudyRecord, results: Results, track: bool) -> None:
     """Save the study, tell the user what was left out or changed, and log it to MLflow."""
     save_study(workdir, record)
-    exclusions = [
-        exclusion
-        for result in results
-        for exclusion in result.exclusions
-        if exclusion.kind != "epochs"
-    ]
-    notes = [note for result in results for note in result.record.notes]
-    report_changes(exclusions, notes)
+    report_results(results)
     if track:
         try_tracking(workdir, lambda mlflow: log_study(mlflow, workdir, record, results))

@@ -80,3 +80,20 @@ def test_the_command_prints_draws_and_goes_into_the_report(cli, tmp_path):
     assert (tmp_path / "why.png").read_bytes().startswith(b"\x89PNG")
     assert "Could not" not in cli.ok("report --jobs 1 --out", tmp_path / "r.html").err
     assert "What the models rely on" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+def test_a_clear_drop_is_not_put_above_a_larger_one():
+    drops = [
+        bench.Importance(by="band", name="gamma", drop=0.33, ci=(-0.03, 0.69), auc_drop=0.18),
+        bench.Importance(by="band", name="beta", drop=0.29, ci=(0.01, 0.58), auc_drop=0.16),
+    ]
+    explanation = explain(cohort(6), permutations=2).model_copy(update={"importance": drops})
+    text = bench.to_html(explanation)
+    assert "clearly relies" not in text
+    assert "It may rely more on gamma" in text
+
+
+def test_the_text_ends_on_the_conclusion(cli):
+    (result,) = run(dataset=cohort(6), features="bandpower", clf="logreg")
+    shown = " ".join(cli.ok("explain --jobs 1 --no-track --permutations 2", result.id).out.split())
+    assert shown.endswith(f"Conclusion: supported. {result.conclusion.text}")

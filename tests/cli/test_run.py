@@ -117,7 +117,9 @@ def test_sakibs_method_on_mumtaz_matches_plain_scripts(cli, real_data):
     )
     mixed, unseen = outcome.json["results"]
     assert unseen["n_subjects"] == 54
-    assert "H S30 EC.edf: duplicate of H S27 EC.edf" in outcome.err
-    assert "MDD S34 EC.edf: duplicate of MDD S33 EC.edf" in outcome.err
+    assert "Left out 2 recordings." in outcome.err
+    shown = cli.ok("show", unseen["id"]).out
+    assert "H S30 EC.edf: duplicate of H S27 EC.edf" in shown
+    assert "MDD S34 EC.edf: duplicate of MDD S33 EC.edf" in shown
     assert mixed["epoch"]["accuracy"] == pytest.approx(0.97, abs=0.015)
     assert unseen["epoch"]["accuracy"] == pytest.approx(0.66, abs=0.05)

@@ -1,6 +1,9 @@
 import numpy as np
+import pytest
 
-from tests.support.cohorts import noise, register_cohort
+from bench.data import CONFOUND_ADVICE
+from bench.results import by_cause
+from tests.support.cohorts import noise, register_cohort, run
 from tests.support.formats import SITES, put, write_edf
 
 
@@ -53,16 +56,34 @@ def test_files_and_labels_with_no_partner_are_shown(cli, tmp_path):
     assert "name a dataset" in cli.refused("data check")
 
 
-def test_it_ends_with_the_people_and_is_content_only_if_nothing_was_passed_over(cli, tmp_path):
+def test_it_lists_the_people_on_request_and_is_content_only_if_nothing_was_passed_over(
+    cli, tmp_path
+):
     put(tmp_path / "d/participants.csv", "subject,diagnosis\nS1,MDD\nS2,HC\n")
     for n in (1, 2):
         write_edf(tmp_path / f"d/S{n}.edf", noise(n, sfreq=128).data)
 
-    def shown():
-        return " ".join(cli.ok("data check folder --jobs 1 --data", tmp_path / "d").out.split())
+    def shown(flags=""):
+        return " ".join(
+            cli.ok(f"data check folder {flags} --jobs 1 --data", tmp_path / "d").out.split()
+        )
 
     assert "Nothing looks wrong" in shown()
-    assert shown().endswith("S2 S2.edf healthy the column 'diagnosis' of participants.csv")
+    assert "S2.edf" not in shown()
+    assert shown("--all").endswith("S2 S2.edf healthy the column 'diagnosis' of participants.csv")
     write_edf(tmp_path / "d/S2.edf", noise(2, sfreq=128, channels="abcde").data, [*SITES, "ECG"])
     assert "passed over: ECG" in shown()
     assert "Nothing looks wrong" not in shown()
+
+
+@pytest.mark.parametrize("confound", ["setup=0.9", "age=20"])
+def test_it_opens_with_the_confounds_that_a_run_finds(cli, confound):
+    dataset = f"simulated:subjects=40:duration=20:effect=0:{confound}"
+    shown = " ".join(cli.ok("data check --jobs 1", dataset).out.split())
+    (result,) = run(dataset=dataset)
+    (caution,) = by_cause(caution for caution in result.cautions if caution.name != "order")
+    summary, _, _ = shown.partition("Recordings recordings")
+    assert caution.text.removesuffix(CONFOUND_ADVICE) in summary
+    assert shown.count("Caution") == 1
+    assert "Nothing looks wrong" not in shown
+    assert "conclusion" not in shown

@@ -87,6 +87,7 @@ def _measure_blocks(
         cleaning=dict(recording.cleaning),
         passed=[low, min(high, recording.sfreq / 2)],
         filters=preprocessed.filters,
+        routine_notes=list(recording.routine_notes),
     )
     if len(flat_channels) > len(recording.channels):
         return dict.fromkeys(keys, _unusable_block(info, f"flat on {abridge(flat_channels)}"))

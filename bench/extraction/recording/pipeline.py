@@ -118,6 +118,7 @@ class BlockInfo:
         cleaning: How much the preprocessors took out or repaired.
         passed: The lowest and the highest frequency that the preprocessors passed.
         filters: The preprocessors that set those two.
+        routine_notes: Those of `notes` that tell of no guess or fault.
     """
 
     sfreq: float
@@ -133,6 +134,7 @@ class BlockInfo:
     cleaning: dict[str, float] = field(default_factory=dict)
     passed: list[float] = field(default_factory=list)
     filters: list[str] = field(default_factory=list)
+    routine_notes: list[str] = field(default_factory=list)
 
     @property
     def passband(self) -> Passband:

@@ -83,6 +83,7 @@ class SignalRequest(TableRequest):
             *equipment_cautions(equipment, people, list(recordings["label"]), target),
             *hum_cautions(self, [source.info for source in sources]),
         ]
+        routine_notes = [(source.name, source.info.routine_notes) for source in sources]
         return FeatureTable(
             values=features.values,
             columns=tuple(features.columns),
@@ -97,6 +98,7 @@ class SignalRequest(TableRequest):
             cautions=tuple(cautions),
             target=target,
             epochs_lost=cohort.epochs_lost,
+            routine_notes=(*hum_notes(self), *gather_notes(routine_notes)),
         )
 
     def _join_features(

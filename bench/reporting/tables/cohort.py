@@ -6,33 +6,87 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from bench.errors import abridge, counted
 from bench.intake import InspectedRecording, Inspection
 from bench.reporting.formats.render import render, render_json
-from bench.reporting.formats.table import Row, Table, number
+from bench.reporting.formats.table import Row, Table, caution_note, number
 from bench.reporting.tables.equipment import equipment_dict, equipment_tables
 from bench.reporting.tables.facts import facts_table
 from bench.reporting.tables.quality import cohort_quality_table, quality_dict
+from bench.results import by_cause
 from bench.signal import edges, noise_floor
 
-_MAX_NAMED_RECORDINGS = 3  # when a check concerns all of them
+_MAX_NAMED_RECORDINGS = 3  # when a check concerns all of them, or is of no fault
+_KINDS_OF_NO_FAULT = ("not EEG", "left out", "note")
+_CONFOUND_ADVICE = "No option can take this out of the cohort. `bench run` allows for it."
 
 
-def render_inspections(inspections: Sequence[Inspection], format: str) -> str:
-    """Return each cohort's classes, recordings, checks and people."""
+def render_inspections(
+    inspections: Sequence[Inspection], format: str, *, in_full: bool = False
+) -> str:
+    """Return each cohort's summary, checks and recordings. `in_full` names every file."""
     if format == "json":
         return render_json({"datasets": list(map(_inspection_dict, inspections))})
     tables = []
     for inspection in inspections:
-        tables += [
-            _classes_table(inspection),
-            _recordings_table(inspection),
-            *equipment_tables(inspection),
-            cohort_quality_table(inspection),
-            _checks_table(inspection),
-            _labels_table(inspection),
-            facts_table(inspection),
-        ]
-    return render([table for table in tables if table.rows or table.notes], format)
+        if format == "csv":
+            tables += _csv_tables(inspection)
+        else:
+            tables += _tables_for_people(inspection, in_full)
+    return render(tables, format)
+
+
+def _tables_for_people(inspection: Inspection, in_full: bool) -> list[Table]:
+    tables = [
+        dataclasses.replace(_classes_table(inspection), notes=_summary(inspection, in_full)),
+        _checks_table(inspection, in_full),
+        _recordings_table(inspection),
+        *equipment_tables(inspection),
+        facts_table(inspection),
+        cohort_quality_table(inspection),
+    ]
+    if in_full:
+        tables.append(_labels_table(inspection))
+    return [table for table in tables if table.rows]
+
+
+def _csv_tables(inspection: Inspection) -> list[Table]:
+    """Programs read these by position, so their order is fixed."""
+    checks = _checks_table(inspection, in_full=True)
+    tables = [
+        _classes_table(inspection),
+        _recordings_table(inspection),
+        *equipment_tables(inspection),
+        cohort_quality_table(inspection),
+        checks,
+        _labels_table(inspection),
+        facts_table(inspection),
+    ]
+    return [table for table in tables if table.rows or table is checks]
+
+
+def _summary(inspection: Inspection, in_full: bool) -> list[str]:
+    """Return where the labels come from, what predicts them, and how much else was found."""
+    cohort = inspection.listing.cohort
+    notes = ["Usable people have a readable recording that repeats no other.", *cohort.facts]
+    if not cohort.facts:
+        origins = dict.fromkeys(source.label_origin or "the dataset" for source in cohort.sources)
+        notes.append(f"Labels come from {abridge(origins, _MAX_NAMED_RECORDINGS)}.")
+    notes += map(caution_note, by_cause(inspection.cautions, _CONFOUND_ADVICE))
+
+    classes = range(len(inspection.listing.target.classes))
+    found = tuple(map(inspection.people, classes))
+    is_as_expected = not cohort.expected or found == tuple(cohort.expected)
+    if not is_as_expected:
+        notes.append("The numbers of people differ from those of a complete copy.")
+    n_findings = len(_checks_table(inspection, in_full).rows)
+    if n_findings:
+        notes.append(f"See {counted(n_findings, 'finding')} below.")
+    elif is_as_expected and not inspection.cautions:
+        notes.append("Nothing looks wrong.")
+    if not in_full:
+        notes.append("--all lists every person, with their files and label.")
+    return notes
 
 
 def _class_counts(inspection: Inspection, label: int) -> dict[str, int | None]:
@@ -55,8 +109,7 @@ def _classes_table(inspection: Inspection) -> Table:
     if listing.step.traits.simulated:
         title += " (simulated)"
     headers = ["class", "found", "expected", "usable", "recordings"]
-    usable_note = "Usable people have a readable recording that repeats no other."
-    return Table(title, headers, rows, [usable_note, *listing.cohort.facts])
+    return Table(title, headers, rows)
 
 
 class _Layout(NamedTuple):
@@ -98,7 +151,7 @@ def _layout_row(layout: _Layout, durations: Sequence[float], amplitudes: Sequenc
     ]
 
 
-def _checks_table(inspection: Inspection) -> Table:
+def _checks_table(inspection: Inspection, in_full: bool) -> Table:
     names_by_check = defaultdict(list)
     for check in inspection.check_results:
         names_by_check[check.kind, check.detail].append(check.name)
@@ -107,13 +160,14 @@ def _checks_table(inspection: Inspection) -> Table:
         concerns_all = kind != "left out" and len(names) == len(inspection.recordings)
         if concerns_all and len(names) > _MAX_NAMED_RECORDINGS:
             rows.append([kind, "every recording", detail])
+        elif kind in _KINDS_OF_NO_FAULT and not in_full:
+            rows.append([kind, abridge(names, _MAX_NAMED_RECORDINGS), detail])
         else:
             rows.append([kind, ", ".join(names), detail])
     cohort = inspection.listing.cohort
     rows += [["note", "the dataset", note] for note in cohort.notes if note not in cohort.facts]
     rows.sort(key=lambda row: row[0])
-    notes = [] if rows else ["Nothing looks wrong."]
-    return Table("Findings", ["kind", "where", "what"], rows, notes)
+    return Table("Findings", ["kind", "where", "what"], rows)
 
 
 def _subject_dicts(inspection: Inspection) -> list[dict[str, Any]]:

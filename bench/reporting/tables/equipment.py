@@ -8,7 +8,7 @@ from bench.data import Caution
 from bench.extraction import equipment_cautions
 from bench.intake import Inspection
 from bench.plugin import Role
-from bench.reporting.formats.table import Cell, Row, Table, caution_note, number
+from bench.reporting.formats.table import Cell, Row, Table, number
 
 _DEFAULT_LOW, _DEFAULT_HIGH = 1.0, 45.0  # Hz
 _MAX_SHARE_OF_RATE = 0.45  # a filter's edge must lie below the Nyquist frequency
@@ -37,8 +37,7 @@ def _setup_table(inspection: Inspection) -> Table:
     notes = ["Set-ups and edges are inferred from the spectra; n/a is an edge that does not show."]
     if len(equipment.setups) > 1 or equipment.lines:
         steps = _shared_band_steps(inspection)
-        notes.append(f"For the band that all share, without lines: --preprocess {steps}")
-    notes += map(caution_note, _cautions(inspection))
+        notes.append(f"To keep only the band that all share, without lines: --preprocess {steps}")
     classes = inspection.listing.target.classes
     headers = ["set-up", *classes, "rate", "from Hz", "to Hz", "noise floor dB"]
     return Table("Set-ups", headers, rows, notes)

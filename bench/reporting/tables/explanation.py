@@ -1,5 +1,8 @@
 """The tables of `bench explain`."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from bench.errors import abridge
 from bench.reporting.formats.render import render, render_frame_csv, render_json
 from bench.reporting.formats.table import (
@@ -11,20 +14,28 @@ from bench.reporting.formats.table import (
     mark_notes,
     number,
 )
+from bench.reporting.tables.conclusions import conclusion_line
+from bench.results import Conclusion, by_cause
 from bench.store import Explanation, Importance
 
 _MAX_ROWS_PER_GROUPING = 20
 _MAX_PATTERNS = 10
+_MAX_NAMES = 12
 
 
-def render_explanation(explanation: Explanation, format: str = "table") -> str:
-    """Return an explanation as `bench explain` prints it."""
+def render_explanation(
+    explanation: Explanation, format: str = "table", conclusion: Conclusion | None = None
+) -> str:
+    """Return an explanation as `bench explain` prints it, ending on its result's conclusion."""
     if format == "json":
         return render_json(explanation.to_dict())
     if format == "csv":
         cautions = " ".join(f"{caution.name}: {caution.text}" for caution in explanation.cautions)
         return render_frame_csv(explanation.to_frame().assign(cautions=cautions))
-    return render(explanation_tables(explanation), format)
+    tables = explanation_tables(explanation)
+    if conclusion:
+        tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, conclusion_line(conclusion)])
+    return render(tables, format)
 
 
 def explanation_tables(explanation: Explanation) -> list[Table]:
@@ -40,13 +51,10 @@ def _importance_table(explanation: Explanation) -> Table:
     for grouping in ("band", "channel", "measure"):
         groups = [group for group in explanation.importance if group.by == grouping]
         shown += groups[:_MAX_ROWS_PER_GROUPING]
-    clear = [group.name for group in explanation.importance if group.is_clear]
     negative, positive = explanation.target.classes
     notes = []
     if explanation.beats_chance:  # otherwise one of its own notes says that it does not
-        notes.append(
-            f"It clearly relies on {abridge(clear, 12)}." if clear else "No reliance is clear."
-        )
+        notes.append(_reliance(explanation.importance))
     notes.append(
         f"On held-out people, the {positive} score {explanation.gap:.3f} above the {negative} (AUC "
         f"{explanation.auc:.3f}). The drop is how much of that gap goes when one group of features "
@@ -57,10 +65,30 @@ def _importance_table(explanation: Explanation) -> Table:
         notes.append("These are the largest drops; --format json lists all.")
     notes += explanation.notes
     notes += mark_notes(explanation.marks)
-    notes += map(caution_note, explanation.cautions)
+    notes += map(caution_note, by_cause(explanation.cautions))
     headers = ["By", "Name", "Drop", "95% CI", "AUC drop"]
     rows = [_importance_row(group) for group in shown]
     return Table(f"What result {explanation.id} relies on", headers, rows, notes)
+
+
+def _reliance(groups: Sequence[Importance]) -> str:
+    """Name the clear drops, and any drop of the same kind that is larger but not clear."""
+    clear = [group for group in groups if group.is_clear]
+    if not clear:
+        return "No reliance is clear."
+    clear_names = abridge((group.name for group in clear), _MAX_NAMES)
+    larger = [
+        group.name
+        for group in groups
+        if not group.is_clear
+        and any(other.by == group.by and other.drop < group.drop for other in clear)
+    ]
+    if not larger:
+        return f"It clearly relies on {clear_names}."
+    return (
+        f"The drop is clearly above 0 for {clear_names}. It may rely more on "
+        f"{abridge(larger, _MAX_NAMES)}, where the drop is larger but its interval includes 0."
+    )
 
 
 def _importance_row(group: Importance) -> Row:

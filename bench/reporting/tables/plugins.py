@@ -1,11 +1,13 @@
 """Plugins as tables and text, for `bench list`, `bench show` and the manual."""
 
 import inspect
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from bench.plugin import REQUIRED, Kind, Parameter, Plugin, Problem, Range, as_text
 from bench.reporting.formats.table import Table
+from bench.reporting.formats.terminal import screen_width
 
 _TRAIT_TAGS = {
     "mixes_people": "mixes people",
@@ -13,17 +15,42 @@ _TRAIT_TAGS = {
     "simulated": "simulated",
     "pools_datasets": "pools datasets",
 }
+_MIN_SUMMARY_WIDTH = 30
+_COLUMN_GAP = 2
 
 
 def _default(parameter: Parameter) -> str:
     return "(required)" if parameter.default is REQUIRED else as_text(parameter.default)
 
 
-def _summary(plugin: Plugin) -> str:
+def _tags(plugin: Plugin) -> list[str]:
     tags = [tag for trait, tag in _TRAIT_TAGS.items() if getattr(plugin.traits, trait)]
     if plugin.unavailable:
         tags.append(plugin.unavailable)
-    return " ".join([plugin.summary, *(f"[{tag}]" for tag in tags)])
+    return [f"[{tag}]" for tag in tags]
+
+
+def _summary(plugin: Plugin) -> str:
+    return " ".join([plugin.summary, *_tags(plugin)])
+
+
+def _kind_title(kind: Kind) -> str:
+    return f"{kind.name.title()}s ({kind.flag})"
+
+
+def brief_kind_table(kind: Kind, plugins: Sequence[Plugin]) -> Table:
+    """List one kind's plugins, each on one line of the screen. Only a summary is ever cut."""
+    name_width = max(map(len, ["Name", *(plugin.name for plugin in plugins)]))
+    rows = []
+    for plugin in plugins:
+        tags = _tags(plugin)
+        if not plugin.is_built_in:
+            tags.append(f"[from {plugin.origin}]")
+        room = screen_width() - name_width - _COLUMN_GAP - sum(len(tag) + 1 for tag in tags)
+        summary = textwrap.shorten(plugin.summary, max(room, _MIN_SUMMARY_WIDTH), placeholder="...")
+        rows.append([plugin.name, " ".join([summary, *tags])])
+    notes = ["`bench show NAME` describes a plugin and its parameters."]
+    return Table(_kind_title(kind), ["Name", "What it does"], rows, notes)
 
 
 def kind_table(kind: Kind, plugins: Sequence[Plugin]) -> Table:
@@ -38,7 +65,7 @@ def kind_table(kind: Kind, plugins: Sequence[Plugin]) -> Table:
         origin = "built-in" if plugin.is_built_in else plugin.origin
         rows.append([plugin.name, _summary(plugin), " ".join(defaults), origin])
     headers = ["Name", "What it does", "Defaults", "Origin"]
-    return Table(f"{kind.name.title()}s ({kind.flag})", headers, rows)
+    return Table(_kind_title(kind), headers, rows)
 
 
 def problem_table(problems: Sequence[Problem]) -> Table:

@@ -53,7 +53,7 @@ def asr(recording: bench.Recording, cutoff: PositiveFloat = 20.0) -> bench.Recor
         is_changed.append(np.abs(artefacts).max(axis=0) > 1e-9 * np.abs(projected).max())
     percent = 100 * np.concatenate(is_changed).mean()
     cleaned = recording.replace(data=data).counting(percent_repaired=percent)
-    return cleaned.noting(f"ASR changed {percent:.0f}% of the time")
+    return cleaned.noting(f"ASR changed {percent:.0f}% of the time", routine=True)
 
 
 def _calibrate(x: bench.Floats, sfreq: float, cutoff: float) -> tuple[bench.Floats, dict[str, Any]]:

@@ -59,7 +59,7 @@ def autoreject(
         f"{n_repaired}"
     )
     gaps = _gaps_between(recording, kept_starts, length)
-    cleaned = recording.replace(data=data).without(gaps).noting(note)
+    cleaned = recording.replace(data=data).without(gaps).noting(note, routine=True)
     return cleaned.counting(percent_repaired=100 * n_repaired / len(starts))
 
 

@@ -83,9 +83,11 @@ def ica(
     data = recording.data.copy()
     data[rows] -= maps[:, removed] @ (sources - sources.mean(axis=1, keepdims=True))
     note = removal_note("ICA", list(artefacts.values()), model)
-    if model.n_iter_ >= iterations:
+    has_converged = model.n_iter_ < iterations
+    if not has_converged:
         note += f"; it stopped unconverged at {iterations} steps"
-    return recording.replace(data=data).noting(note).counting(components_removed=len(artefacts))
+    cleaned = recording.replace(data=data).noting(note, routine=has_converged)
+    return cleaned.counting(components_removed=len(artefacts))
 
 
 def _has_alpha_peak(epochs: bench.Floats, sfreq: float) -> bool:

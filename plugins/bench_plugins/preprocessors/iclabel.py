@@ -71,7 +71,7 @@ def iclabel(
             f"it is outside what ICLabel was trained for ({'; '.join(differences)}), so the labels "
             "of its components are less sure"
         )
-    return cleaned.noting(removal_note("ICLabel", list(artefacts.values()), model))
+    return cleaned.noting(removal_note("ICLabel", list(artefacts.values()), model), routine=True)
 
 
 def _back_projection(

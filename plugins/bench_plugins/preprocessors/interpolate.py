@@ -74,7 +74,7 @@ def interpolate(
     if not faults:
         return recording
     note = f"interpolate rebuilt {len(faults)} of {len(placed)} channels: {_listed(faults)}"
-    return _rebuild(recording, placed, bad=tuple(faults)).noting(note)
+    return _rebuild(recording, placed, bad=tuple(faults)).noting(note, routine=True)
 
 
 def _has_place(channel: str, montage: str) -> bool:

@@ -37,7 +37,7 @@ def test_mumtaz_keeps_scalp_channels_and_counts_a_signal_once(tmp_path, caplog):
     frame = features(dataset="mumtaz", data=root)
     assert list(frame["subject"]) == ["H S27", "MDD S1"]
     assert {name.split("/")[1] for name in frame.columns[4:]} == {"Fp1", "T3"}
-    assert caplog.messages[-1:] == ["Left out recording H S30 EC.edf: duplicate of H S27 EC.edf"]
+    assert caplog.messages[-1:] == ["Left out recording H S30 EC.edf: duplicate of H S27 EC.edf."]
     assert [source.load().file_channels for source in mumtaz(root).sources] == [5, 5, 3]
     write(root, "MDD S2 EC.edf", 0)
     with pytest.raises(bench.BenchError, match="identical signals under different labels"):

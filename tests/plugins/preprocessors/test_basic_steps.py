@@ -79,6 +79,7 @@ def test_zscore():
 
 
 def test_reject_leaves_out_oversized_and_nearly_flat_epochs(caplog):
+    caplog.set_level("DEBUG", "bench")
     recording = noise(0)
     recording.data[1, 600] = 500
     recording.data[2, 1500:] *= 0.001

@@ -110,7 +110,9 @@ def _without_gaps(
     cut = recording.without(gaps)
     if cut is recording:
         return recording
-    return cut.noting("it has breaks or bad stretches, which no filter or epoch crosses")
+    return cut.noting(
+        "it has breaks or bad stretches, which no filter or epoch crosses", routine=True
+    )
 
 
 class _Scaling(NamedTuple):

@@ -23,7 +23,7 @@ def report_results(results: Sequence[Result]) -> None:
     exclusions = []
     notes = []
     routine_notes = []
-    names = set()
+    names: set[str] = set()
     results_with_counts = []
     for result in results:
         record = result.record

@@ -17,7 +17,7 @@ def test_no_format_passes_a_terminal_escape():
 
 def test_redirected_output_is_utf_8_in_any_locale(tmp_path):
     write_edf(tmp_path / "hc/被试1.edf")
-    command = [*BENCH, "data", "check", "folder", "--jobs", "1", "--data", tmp_path]
+    command = [*BENCH, "data", "check", "folder", "--all", "--jobs", "1", "--data", tmp_path]
     legacy = os.environ | {"PYTHONIOENCODING": "cp1252"}
     assert (
         "被试1"

@@ -105,7 +105,7 @@ def test_a_table_is_checked_tuned_audited_compared_and_reported(tmp_path, cli):
     frame = people()[0]
     frame.loc[3, "alpha_O1"] = np.nan
     frame.assign(age=np.arange(40) + 20).to_csv(path := tmp_path / "t.csv", index=False)
-    assert "P07" in cli(f"data check table --data {path}").out
+    assert "P07" in cli(f"data check table --all --data {path}").out
     settings = {"dataset": "table", "data": path, "clf": "knn", "tune": 2}
     (audit,) = bench.audit(**settings, permutations=0, **RUN)
     assert audit["age"].verdict == "ok"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -155,18 +156,27 @@ def covariates_alone(covariates: Sequence[Array], labels: Array) -> dict[str, fl
 
     The terms are chosen on all the people, and few are chosen by chance.
     """
+    # All the results of a cohort ask the same, so the answer is kept.
     is_complete = _is_complete(covariates)
-    labels = labels[is_complete]
+    columns = tuple(tuple(values[is_complete].tolist()) for values in (*covariates, labels))
+    mean_auc, mean_accuracy = _metrics_alone(columns)
+    return {"auc": mean_auc, "balanced_accuracy": mean_accuracy}
+
+
+@lru_cache(maxsize=16)
+def _metrics_alone(columns: tuple[tuple[Any, ...], ...]) -> tuple[float | None, float | None]:
+    """The last column holds the labels."""
+    *covariates, labels = map(np.array, columns)
     n_folds = min(_N_FOLDS, smaller_class_size(labels))
     if n_folds < 2:
-        return {"auc": None, "balanced_accuracy": None}
-    design, _ = select_terms([values[is_complete] for values in covariates], labels)
+        return None, None
+    design, _ = select_terms(covariates, labels)
     metrics = []
     for repeat in range(_N_REPEATS):
         scores = _out_of_fold_scores(design, labels, n_folds, np.random.default_rng(repeat))
         metrics.append([auc(labels, scores) or 0.0, balanced_accuracy(labels, scores)])
     mean_auc, mean_accuracy = np.mean(metrics, axis=0).tolist()
-    return {"auc": mean_auc, "balanced_accuracy": mean_accuracy}
+    return mean_auc, mean_accuracy
 
 
 def _out_of_fold_scores(

@@ -7,13 +7,22 @@ the plain score, and again after adjusting.
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
+
+import pandas as pd
 
 from bench.data import FACTS, Array, Caution, check_covariate
 from bench.errors import blame
 from bench.metrics import Scored, controlled, covariates_alone
 from bench.results import conclusion_words as words
-from bench.results.adjustment import Adjustment, Covariates, choose_adjustment, confounds_named_by
+from bench.results.adjustment import (
+    Adjustment,
+    Covariates,
+    choose_adjustment,
+    confounds_named_by,
+    stored_covariates,
+)
 from bench.results.conclusion import Conclusion
 from bench.results.marks import MARKS
 from bench.store import Audit, ResultRecord
@@ -34,7 +43,7 @@ class Evidence:
         record: The result's record.
         scored: Its predictions per person.
         plain: Their metrics.
-        covariates: What is known about its people.
+        rows: The rows of its table.
         removed: The covariates that its method was to take out.
         cautions: Those of its run, its folds and its audit.
         audit: Its audit, if it has one.
@@ -43,10 +52,15 @@ class Evidence:
     record: ResultRecord
     scored: Scored
     plain: Mapping[str, Any]
-    covariates: Covariates
+    rows: pd.DataFrame
     removed: Sequence[str]
     cautions: Sequence[Caution]
     audit: Audit | None
+
+    @cached_property
+    def covariates(self) -> Covariates:
+        """What is known about its people. A score within chance does not need it."""
+        return stored_covariates(self.record, self.rows)
 
     def values_of(self, names: Sequence[str]) -> list[Array]:
         """Return some covariates of the tested people."""

@@ -383,7 +383,7 @@ def evidence_of(result: Result) -> Evidence:
         record=result.record,
         scored=as_scored(result, "subject"),
         plain=result.subject,
-        covariates=stored_covariates(result.record, result.rows),
+        rows=result.rows,
         removed=result.removed_covariates,
         cautions=result.cautions,
         audit=result.audit,

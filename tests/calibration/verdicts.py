@@ -1,7 +1,6 @@
 """How often a trap passes as evidence, and a true effect is found: `make calibration`.
 
-Each cohort goes through `bench.run`'s own runner. Sizes, class ratios, strengths and classifiers
-vary from one cohort to the next.
+Sizes, class ratios, strengths and classifiers vary from one cohort to the next.
 """
 
 import argparse
@@ -19,6 +18,7 @@ from joblib import Parallel, delayed
 import bench
 from bench.analysis import winners_of
 from tests.calibration import traps
+from tests.calibration.quick_run import quick_run
 from tests.calibration.rates import ALPHA, show
 
 SIZES = (40, 60, 70, 120, 200, 400)
@@ -69,15 +69,10 @@ CLEAN = [
 ]
 
 
-def run(table, **settings):
-    with tempfile.TemporaryDirectory() as workdir:
-        return bench.run(dataset=table, workdir=workdir, jobs=1, track=False, **settings)
-
-
 def judge(scenario, effect, number):
     """Return whether the plain score, the controlled score and the verdict each show an effect."""
     table, control, settings = scenario.cohort(number, effect)
-    (result,) = run(table, **settings)
+    (result,) = quick_run(table, **settings)
     p = result.controlled(control)["p"] if control else np.nan
     return {
         "plain": result.subject["ci"]["auc"][0] > 0.5,
@@ -87,16 +82,16 @@ def judge(scenario, effect, number):
 
 
 def judge_best_of_many(effect, number):
-    """Forty pipelines: four classifiers on each of ten sets of columns."""
+    """Forty pipelines: four classifiers on each of ten halves of the columns."""
     rng = np.random.default_rng([40, number, bool(effect)])
     people = traps.unrecorded(rng, SIZE_FOR_POWER if effect else 54, 0.5)
     table = traps.draw(rng, people, strength=0, effect=effect)
     features = table.filter(like="feature_").columns
-    table = table.rename(columns={name: f"m{i % 10}_{name}" for i, name in enumerate(features)})
     results = []
-    for measure in range(10):
-        wanted = ",".join(f"m{(measure + step) % 10}" for step in range(5 if effect else 1))
-        results += run(table, features=wanted, clf="logreg,knn,knn:k=1,lda")
+    for first in features[:10]:
+        others = rng.choice(features.drop(first), 14, replace=False)
+        columns = ["subject", "label", first, *others]
+        results += quick_run(table[columns], clf="logreg,knn,knn:k=1,lda")
     (winner,) = winners_of(results)
     return {
         "plain": any(result.subject["ci"]["auc"][0] > 0.5 for result in results),

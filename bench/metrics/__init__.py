@@ -8,7 +8,7 @@ the metrics of two classes, and `binary_intervals` gives each a 95% interval fro
 
 The other files are for two classes. `nested` measures how wide intervals must be, `clinical` has
 calibration and operating points, and `control` has the metrics under the weights of `overlap`.
-Those rest on the `terms` that `term_selection` chooses, and `imbalance` checks them.
+Those rest on the `terms` that `term_selection` chooses, and `neighbours` checks them.
 Nothing here is stored, so a better interval reaches old results too.
 """
 

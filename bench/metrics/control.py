@@ -9,8 +9,8 @@ import numpy as np
 
 from bench.data import SCORE_DECIMALS, Array, Floats, is_known, predict_binary, stratified_folds
 from bench.metrics.binary import auc, balanced_accuracy, smaller_class_size
-from bench.metrics.imbalance import is_balanced
 from bench.metrics.intervals import auc_interval, auc_variance, newcombe_mean, wilson
+from bench.metrics.neighbours import is_balanced
 from bench.metrics.overlap import (
     column_basis,
     effective_people,

@@ -19,6 +19,8 @@ _MAX_HALF_WAVES = 24
 _QUARTILES = (0.25, 0.5, 0.75)
 _BUMP_CENTRES = np.array(list(product(np.linspace(-1.5, 1.5, 5), repeat=2)))  # in SDs
 _BUMP_WIDTHS = (0.5, 1.0)  # in SDs
+_WAVE_ANGLES = np.linspace(0, np.pi, 8, endpoint=False)  # in the plane of two amounts
+_WAVE_FREQUENCIES = (1, 2, 3)  # in radians per SD
 _MAX_LEVELS_IN_PRODUCTS = 8  # the most common categories of a covariate
 _MAX_COVARIATES_IN_TRIPLES = 12
 
@@ -101,14 +103,16 @@ def relative_midranks(values: Floats, weights: Floats | None = None) -> Floats:
 
 
 def _pair_terms(first: Array, second: Array) -> Floats:
-    """Return the products of two covariates' coarse shapes, and for amounts some round bumps."""
+    """Return the products of two covariates' coarse shapes, and for amounts bumps and waves."""
     products = _products(_coarse_shapes(first), _coarse_shapes(second))
     if not (is_amount(first) and is_amount(second)):
         return products
     points = np.column_stack([standardised(first), standardised(second)])
     squared_distances = ((points[:, None] - _BUMP_CENTRES) ** 2).sum(axis=2)
     bumps = [np.exp(-squared_distances / (2 * width**2)) for width in _BUMP_WIDTHS]
-    return np.hstack([products, *bumps])
+    directions = np.array([np.cos(_WAVE_ANGLES), np.sin(_WAVE_ANGLES)])
+    phases = np.hstack([frequency * points @ directions for frequency in _WAVE_FREQUENCIES])
+    return np.hstack([products, *bumps, np.cos(phases), np.sin(phases)])
 
 
 def _coarse_shapes(values: Array) -> Floats:

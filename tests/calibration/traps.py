@@ -161,6 +161,13 @@ def ring(rng, n, share):
     return follow(rng, -np.abs(radius - 1.2), share, {"age": age, "bmi": bmi})
 
 
+def diagonal_waves(rng, n, share):
+    age = ages(rng, n)
+    bmi = rng.uniform(18, 35, n).round(1)
+    waves = np.sin(2 * (standardised(age) + standardised(bmi)) + rng.uniform(0, 2 * np.pi))
+    return follow(rng, waves, share, {"age": age, "bmi": bmi})
+
+
 def many_batches(rng, n, share):
     n_batches = n // 8
     batch = rng.integers(n_batches, size=n)
@@ -239,6 +246,7 @@ SHAPES = [
     three_way,
     older_women,
     ring,
+    diagonal_waves,
     many_batches,
     many_weak,
     u_among_innocents,

@@ -14,7 +14,7 @@ from bench.metrics.control import (
     covariates_alone,
     score_test,
 )
-from bench.metrics.imbalance import is_balanced
+from bench.metrics.neighbours import is_balanced
 from bench.metrics.optimism import optimism_of_best
 from bench.metrics.overlap import propensity
 from bench.metrics.relevance import relevant_covariates

@@ -1,8 +1,9 @@
 """Whether one column of a ready table gives the label away. This is for two classes.
 
-A column does so if it separates the classes better than any EEG measure would. Less is enough if
-it also looks like no measurement: it has two levels, a few codes or only whole numbers, or never
-changes within a person, while the other columns are not like that.
+A column does so if it separates the classes better than any EEG measure would, and far better than
+the other columns. Less is enough if it also looks like no measurement: it has two levels, a few
+codes or only whole numbers, or never changes within a person, while the other columns are not like
+that.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,6 +22,9 @@ _MAX_ODD_SHARE = 0.25  # of the columns; a kind that is more common is the table
 _MIN_TWO_LEVEL_SHARE = 0.85  # of the variance; a normal variable has 0.64
 _MIN_PEOPLE_PER_CODE = 4
 _MAX_CODES = 40
+_MAX_FELLOW_GIVEAWAYS = 2
+_MIN_ERROR_RATIO = 2  # of another column's error to that of a giveaway
+_MIN_ERROR_GAP = 0.03
 # Balanced accuracies.
 _MIN_ACCURACY = 0.88
 _MIN_ACCURACY_IF_ODD = 0.7
@@ -108,7 +112,8 @@ def _giveaways(means: Floats, labels: Array, is_fixed: Array, is_whole: Array) -
 
     accuracies = {}
     for position, rule in _beyond_chance(thresholds, _MIN_ACCURACY):
-        if _chance_of_rule(rule, _LARGEST_REAL_EFFECT) <= _ALPHA_BEYOND_REAL:
+        is_beyond_real = _chance_of_rule(rule, _LARGEST_REAL_EFFECT) <= _ALPHA_BEYOND_REAL
+        if is_beyond_real and _stands_out(position, thresholds):
             accuracies[position] = rule.accuracy
     kinds = [
         (two_levels, _MIN_ACCURACY_IF_ODD),
@@ -123,6 +128,18 @@ def _giveaways(means: Floats, labels: Array, is_fixed: Array, is_whole: Array) -
         if rule.accuracy >= thresholds[position].accuracy + _MIN_GAIN_OF_CODES:
             accuracies[position] = rule.accuracy
     return accuracies
+
+
+def _stands_out(position: int, rules: dict[int, _Rule]) -> bool:
+    """Whether a column does far better than all but a few others.
+
+    What is in the EEG, be it an illness or an amplifier, shows in many columns.
+    """
+    others = sorted((rule.accuracy for key, rule in rules.items() if key != position), reverse=True)
+    if not others:
+        return True
+    rival_error = 1 - others[min(_MAX_FELLOW_GIVEAWAYS, len(others) - 1)]
+    return rival_error > _MIN_ERROR_RATIO * (1 - rules[position].accuracy) + _MIN_ERROR_GAP
 
 
 def _count_levels(column: Floats, labels: Array) -> _Levels:

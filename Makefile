@@ -39,6 +39,7 @@ promises: $(VENV)/.installed-test
 calibration: $(VENV)/.installed
 	$(BIN)/python -m tests.calibration.rates $(ARGS)
 	$(BIN)/python -m tests.calibration.confounds $(ARGS)
+	$(BIN)/python -m tests.calibration.verdicts $(ARGS)
 
 benchmark: $(VENV)/.installed-benchmark
 	$(BIN)/python -m tests.speed $(ARGS)

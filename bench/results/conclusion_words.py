@@ -125,7 +125,9 @@ def scope(adjustment: Adjustment, passed_over: Sequence[str], record: ResultReco
     if adjustment.cleared:
         sentences.append(f"Also checked: {listed(adjustment.cleared)}.")
     examined = {*adjustment.needed, *adjustment.cleared, *passed_over}
-    expected = ["age", "sex", "date" if record.sfreq else "the equipment"]
+    expected = ["age", "sex", "date"]
+    if not record.sfreq:
+        expected.append("the equipment")
     not_known = [name for name in (*expected, *adjustment.untestable) if name not in examined]
     if not_known:
         sentences.append(f"Not recorded, or for too few: {listed(not_known)}.")

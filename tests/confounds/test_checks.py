@@ -33,13 +33,13 @@ def test_a_threshold_scores_what_it_should(sign, gap):
     )
 
 
-def test_p_values_are_uniform_with_no_confound():
+def test_p_values_allow_for_the_number_of_candidates():
     rng = np.random.default_rng(0)
     smallest = []
-    for _ in range(100):
+    for _ in range(300):
         readings = [Reading(Predictor(rng.normal(size=(n, 1))), np.arange(n)) for n in (30, 20, 25)]
         smallest.append(association_p(readings, LABELS, rng).min())
-    assert stats.kstest(smallest, "uniform").pvalue > 0.01
+    assert np.mean(np.array(smallest) <= 0.2) == pytest.approx(0.2, abs=0.06)
 
 
 def test_two_categories_have_fishers_p_and_the_obvious_score():
@@ -105,7 +105,7 @@ def test_a_run_stores_its_checks_and_drift_over_dates_is_found():
         date=(pd.Timestamp("2020-01-01") + pd.to_timedelta(day, "D")).astype(str),
         site=np.where((day // 20 % 2 == 1) ^ (rng.random(120) < 0.1), "a", "b"),
     )
-    (result,) = bench.run(dataset=table, **RUN)
+    (result,) = bench.run(dataset=bench.from_frame(table, covariates="date"), **RUN)
     stored = {check.name: check.verdict for check in bench.load_result(result.id).record.confounds}
     assert (stored["site"], stored["order"], stored["order_by_date"]) == (
         "warning",

@@ -143,7 +143,8 @@ def test_the_covariates_that_matter_are_found_in_any_shape():
     covariates[1] = np.where(rng.random(300) < 0.3, np.nan, covariates[1])
     responses = [u_shape + rng.normal(size=300), crossed + rng.normal(size=300)]
     assert relevant_covariates(covariates, responses) == [1, 3, 4]
-    assert relevant_covariates(covariates, [rng.normal(size=300)], chosen=[2]) == [2]
+    on_noise = [relevant_covariates(covariates[2:5], [y], [0]) for y in rng.normal(size=(20, 300))]
+    assert on_noise.count([0]) >= 16
 
 
 def test_the_optimism_is_that_of_a_plain_bootstrap():

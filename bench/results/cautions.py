@@ -24,12 +24,16 @@ def unknown_covariates(record: ResultRecord, balance: Sequence[str]) -> Iterator
     n_people = len(record.attributes)
     for name in names:
         n_unknown = n_people - len(covariates[name])
-        if n_unknown > MAX_UNKNOWN_SHARE * n_people:
-            yield Caution(
-                "covariates",
-                f"'{name}' is unknown for {n_unknown} of {n_people} people, so its effect on them "
-                "was not taken out. Fill it in, or leave them out.",
-            )
+        if n_unknown <= MAX_UNKNOWN_SHARE * n_people:
+            continue
+        consequence = "its effect on them was not taken out"
+        if name in balance:
+            consequence = "--balance gave them no weight in training"
+        yield Caution(
+            "covariates",
+            f"'{name}' is unknown for {n_unknown} of {n_people} people, so {consequence}. "
+            "Fill it in, or leave them out.",
+        )
 
 
 def imbalance(training_rows: pd.DataFrame, target: Target) -> Iterator[Caution]:

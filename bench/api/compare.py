@@ -73,6 +73,8 @@ class Comparison(ShownAsTables):
     added: AddedMetrics = field(default=NOTHING_ADDED, kw_only=True)
     winners: Sequence[Winner] = field(default=(), kw_only=True)
     summary: Table | None = field(default=None, kw_only=True)
+    # The other tables again, if the summary has other rows than `results`, or another order.
+    _after_summary: Sequence[Table] | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
         return self.render()
@@ -127,7 +129,8 @@ class Comparison(ShownAsTables):
                     blocks.append(render([table], format))
             return "\n\n".join(blocks)
         if self.summary:
-            return render([self.summary, *self.tables[1:]], format)
+            others = self.tables[1:] if self._after_summary is None else self._after_summary
+            return render([self.summary, *others], format)
         return render(self.tables, format)
 
 
@@ -221,19 +224,19 @@ def compare(
     # Results that `top` hides were tried all the same.
     winners = winners_of(chosen, control_for)
     same_cohort = [row for row in literature if is_of_cohort(row, ranked)]
-    tables = []
-    if ranked:
-        tables.append(comparison_table(ranked, shown_metrics, same_cohort))
-    if paired or baseline:
-        tables.append(_paired_table(ranked, stored, baseline))
-    short_ids = [result.id[:8] for result in ranked]
-    tables += requested_tables(added, ranked, "Id", short_ids)
-    tables += _other_cohort_tables(literature, same_cohort, has_results=bool(ranked))
-    tables += default_tables(added, ranked, "Id", short_ids)
-    best = _best_ids(ranked, first_metric)
 
+    def further_tables(rows: Sequence[Result]) -> list[Table]:
+        short_ids = [result.id[:8] for result in rows]
+        further = [_paired_table(rows, stored, baseline)] if paired or baseline else []
+        further += requested_tables(added, rows, "Id", short_ids)
+        further += _other_cohort_tables(literature, same_cohort, has_results=bool(rows))
+        return further + default_tables(added, rows, "Id", short_ids)
+
+    tables = further_tables(ranked)
     summary = None
+    after_summary = None
     if ranked:
+        tables.insert(0, comparison_table(ranked, shown_metrics, same_cohort))
         is_ranked_by_user = bool(sort or metrics)
         shown = ranked if is_ranked_by_user else best_conclusion_first(chosen, control_for, top)
         summary = concluded_table(shown, winners, control_for, shown_metrics, same_cohort)
@@ -241,8 +244,17 @@ def compare(
         summary = replace(
             summary, notes=[*summary.notes, *conclusions, next_step(chosen, control_for, winners)]
         )
+        if [result.id for result in shown] != [result.id for result in ranked]:
+            after_summary = further_tables(shown)
     return Comparison(
-        Results(ranked), literature, tables, best, added=added, winners=winners, summary=summary
+        Results(ranked),
+        literature,
+        tables,
+        _best_ids(ranked, first_metric),
+        added=added,
+        winners=winners,
+        summary=summary,
+        _after_summary=after_summary,
     )
 
 

@@ -5,6 +5,7 @@ from .conclusion import Conclusion as Conclusion
 from .conclusion import ConclusionVerdict as ConclusionVerdict
 from .conclusion_words import figure as figure
 from .conclusion_words import listed as listed
+from .conclusion_words import not_checked as not_checked
 from .literature import PublishedRow as PublishedRow
 from .literature import papers as papers
 from .literature import published as published

@@ -27,7 +27,8 @@ def unknown_covariates(record: ResultRecord, balance: Sequence[str]) -> Iterator
         if n_unknown <= MAX_UNKNOWN_SHARE * n_people:
             continue
         consequence = "its effect on them was not taken out"
-        if name in balance:
+        # Releases that stored no checks of confounds gave such people weight, as one more group.
+        if name in balance and record.confounds is not None:
             consequence = "--balance gave them no weight in training"
         yield Caution(
             "covariates",

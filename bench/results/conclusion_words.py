@@ -45,7 +45,7 @@ LEAKS = {
     "giveaway": _leak("A column of the table gives the label away", "leave that column out"),
     "class_counts": _leak(
         "The class counts of each training set give its test labels away",
-        "run it with --protocol subject-kfold",
+        "run it with --protocol subject-kfold:rebalance=true",
     ),
 }
 
@@ -132,12 +132,16 @@ def scope(adjustment: Adjustment, passed_over: Sequence[str], record: ResultReco
     if not_known:
         sentences.append(f"Not recorded, or for too few: {listed(not_known)}.")
     if record.confounds is None:
-        of_data = "the gain and the reference" if record.sfreq else "leaks within the table"
-        if record.model:
-            sentences.append("Drift was not checked.")
-        else:
-            sentences.append(f"The release that ran it did not check drift, or {of_data}.")
+        sentences.append(not_checked(record))
     return " ".join(sentences)
+
+
+def not_checked(record: ResultRecord) -> str:
+    """Say what is unknown about a result that stores no checks of confounds."""
+    if record.model:
+        return "Drift was not checked."
+    of_data = "the gain and the reference" if record.sfreq else "leaks within the table"
+    return f"The release that ran it did not check drift, or {of_data}."
 
 
 def figure(value: float, ci: Sequence[float]) -> str:

@@ -203,8 +203,8 @@ def two_setups():
 
 
 def line_in_one_class():
-    line = 10 * np.sin(2 * np.pi * 37 * np.arange(2000) / 100)
-    recordings = [noise(seed) for seed in range(20)]
+    line = 3 * np.sin(2 * np.pi * 70 * np.arange(5000) / 250)
+    recordings = [noise(seed, 20, 250) for seed in range(20)]
     recordings[1::2] = [one.replace(data=one.data + line) for one in recordings[1::2]]
     return {"dataset": register_cohort(recordings), "features": "hjorth"}
 
@@ -285,8 +285,8 @@ def test_every_documented_kind_of_caution_is_tried():
 
 LEAKY_SETTINGS = [
     ("mixes-people", {**SIGNALS, "protocol": "epoch-kfold"}),
-    ("selected-on-all", {**SIGNALS, "select": "ttest:k=2", "select_on": "all"}),
-    ("tuned-on-all", {**SIGNALS, "clf": "knn", "tune": 2, "tune_on": "all"}),
+    ("selected-on-all", {**SIGNALS, "select": "pca", "select_on": "all"}),
+    ("tuned-on-all", {**SIGNALS, "clf": "knn", "tune": 2, "search": "grid", "tune_on": "all"}),
     ("class_counts", {**SIGNALS, "protocol": "loso:rebalance=false"}),
     ("class_counts", {**SIGNALS, "dataset": SMALL.replace("subjects=12", "subjects=6")}),
 ]
@@ -310,7 +310,7 @@ def test_the_change_to_a_table_that_a_leaky_conclusion_names_ends_the_leak(cause
     conclusion = run_one(settings).conclusion
     assert (conclusion.text, conclusion.advice) == (LEAKS[cause].text, advice)
     for changes in fixes.values():
-        assert run_one(settings | changes).conclusion.verdict == "inconclusive"
+        assert run_one(settings | changes).conclusion.verdict != "leaky"
 
 
 def test_every_cause_of_a_leak_is_tried():

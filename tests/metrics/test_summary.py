@@ -5,8 +5,8 @@ from sklearn.metrics import roc_auc_score
 from bench.data import DEPRESSION
 from bench.metrics import LOWER_IS_BETTER, SHORT_NAMES, Scored, headline_score, summarise
 from bench.metrics.binary import binary_metrics
-from bench.metrics.control import weighted_auc
 from bench.metrics.intervals import auc_variance, mean_interval, newcombe_mean
+from bench.metrics.optimism import _weighted_aucs
 
 SCORED = Scored(
     labels=np.array([1, 0, 0, 1, 1, 0]),
@@ -40,7 +40,7 @@ def test_across_repeats_each_person_comes_once():
 def test_the_weighted_auc_matches_scikit_learn():
     weights = np.array([1.0, 2, 3, 4, 5, 6])
     expected = roc_auc_score(SCORED.labels, SCORED.scores, sample_weight=weights)
-    assert weighted_auc(SCORED.labels, SCORED.scores, weights) == pytest.approx(expected)
+    assert _weighted_aucs(SCORED.scores, SCORED.labels, weights[None]) == pytest.approx([expected])
 
 
 def test_at_chance_the_auc_has_the_variance_of_mann_and_whitneys_u():

@@ -12,6 +12,7 @@ from bench.results import Conclusion, Result, conclusion_of
 
 CONCLUSION = re.compile(r"Conclusion\b.*?: (supported|confounded|inconclusive|leaky|none)\b")
 _MAX_CONCLUSIONS = 4
+_SENTENCE_BREAK = re.compile(r"(?<=\.) (?=[A-Z])")
 
 
 def conclusion_headers(results: Sequence[Result], control: Sequence[str] = ()) -> list[str]:
@@ -51,6 +52,7 @@ def conclusion_lines(
     has_several_datasets = len({result.dataset for result in shown}) > 1
     has_several_protocols = len({result.protocol for result in results}) > 1
     lines = []
+    previous_text = ""
     for winner, result in zip(winners[:_MAX_CONCLUSIONS], shown, strict=False):
         about = ""
         if has_several_datasets:
@@ -59,11 +61,26 @@ def conclusion_lines(
             about += f" under {result.protocol}"
         if len(results) > 1:
             about += f" ({result.id[:8]}{', the best' if winner.methods > 1 else ''})"
-        lines.append(conclusion_line(winner, about))
+        text = _without_shared_ending(winner.text, previous_text)
+        lines.append(conclusion_line(replace(winner, text=text), about))
+        previous_text = winner.text
     if len(winners) > _MAX_CONCLUSIONS:
         n_more = len(winners) - _MAX_CONCLUSIONS
         lines.append(f"{counted(n_more, 'more group')} of comparable results had a winner too.")
     return lines
+
+
+def _without_shared_ending(text: str, previous_text: str) -> str:
+    """Refer to the previous conclusion for the last sentences, where they are the same."""
+    sentences = _SENTENCE_BREAK.split(text)
+    previous = _SENTENCE_BREAK.split(previous_text)
+    n_sentences = len(sentences)
+    while len(sentences) > 1 and previous and sentences[-1] == previous[-1]:
+        sentences.pop()
+        previous.pop()
+    if len(sentences) < n_sentences:
+        sentences.append("Otherwise as above.")
+    return " ".join(sentences)
 
 
 def next_step(

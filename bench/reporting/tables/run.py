@@ -31,7 +31,7 @@ from bench.reporting.tables.conclusions import (
     next_step,
 )
 from bench.reporting.tables.record import changes_table, confound_table
-from bench.results import Result, Results, conclusion_of, with_conclusions
+from bench.results import Result, Results, conclusion_of, not_checked, with_conclusions
 
 _DETAIL_HEADERS = {
     "accuracy": "Acc.", "sensitivity": "Sens.", "specificity": "Spec.", "precision": "Prec.",
@@ -166,7 +166,10 @@ def summary_table(
 
     notes = _headline_notes(results, in_full=in_full)
     notes += footnotes(results, _short_ids(results), concluded=True)
-    notes += conclusion_lines(results, control, winners)
+    conclusions = conclusion_lines(results, control, winners)
+    notes += conclusions
+    if in_full:
+        notes += _missing_checks(results, said=" ".join(conclusions))
     step = next_step(results, control, winners)
     if n_others:
         notes.append(
@@ -177,6 +180,12 @@ def summary_table(
     if not (in_full and "bench show" in step):
         notes.append(step)
     return Table(f"{results[0].features} on {', '.join(datasets)}", headers, rows, notes)
+
+
+def _missing_checks(results: Sequence[Result], said: str) -> list[str]:
+    """Say what an earlier release did not check. Only a supported conclusion has `said` so."""
+    records = [result.record for result in results if result.record.confounds is None]
+    return [text for text in dict.fromkeys(map(not_checked, records)) if text not in said]
 
 
 def _metric_cell(metrics: Mapping[str, Any], name: str) -> Cell:

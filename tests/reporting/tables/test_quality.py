@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 import bench
-from bench.analysis.audit.candidates import candidate_confounds
-from bench.analysis.audit.confounds import confound_checks
+from bench.analysis.audit.candidates import all_confound_checks
 from bench.reporting.tables.quality import quality_tables
 from tests.promises.surface import RELEASED
 from tests.support.artefacts import smooth
@@ -21,7 +20,7 @@ def cohort(is_dirty):
 
 def verdicts(result):
     labels = result.recordings.groupby("person")["label"].first()
-    checks = confound_checks(candidate_confounds(result.recordings, {}, {}), labels, 0)
+    checks = all_confound_checks([], result.recordings, {}, labels, 0)
     return {c.name: c.verdict for c in checks if c.name in ("channels_rebuilt", "epochs_lost")}
 
 

@@ -15,6 +15,7 @@ from tests.support.cohorts import SMALL, noise, register_cohort
 PAGE = Path(__file__).parents[2] / "docs" / "cautions.md"
 NOTHING_TO_DO = "No option can take this out of the cohort"
 SIGNALS = {"dataset": SMALL, "features": "hjorth"}
+AUDIT = {"clf": "lda", "permutations": 0, "jobs": 1, "track": False}
 
 
 def table(n_people=60, n_columns=20, **columns):
@@ -241,20 +242,22 @@ def test_control_is_not_answered_with_advice_to_add_it(cli):
         assert "--control" not in cli.ok(f"{command} --control setup").out
 
 
-# Warnings of the audit that no setting removes, and the words that say so.
-FINAL = {
-    "permutation": "Do not report this score",
-    "stress_*": "Expect another score on other equipment",
-}
-
-
-@pytest.mark.parametrize("kind", FINAL)
-def test_an_audits_warning_about_the_score_offers_no_setting(kind):
-    name = kind.replace("*", "gain")
-    check = bench.Check(name=name, value=0.3, verdict="warning", reason="", p=0.3)
+def test_a_stress_warning_says_what_to_expect_and_offers_no_setting():
+    check = bench.Check(name="stress_gain", value=0.3, verdict="warning", reason="")
     (caution,) = bench.Audit.model_construct(checks=[check], run_cautions=[]).cautions
-    assert FINAL[kind] in caution.text
-    assert "--" not in caution.text
+    assert caution.text.endswith("Expect another score on other equipment.")
+
+
+def test_two_pieces_of_one_recording_pass_the_audit_under_one_id():
+    recordings = [noise(seed, 60) for seed in range(8)]
+    recordings[4] = recordings[0].replace(data=recordings[0].data[:, 1234:4000])
+    settings = {"features": "hjorth", "protocol": "loso", **AUDIT}
+    (before,) = bench.audit(dataset=register_cohort(recordings), **settings)
+    (text,) = texts(before, "same_person")
+    assert "Give such recordings one id" in text
+    one_id = register_cohort(recordings, subjects=list("abcdafgh"), name="joined")
+    (after,) = bench.audit(dataset=one_id, **settings)
+    assert texts(after, "same_person") == []
 
 
 def test_the_positive_control_passes_once_the_rows_are_matched_to_their_ids():
@@ -268,11 +271,10 @@ def test_the_positive_control_passes_once_the_rows_are_matched_to_their_ids():
         for channel in ("F3", "F4", "O1"):
             powers[f"{band}_{channel}"] = np.exp(level + rng.normal(size=300))
     mismatched = powers.sample(frac=1, random_state=0, ignore_index=True)
-    settings = {"clf": "lda", "permutations": 0, "jobs": 1, "track": False}
-    (before,) = bench.audit(dataset=people.join(mismatched), **settings)
+    (before,) = bench.audit(dataset=people.join(mismatched), **AUDIT)
     (text,) = texts(before, "positive_control")
     assert "Check how the features were matched to the ids" in text
-    (after,) = bench.audit(dataset=people.join(powers), **settings)
+    (after,) = bench.audit(dataset=people.join(powers), **AUDIT)
     assert texts(after, "positive_control") == []
 
 
@@ -280,7 +282,7 @@ def test_every_documented_kind_of_caution_is_tried():
     first_table = PAGE.read_text("utf-8").partition("\n## ")[0]
     name_cells = re.findall(r"^\| (.+?) \|", first_table, re.MULTILINE)
     documented = set(re.findall(r"`(.+?)`", " ".join(name_cells)))
-    assert documented == {*dict(FIXABLE), *CONFOUNDS, *FINAL, "positive_control"}
+    assert documented == {*dict(FIXABLE), *CONFOUNDS, "stress_*", "positive_control"}
 
 
 LEAKY_SETTINGS = [

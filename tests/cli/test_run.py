@@ -78,8 +78,9 @@ def test_an_undefined_metric_is_never_zero(cli):
         f"run --dataset {SMALL} --features hjorth --clf dummy "
         "--protocol subject-holdout --jobs 1 --no-track"
     )
-    assert cli(flags, "--format json").json["results"][0]["subject"]["precision"] is None
-    assert "n/a" in cli.ok(flags).out
+    (result,) = cli(flags, "--format json").json["results"]
+    assert result["subject"]["precision"] is None
+    assert "n/a" in cli.ok("show", result["id"]).out
     (row,) = csv.DictReader(io.StringIO(cli.ok(flags, "--format csv").out))
     assert row["subject_precision"] == ""
 

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+import bench
 from bench.cli.completion import plugin_names
 from tests.support.cohorts import SMALL, noise, register_cohort, run
 
@@ -68,7 +69,8 @@ def test_a_tuned_run_shows_its_choices_and_says_what_had_none(cli):
     flags = "--tune 2 --inner-folds 2 --protocol subject-kfold:folds=2"
     outcome = cli.ok(f"{RUN} --clf logreg,lda:shrinkage=0.1 {flags}")
     assert "With tune 2, inner-folds 2." in outcome.out
-    assert outcome.out.partition("Chosen by tuning")[2].count(" C=") == 2
+    (tuned,) = bench.compare(clf="logreg").results
+    assert cli.ok("show", tuned.id).out.partition("Chosen by tuning")[2].count(" C=") == 2
     assert "lda:shrinkage=0.1 has no parameter left to tune" in outcome.err
     assert "logreg" not in outcome.err
 

@@ -204,8 +204,8 @@ def two_setups():
 
 
 def line_in_one_class():
-    line = 3 * np.sin(2 * np.pi * 70 * np.arange(5000) / 250)
-    recordings = [noise(seed, 20, 250) for seed in range(20)]
+    line = 10 * np.sin(2 * np.pi * 37 * np.arange(4000) / 100)
+    recordings = [noise(seed, 40) for seed in range(16)]
     recordings[1::2] = [one.replace(data=one.data + line) for one in recordings[1::2]]
     return {"dataset": register_cohort(recordings), "features": "hjorth"}
 
@@ -287,8 +287,8 @@ def test_every_documented_kind_of_caution_is_tried():
 
 LEAKY_SETTINGS = [
     ("mixes-people", {**SIGNALS, "protocol": "epoch-kfold"}),
-    ("selected-on-all", {**SIGNALS, "select": "pca", "select_on": "all"}),
-    ("tuned-on-all", {**SIGNALS, "clf": "knn", "tune": 2, "search": "grid", "tune_on": "all"}),
+    ("selected-on-all", {**SIGNALS, "select": "t-test", "select_on": "all"}),
+    ("tuned-on-all", {**SIGNALS, "clf": "logreg", "tune": 2, "tune_on": "all"}),
     ("class_counts", {**SIGNALS, "protocol": "loso:rebalance=false"}),
     ("class_counts", {**SIGNALS, "dataset": SMALL.replace("subjects=12", "subjects=6")}),
 ]

@@ -73,8 +73,8 @@ def test_a_score_that_age_explains_is_confounded():
     assert conclusion.confound_alone == result.controlled("age")["covariates_alone"]["auc"] > 0.7
 
 
-def test_noise_is_inconclusive_and_says_how_many_people_would_settle_it():
-    (result,) = results_of(cohort(n_people=40, seed=3))
+def test_a_small_effect_is_inconclusive_and_says_how_many_people_would_settle_it():
+    (result,) = results_of(cohort(effect=0.2, n_people=40))
     conclusion = result.conclusion
     assert (conclusion.verdict, conclusion.value) == ("inconclusive", result.subject["auc"])
     assert int(re.search(r"about (\d+) tested people", conclusion.text)[1]) > 40

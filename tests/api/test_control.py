@@ -95,7 +95,11 @@ def test_unknown_covariates_are_not_passed_off_as_controlled(frame):
     found, expected = (bench.stats(f, control="age") for f in (half, frame[100:]))
     pd.testing.assert_frame_equal(*(f.drop(columns="cautions") for f in (found, expected)))
     assert "100 of 200 people lack a value for age" in found["cautions"][0]
+
+    def cautions(**way):
+        (result,) = bench.run(dataset=half, clf="lda", **way, **RUN)
+        return {caution.name: caution.text for caution in result.cautions}
+
     for way in ({"select": "residualize"}, {"balance": "age"}):
-        (caution,) = bench.run(dataset=half, clf="lda", **way, **RUN)[0].cautions
-        assert "'age' is unknown for 100 of 200" in caution.text
-    assert not bench.run(dataset=half, clf="lda", select="combat", **RUN)[0].cautions
+        assert "'age' is unknown for 100 of 200" in cautions(**way)["covariates"]
+    assert "covariates" not in cautions(select="combat")

@@ -68,14 +68,15 @@ def test_the_result_carries_the_controlled_score(frame, method, by):
     assert results[0].removed_covariates == by
     (shown,) = json.loads(render_results(results, "json"))["results"]
     assert shown["controlled"]["auc"] == results[0].controlled(by)["auc"]
-    assert f"controlled for {', '.join(by)}" in render_results(results)
-    assert "controlled for" not in render_results(results, added=bench.AddedMetrics(control="none"))
+    assert f"controlled for {', '.join(by)}" in render_results(results, in_full=True)
+    no_control = bench.AddedMetrics(control="none")
+    assert "controlled for" not in render_results(results, added=no_control, in_full=True)
 
 
 def test_the_controlled_score_moves_nothing_in_a_comparison(frame):
     results = [bench.run(dataset=frame, select=select, **RUN)[0] for select in ((), "combat")]
     default, bare = (bench.compare(results, published=True, control=by) for by in (None, "none"))
-    bare_columns = list(bare.to_frame())
+    bare_columns = [name for name in bare.to_frame() if not name.startswith("conclusion_")]
     assert list(default.to_frame())[: len(bare_columns)] == bare_columns
     assert default.to_frame()["controlled_auc"].notna().sum() == 1
     assert default.tables[:-1] == bare.tables

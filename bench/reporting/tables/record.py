@@ -18,7 +18,9 @@ def confound_table(results: Sequence[Result]) -> Table:
             if row not in rows and (check.value is not None or check.verdict == "warning"):
                 rows.append(row)
     headers = ["Dataset", "Covariate", "Bal. acc. alone", "Finding"]
-    return Table("What predicts the label with no EEG", headers, rows)
+    table = Table("What predicts the label with no EEG", headers, rows)
+    has_several_datasets = len({result.dataset for result in results}) > 1
+    return table if has_several_datasets else select_columns(table, [1, 2, 3])
 
 
 def changes_table(results: Sequence[Result]) -> Table:

@@ -20,6 +20,7 @@ nav:
   - index.md
   - tutorial.md
   - Guides:
+      - conclusions.md
       - own-data.md
       - datasets.md
       - tables.md

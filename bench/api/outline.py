@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.api.audit import audit
+from bench.data import covariate_names
 from bench.errors import BenchError, abridge
 from bench.experiment import Experiment
 from bench.reporting import AddedMetrics, Outline, make_outline, ranked_methods
@@ -46,7 +47,9 @@ def gather_outline(
     folders = Experiment(data=data).data
     _check_folders_are_used(folders, chosen)
     if with_new_audits:
-        gaps += _audit_best_methods(chosen, folders, workdir, jobs, scheduler)
+        gaps += _audit_best_methods(
+            chosen, covariate_names(added.control), folders, workdir, jobs, scheduler
+        )
     for gap in gaps:
         log.warning("%s", gap)
     chosen = [_with_stored_audit(result, workdir) for result in chosen]
@@ -87,6 +90,7 @@ def _with_stored_audit(result: Result, workdir: Workdir) -> Result:
 
 def _audit_best_methods(
     results: Sequence[Result],
+    control: Sequence[str],
     folders: Mapping[str, Path],
     workdir: Workdir,
     jobs: int | None,
@@ -96,7 +100,7 @@ def _audit_best_methods(
 
     One audit is enough for all the results of a method, since it tries both kinds of split.
     """
-    methods = ranked_methods([result for result in results if not result.is_external])
+    methods = ranked_methods([result for result in results if not result.is_external], control)
     gaps = []
     if len(methods) > _MAX_NEW_AUDITS:
         gaps.append(

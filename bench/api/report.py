@@ -13,6 +13,7 @@ from bench.errors import BenchError
 from bench.reporting import (
     AddedMetrics,
     as_figure,
+    caption_text,
     named_pictures,
     write_page,
 )
@@ -44,7 +45,8 @@ def report(
         results: Results or their ids. With neither these nor `study`, all that are stored.
         out: The file to write, ending in `.html`.
         study: The name or id of a study that has been run.
-        figures: A folder in which to save each figure as PDF, SVG and PNG, and the BibTeX.
+        figures: A folder in which to save each figure as PDF, SVG and PNG with its caption as
+            text, and the BibTeX.
         audit: Whether to audit the best methods that have no stored audit.
         data: Where the recordings are now, if they have moved; as in `run`.
         workdir: Where the results and the cache are.
@@ -52,8 +54,8 @@ def report(
         scheduler: The address of a Dask scheduler.
         prevalence: Add the predictive values where this share of the people is depressed.
         specificity: Add the sensitivity at this specificity.
-        control: Add the scores that are left with these covariates held even. By default they
-            are those that each method took out; `none` adds no such score.
+        control: The covariates that the conclusion adjusts for, or `none`. By default, bench
+            chooses them.
         titles: Whether the files in `figures` carry their titles.
 
     Returns:
@@ -115,7 +117,8 @@ def figures(
         jobs: How many processes, for features that the cache lacks.
 
     Returns:
-        Matplotlib figures by kind, such as `forest` and `roc`. A second of a kind is `forest-2`.
+        Matplotlib figures by kind, such as `conclusion` and `roc`. A second of a kind is `roc-2`.
+        A figure's `get_label()` is its caption, with the verdict and the marks.
 
     Example:
         >>> results = bench.run(dataset="simulated", features="bandpower", clf="lda")
@@ -136,4 +139,5 @@ def figures(
         n_of_kind[kind] += 1
         name = kind if n_of_kind[kind] == 1 else f"{kind}-{n_of_kind[kind]}"
         drawn[name] = as_figure(picture, titled=titles)
+        drawn[name].set_label(caption_text(picture, outline.findings))
     return drawn

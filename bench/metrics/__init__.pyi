@@ -12,6 +12,7 @@ from .control import covariates_alone as covariates_alone
 from .control import score_ranks as score_ranks
 from .intervals import Interval as Interval
 from .intervals import Z as Z
+from .intervals import auc_interval as auc_interval
 from .intervals import auc_variance as auc_variance
 from .intervals import design_effect as design_effect
 from .intervals import wilson as wilson

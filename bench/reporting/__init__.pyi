@@ -1,9 +1,11 @@
+from .figures.captions import caption_text as caption_text
+from .figures.captions import save_caption as save_caption
+from .figures.captions import save_picture as save_picture
 from .figures.confusion import confusion as confusion
 from .figures.people import people as people
 from .figures.picture import as_figure as as_figure
 from .figures.picture import export as export
 from .figures.picture import figure_format as figure_format
-from .figures.picture import save_picture as save_picture
 from .figures.reliance import reliance as reliance
 from .figures.roc import roc as roc
 from .figures.spectra import save_spectra as save_spectra

@@ -9,17 +9,21 @@ from bench.reporting.settings import FIELDS, MAIN_FIELDS, VALIDATION_FIELDS, Set
 from bench.reporting.words import PluginTitles, as_label
 from bench.results import Result
 
+_METHOD_FIELDS = ("features", "clf")
+
 
 def difference_labels(
     results: Sequence[Result],
     ignoring: Collection[str] = (),
     without: Setting | None = None,
     titles: PluginTitles | None = None,
+    names_method: bool = False,
 ) -> list[str]:
     """Name each result by the fields in which the results differ. With none, labels are empty.
 
     A title from a user or a study replaces the settings. Only the validation, and what differs
-    between results with the same title, is added to it.
+    between results with the same title, is added to it. With `names_method`, the features and the
+    classifier are named even where they are the same.
     """
     all_phrases = phrases_of(results, without, titles)
     varied = [field for field in _varied_fields(all_phrases) if field not in ignoring]
@@ -28,6 +32,8 @@ def difference_labels(
     for title, phrases in zip(result_titles, all_phrases, strict=True):
         by_title[title].append(phrases)
     fields_by_title = {"": varied}
+    if names_method or "preprocess" in varied:  # a filter alone does not read as a method
+        fields_by_title[""] = [field for field in FIELDS if field in (*_METHOD_FIELDS, *varied)]
     for title, group in by_title.items():
         if title:
             needed = {*VALIDATION_FIELDS, *_varied_fields(group)}
@@ -44,7 +50,7 @@ def distinct_labels(
     """Return a label for each result that is never empty and that no other has."""
     differences = difference_labels(results, without=without, titles=titles)
     labels = [
-        difference or _label(phrases, ["features", "clf"])
+        difference or _label(phrases, _METHOD_FIELDS)
         for difference, phrases in zip(
             differences, phrases_of(results, without, titles), strict=True
         )
@@ -73,9 +79,7 @@ def field_labels(results: Sequence[Result], fields: Sequence[str]) -> list[str]:
 
 def method_labels(results: Sequence[Result]) -> list[str]:
     """Name each result's method, without its dataset and validation. No label is empty."""
-    differences = difference_labels(results, ignoring=(*VALIDATION_FIELDS, "dataset"))
-    fallbacks = field_labels(results, ["features", "clf"])
-    return [label or fallback for label, fallback in zip(differences, fallbacks, strict=True)]
+    return difference_labels(results, ignoring=(*VALIDATION_FIELDS, "dataset"), names_method=True)
 
 
 def common_label(

@@ -15,7 +15,7 @@ from bench.errors import BenchError, abridge
 from bench.reporting.formats.table import caution_note, mark_notes
 from bench.reporting.settings import single_channel
 from bench.reporting.words import as_label, plugin_title
-from bench.results import MARKS, Result
+from bench.results import MARKS, Result, by_cause
 from bench.runner import TABLE_FIELDS, Plan, Runner, folders_now, reopen_table, table_plan
 
 FALSE_DISCOVERY_RATE = 0.05  # figures point out the differences with a smaller q
@@ -86,7 +86,7 @@ class Profile:
     def footnotes(self) -> list[str]:
         """The marks and cautions of the features. Leaks concern splits, and a profile has none."""
         marks = [mark for mark in self.results[0].marks if not MARKS[mark].leaks]
-        return [*mark_notes(marks), *map(caution_note, self.cautions)]
+        return [*mark_notes(marks), *map(caution_note, by_cause(self.cautions))]
 
     def most_different(self, positions: Sequence[int], limit: int) -> list[int]:
         """Return the positions of the columns with the largest effect sizes, largest first."""

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 
+from bench.analysis import conclusion_merit
 from bench.reporting.labels import difference_labels, field_labels
 from bench.reporting.settings import VALIDATION_FIELDS
 from bench.results import Result
@@ -30,20 +32,21 @@ def by_method(results: Sequence[Result]) -> dict[str, list[Result]]:
     return dict(methods)
 
 
-def ranked_methods(results: Sequence[Result]) -> list[list[Result]]:
+def ranked_methods(results: Sequence[Result], control: Sequence[str] = ()) -> list[list[Result]]:
     """Return each method's results. The best method is first, and so is its best result.
 
-    A method ranks by its score on unseen people, so that a leak never wins it a place.
+    A method ranks by its conclusion, so that neither a leak nor a confound wins it a place.
     """
-    methods = [sorted(group, key=merit, reverse=True) for group in by_method(results).values()]
-    return sorted(methods, key=lambda group: merit(group[0]), reverse=True)
+    key = partial(merit, control=control)
+    methods = [sorted(group, key=key, reverse=True) for group in by_method(results).values()]
+    return sorted(methods, key=lambda group: key(group[0]), reverse=True)
 
 
-def shortlist(results: Sequence[Result], limit: int) -> list[Result]:
+def shortlist(results: Sequence[Result], limit: int, control: Sequence[str] = ()) -> list[Result]:
     """Keep the best methods in their given order, each with all its protocols where they fit."""
     if len(results) <= limit:  # no ranking, and so no labels, for which plugins would be loaded
         return list(results)
-    ranked = [result for group in ranked_methods(results) for result in group]
+    ranked = [result for group in ranked_methods(results, control) for result in group]
     kept = ranked[:limit]
     return [result for result in results if result in kept]
 
@@ -53,11 +56,11 @@ def shortlist_note(n_shown: int, n_total: int) -> str:
     if n_shown == n_total:
         return ""
     return (
-        f"Drawn: {n_shown} of {n_total:,} results, from the methods that score best per person. "
+        f"Drawn: {n_shown} of {n_total:,} results, from the methods with the best conclusions. "
         "The best of many is an optimistic estimate."
     )
 
 
-def merit(result: Result) -> tuple[bool, float]:
-    """Sort key: scores on unseen people before all others, then by the headline metric."""
-    return result.subject_wise, result.subject[result.target.headline_metric] or 0.0
+def merit(result: Result, control: Sequence[str] = ()) -> tuple[float, ...]:
+    """Sort key: scores on unseen people before all others, then by the conclusion."""
+    return result.subject_wise, *conclusion_merit(result, control)

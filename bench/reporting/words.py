@@ -11,6 +11,7 @@ from bench.store import PluginRecord
 # By a plugin's kind and name. With these, a process can name results without loading any plugin.
 PluginTitles = Mapping[tuple[str, str], str]
 _MAX_ALTERNATIVES = 8
+_SENTENCE_END = re.compile(r"(?<=\.)(?<!\bal\.) +(?![a-z(])")
 _DIGEST_SUFFIX = re.compile(r"-[0-9a-f]{6,8}$")  # in the name of an object given in Python
 
 
@@ -54,6 +55,11 @@ def sentence_case(text: str) -> str:
     if first_word != first_word.lower():
         return text
     return text[:1].upper() + text[1:]
+
+
+def sentences(text: str) -> list[str]:
+    """Split a text after each full stop that ends a sentence."""
+    return _SENTENCE_END.split(text.strip())
 
 
 def as_label(phrases: Iterable[str | None]) -> str:

@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 
 from bench.reporting.figures import style
 from bench.reporting.figures.picture import Picture
-from bench.reporting.formats.table import footnotes
 from bench.reporting.labels import common_label
 from bench.reporting.shortlist import shortlist, shortlist_note
 from bench.results import Result
@@ -16,8 +15,8 @@ from bench.results import Result
 _MAX_RESULTS = 4
 
 
-def calibration(results: Sequence[Result]) -> Picture:
-    shown = shortlist(results, _MAX_RESULTS)
+def calibration(results: Sequence[Result], control: Sequence[str] = ()) -> Picture:
+    shown = shortlist(results, _MAX_RESULTS, control)
     labels = [
         f"Brier {result.subject['brier']:.2f}   {label}"
         for label, result in zip(style.marked_labels(shown, 36), shown, strict=True)
@@ -31,7 +30,7 @@ def calibration(results: Sequence[Result]) -> Picture:
         "patients.",
         draw=partial(_draw, shown, labels),
         height=3.0 + style.legend_height(labels),
-        notes=footnotes(shown),
+        results=shown,
         note=shortlist_note(len(shown), len(results)),
         width=style.COLUMN,
     )

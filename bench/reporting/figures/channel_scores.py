@@ -11,7 +11,7 @@ from bench.data import Floats
 from bench.reporting.figures import style
 from bench.reporting.figures.head import MIN_MAP_CHANNELS, draw_map, flat_positions
 from bench.reporting.figures.picture import Picture
-from bench.reporting.formats.table import footnotes, number
+from bench.reporting.formats.table import number
 from bench.reporting.labels import full_labels
 from bench.reporting.settings import Setting, families, single_channel
 from bench.results import Result
@@ -47,13 +47,13 @@ def channel_scores(results: Sequence[Result]) -> list[Picture]:
             note += f"{n_unplaced} channels have no known place."
         picture = Picture(
             name="channels",
-            title=f"Balanced accuracy of each channel alone {scalp_map.first.symbols}",
+            title=f"Balanced accuracy of each channel alone {style.symbols(scalp_map.first)}",
             subject=subject,
             caption="Seen from above, nose up. Only the values at the sensors were measured; "
             "colour between them is interpolated.",
             draw=partial(_draw, scalp_map, limits),
             height=3.2,
-            notes=footnotes(scalp_map.by_channel.values()),
+            results=list(scalp_map.by_channel.values()),
             note=note,
         )
         pictures.append(picture)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from bench.metrics import CELLS
 from bench.reporting.figures import style
 from bench.reporting.figures.picture import Picture
-from bench.reporting.formats.table import footnotes, number
+from bench.reporting.formats.table import number
 from bench.reporting.labels import common_label
 from bench.reporting.shortlist import shortlist, shortlist_note
 from bench.reporting.words import PluginTitles, class_headings
@@ -26,9 +26,11 @@ class _Panel(NamedTuple):
     level: str
 
 
-def confusion(results: Sequence[Result], titles: PluginTitles | None = None) -> Picture:
+def confusion(
+    results: Sequence[Result], titles: PluginTitles | None = None, control: Sequence[str] = ()
+) -> Picture:
     """Draw a matrix for each level of the best results. Unless all fit in one, a row is a level."""
-    shown = shortlist(results, _MAX_COLUMNS)
+    shown = shortlist(results, _MAX_COLUMNS, control)
     labels = style.marked_labels(shown, 26, titles=titles)
     panels = [
         _Panel(label, result, level)
@@ -47,7 +49,7 @@ def confusion(results: Sequence[Result], titles: PluginTitles | None = None) -> 
         "the mean count of one repeat.",
         draw=partial(_draw, panels, n_columns),
         height=row_height * style.n_rows(len(panels), n_columns) + 0.2,
-        notes=footnotes(shown),
+        results=shown,
         note=shortlist_note(len(shown), len(results)),
         width=style.width_for(1.7 * n_columns),
     )

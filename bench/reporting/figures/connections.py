@@ -88,9 +88,9 @@ def _selected_pairs(measure: _Measure) -> list[Picture]:
         _picture(
             measure,
             kept_by_result[result],
-            title=f"Selected {measure.title} connections {result.symbols}",
+            title=f"Selected {measure.title} connections {style.symbols(result)}",
             subject=label,
-            notes=footnotes([result]),
+            notes=footnotes([result], concluded=True),
             note="Drawn: the pairs that were kept in more than half of the folds.",
         )
         for result, label in zip(shown, full_labels(shown), strict=True)

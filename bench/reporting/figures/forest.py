@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from bench.data import Floats
 from bench.reporting.figures import style
 from bench.reporting.figures.picture import Picture, full_height
-from bench.reporting.formats.table import footnotes, interval, number
+from bench.reporting.formats.table import interval, number
 from bench.reporting.labels import common_label, field_labels, number_repeated_labels
 from bench.reporting.settings import VALIDATION_FIELDS
 from bench.reporting.shortlist import by_method, shortlist, shortlist_note
@@ -41,34 +41,39 @@ class _Row:
         return height if self.result else height + 0.25
 
 
-def forest(results: Sequence[Result], published: _Published | None = None) -> Picture:
+def forest(
+    results: Sequence[Result], published: _Published | None = None, control: Sequence[str] = ()
+) -> Picture:
     """Draw as many of the best results as fit on a page. `published` has accuracies by id."""
     limit = min(len(results), _MAX_RESULTS)
     while True:
-        picture = _forest_of_best(results, limit, published or {})
+        picture = _forest_of_best(results, limit, published or {}, control)
         limit -= 2
         if limit < 1 or full_height(picture) <= style.PAGE_HEIGHT:
             return picture
 
 
-def _forest_of_best(results: Sequence[Result], limit: int, published: _Published) -> Picture:
-    shown = shortlist(results, limit)
+def _forest_of_best(
+    results: Sequence[Result], limit: int, published: _Published, control: Sequence[str]
+) -> Picture:
+    shown = shortlist(results, limit, control)
     rows = _rows(shown)
     subject = [common_label(shown)]
     if len({(result.dataset, result.n_subjects) for result in shown}) == 1:
         subject.append(f"{shown[0].n_subjects} people")
-    notes = footnotes(shown)
+    notes = []
     if any(published.get(result.id) for result in shown):
-        notes.append("¶ A star is the accuracy that the paper published, on its own cohort.")
+        notes.append("A star is the accuracy that the paper published, on its own cohort.")
     return Picture(
         name="forest",
-        title="Balanced accuracy with 95% intervals",
+        title="Plain balanced accuracy with 95% intervals",
         subject=", ".join(filter(None, subject)),
         caption="The intervals count people, not epochs. A filled circle is a score on unseen "
         "people, and an open diamond is not. The dashed line is chance.",
         draw=partial(_draw, rows, style.levels_of(shown), published),
         height=0.8 + _LINE_HEIGHT * sum(row.height for row in rows),
         notes=notes,
+        results=shown,
         note=shortlist_note(len(shown), len(results)),
     )
 

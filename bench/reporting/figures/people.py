@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from bench.data import THRESHOLD, Target
 from bench.reporting.figures import style
 from bench.reporting.figures.picture import Picture
-from bench.reporting.formats.table import footnotes
 from bench.results import Result
 
 _MAX_NAMED_PEOPLE = 70
@@ -42,14 +41,14 @@ def people(result: Result, label: str) -> Picture:
         names = [style.wrap(name, 16, max_lines=1) for name in frame["subject"]]
     return Picture(
         name="people",
-        title=f"Score of each person {result.symbols}",
+        title=f"Score of each person {style.symbols(result)}",
         subject=label,
         caption="A marker is the mean of a person's out-of-fold scores in all repeats, and its "
         "line spans their middle half. Above the dashed line the prediction is "
         f"{result.target.positive_class}. Open markers are wrong.",
         draw=partial(_draw, frame, names, result.target),
         height=2.2 + 0.045 * max(map(len, names), default=0),
-        notes=footnotes([result]),
+        results=[result],
     )
 
 

@@ -1,7 +1,6 @@
-"""A figure with its words. Title and footnotes are drawn into it, so they travel with the file."""
+"""A figure with its words. Of its notes, only the marks are drawn into it."""
 
 import io
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,8 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from bench.errors import BenchError
-from bench.files import replacing
-from bench.reporting.figures.style import MUTED, RC, WIDTH, wrap
+from bench.reporting.figures.style import MUTED, RC, WIDTH, leaks_unmarked, wrap
+from bench.reporting.formats.table import footnotes
+from bench.results import CAUTION_SYMBOL, MARKS, Result
 
 # In inches.
 _LINE_HEIGHT = 0.125
@@ -26,7 +26,8 @@ _TITLE_LETTERS_SHARE = 0.68  # the title's letters are larger
 _VECTOR_DPI = 100  # in a vector file, the only pixels are the smooth fields of scalp maps
 # Without dates, the same results give the same bytes.
 _METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
-_CAUTION_AND_ADVICE = re.compile(r"^(?P<first_sentence>! .*?[a-z)]\.) [A-Z`].*")
+_MARK_SYMBOLS = tuple(mark.symbol for mark in MARKS.values())
+_LEAK_NOTE = f"{CAUTION_SYMBOL} Leaky: this score does not apply to new people."
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,9 @@ class Picture:
         caption: How to read it; shown beside it on the page.
         draw: Fills an empty figure.
         height: Inches, without the title and the footnotes.
-        notes: The marks and cautions to explain beneath it.
-        note: A further footnote.
+        notes: Any notes, marks and cautions beside those of `results`.
+        note: What was left out of it, or the like.
+        results: Those whose scores it shows.
     """
 
     name: str
@@ -53,14 +55,27 @@ class Picture:
     notes: Sequence[str] = ()
     note: str = ""
     width: float = WIDTH
+    results: Sequence[Result] = ()
 
     @property
     def footnotes(self) -> list[str]:
-        """A caution's advice is about commands, so a figure has only its first sentence."""
-        footnotes = [_CAUTION_AND_ADVICE.sub(r"\g<first_sentence>", note) for note in self.notes]
-        if self.note:
-            footnotes.append(self.note)
-        return footnotes
+        """All its notes, marks and cautions. The conclusion speaks for the confounds."""
+        return list(dict.fromkeys([*footnotes(self.results, concluded=True), *self.notes]))
+
+    @property
+    def mark_notes(self) -> list[str]:
+        """What the symbols in it mean."""
+        notes = [note for note in self.footnotes if note.startswith(_MARK_SYMBOLS)]
+        if any(map(leaks_unmarked, self.results)):
+            notes.append(_LEAK_NOTE)
+        return notes
+
+    @property
+    def explanations(self) -> list[str]:
+        """How to read it, without the marks and cautions."""
+        symbols = (*_MARK_SYMBOLS, CAUTION_SYMBOL)
+        notes = [note for note in self.notes if not note.startswith(symbols)]
+        return [text for text in (self.caption, *notes, self.note) if text]
 
 
 class _Frame(NamedTuple):
@@ -131,7 +146,8 @@ def full_height(picture: Picture) -> float:
 
 def _frame(picture: Picture, titled: bool) -> _Frame:
     n_letters = int(picture.width * _LETTERS_PER_INCH)
-    footer = "\n".join(wrap(note, n_letters) for note in picture.footnotes)
+    mark_names = [note.partition(":")[0].removesuffix(".") for note in picture.mark_notes]
+    footer = wrap(".  ".join(mark_names), n_letters)
     if not titled:
         return _Frame("", "", footer)
     title = wrap(picture.title, int(n_letters * _TITLE_LETTERS_SHARE))
@@ -163,10 +179,3 @@ def figure_format(path: Path) -> str:
     if format not in _METADATA or path.is_dir():
         raise BenchError(f"--plot {path}: name a file that ends in .png, .svg or .pdf")
     return format
-
-
-def save_picture(picture: Picture, path: Path) -> None:
-    """Write a picture in the format that the file's name asks for."""
-    format = figure_format(path)
-    with replacing(path.expanduser()) as draft:
-        draft.write_bytes(export(picture, [format])[format])

@@ -12,7 +12,7 @@ from bench.data import SCORE_DECIMALS, Array, Floats
 from bench.metrics import Scored
 from bench.reporting.figures import style
 from bench.reporting.figures.picture import Picture
-from bench.reporting.formats.table import footnotes, number
+from bench.reporting.formats.table import number
 from bench.reporting.labels import common_label
 from bench.reporting.shortlist import shortlist, shortlist_note
 from bench.reporting.words import PluginTitles, sentence_case
@@ -23,9 +23,11 @@ _BAND_FPR = np.linspace(0.001, 0.999, 21)  # the false positive rates of the con
 _DASHES = ("-", (0, (5, 1.2)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2.5, 1.2)), (0, (8, 2)))
 
 
-def roc(results: Sequence[Result], titles: PluginTitles | None = None) -> Picture:
+def roc(
+    results: Sequence[Result], titles: PluginTitles | None = None, control: Sequence[str] = ()
+) -> Picture:
     """Draw the curves of the best results, those on unseen people first."""
-    best = shortlist(results, len(style.SERIES))
+    best = shortlist(results, len(style.SERIES), control)
     shown = sorted(best, key=lambda result: not result.subject_wise)
     levels = style.levels_of(shown)
     names = style.marked_labels(shown, 95 if len(levels) > 1 else 40, titles=titles)
@@ -34,7 +36,7 @@ def roc(results: Sequence[Result], titles: PluginTitles | None = None) -> Pictur
         areas = [number(getattr(result, level)["auc"], ".2f").text for level in levels]
         labels.append(f"AUC {' / '.join(areas)}   {name}")
     caption = (
-        "Out-of-fold scores, pooled over the folds; with repeats, the mean of their curves. "
+        "Plain out-of-fold scores, pooled over the folds; with repeats, the mean of their curves. "
         f"{sentence_case(shown[0].target.positive_class)} is the positive class. The band is the "
         "first curve's 95% interval per person, at each specificity."
     )
@@ -47,7 +49,7 @@ def roc(results: Sequence[Result], titles: PluginTitles | None = None) -> Pictur
         caption=caption,
         draw=partial(_draw, shown, levels, labels),
         height=3.1 + style.legend_height(labels),
-        notes=footnotes(shown),
+        results=shown,
         note=shortlist_note(len(shown), len(results)),
         width=style.width_for(3.4 * len(levels)),
     )

@@ -12,7 +12,8 @@ from bench.data import Source, Target
 from bench.errors import BenchError, counted
 from bench.extraction import Equipment, Survey, find_equipment
 from bench.reporting.figures import style
-from bench.reporting.figures.picture import Picture, save_picture
+from bench.reporting.figures.captions import save_picture
+from bench.reporting.figures.picture import Picture
 from bench.signal import FINGERPRINT_STEP_HZ
 
 _FIRST_BIN = 2

@@ -12,11 +12,10 @@ from matplotlib.figure import Figure
 
 from bench.data import Target
 from bench.reporting.formats.escaping import plain
-from bench.reporting.formats.table import with_symbols
 from bench.reporting.labels import distinct_labels
 from bench.reporting.settings import Setting
 from bench.reporting.words import PluginTitles, class_headings
-from bench.results import Result
+from bench.results import CAUTION_SYMBOL, Result, mark_symbols
 
 WIDTH, COLUMN, PAGE_HEIGHT = 7.0, 3.4, 9.0  # inches, of a journal's page and of one column
 INK, MUTED, FAINT = "#1a1a1a", "#595959", "#e4e4e4"
@@ -95,7 +94,17 @@ def marked_labels(
 
 def marked(label: str, result: Result, width: int) -> str:
     """Wrap a label first, so that cutting it short never loses the result's marks."""
-    return with_symbols(wrap(label, width), result)
+    return f"{wrap(label, width)} {symbols(result)}".strip()
+
+
+def symbols(result: Result) -> str:
+    """Return the symbols of a result's marks. Of its cautions, only a leak shows in a picture."""
+    return mark_symbols(result.marks) + (CAUTION_SYMBOL if leaks_unmarked(result) else "")
+
+
+def leaks_unmarked(result: Result) -> bool:
+    """Whether it is leaky for a reason that has no mark, such as a person with two ids."""
+    return result.subject_wise and bool(result.cautions) and result.conclusion.verdict == "leaky"
 
 
 def width_for(inches: float) -> float:

@@ -12,7 +12,6 @@ from matplotlib.ticker import MaxNLocator
 from bench.data import Floats
 from bench.reporting.figures import style
 from bench.reporting.figures.picture import Picture
-from bench.reporting.formats.table import footnotes
 from bench.reporting.labels import common_label
 from bench.reporting.shortlist import shortlist, shortlist_note
 from bench.results import Result
@@ -44,7 +43,7 @@ def subset_sizes(results: Sequence[Result]) -> list[Picture]:
         "thin line is one training fold, the thick line their mean, and a dot the size kept.",
         draw=partial(_draw, shown, n_columns),
         height=2.0 * style.n_rows(len(shown), n_columns),
-        notes=footnotes(shown),
+        results=shown,
         note=shortlist_note(len(shown), len(with_curves)),
         width=style.WIDTH if n_columns > 1 else style.COLUMN,
     )

@@ -15,7 +15,6 @@ from matplotlib.transforms import ScaledTranslation
 from bench.data import Floats
 from bench.reporting.figures import style
 from bench.reporting.figures.picture import Picture
-from bench.reporting.formats.table import footnotes
 from bench.reporting.labels import common_label
 from bench.reporting.settings import Setting, families, settings
 from bench.reporting.shortlist import merit
@@ -90,7 +89,7 @@ def _sweep(setting: Setting, curves: Sequence[_Curve]) -> Picture:
         symbols = ""
     else:  # one curve needs no legend, so its marks go in the title
         labels = []
-        symbols = firsts[0].symbols
+        symbols = style.symbols(firsts[0])
     note = ""
     if len(shown) < len(curves):
         note = f"Drawn: the best {len(shown)} of {len(curves)} curves."
@@ -103,7 +102,7 @@ def _sweep(setting: Setting, curves: Sequence[_Curve]) -> Picture:
         "people.",
         draw=partial(_draw, axis_name, shown, labels, style.levels_of(firsts)),
         height=2.5 + style.legend_height(labels),
-        notes=footnotes(result for curve in shown for result in curve.values()),
+        results=[result for curve in shown for result in curve.values()],
         note=note,
     )
 

@@ -18,6 +18,7 @@ from bench.runner import Runner
 
 log = logging.getLogger("bench")
 _MAX_SECTIONS = 4
+_NO_TEST = "Pictures of features describe all the people, and are not a test score."
 
 
 def feature_sections(
@@ -55,5 +56,4 @@ def _feature_section(
         *correlations(profile),
         *embedding(profile),
     ]
-    about = f"{profile.name}. These pictures describe all the people; they are no test score."
-    return Section(title, [about, *profile.notes], pictures=pictures)
+    return Section(title, [f"{profile.name}.", _NO_TEST, *profile.notes], pictures=pictures)

@@ -4,12 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from bench.reporting.formats.table import footnotes
+from bench.analysis import winners_of
+from bench.data import covariate_names
+from bench.reporting.figures.conclusion import conclusion_pictures
+from bench.reporting.figures.picture import Picture
+from bench.reporting.findings import Finding, findings_of
 from bench.reporting.html.audit_sections import audit_section, reliance_sections
 from bench.reporting.html.cohort_section import cohort_section
-from bench.reporting.html.conclusion import conclusion
 from bench.reporting.html.feature_sections import feature_sections
 from bench.reporting.html.methods.text import Methods, write_methods
+from bench.reporting.html.said_once import opening_notes, without_repeated_notes
 from bench.reporting.html.score_sections import results_section, study_sections
 from bench.reporting.html.section import Section
 from bench.reporting.html.study_labels import results_of_grids, titled_grids
@@ -27,13 +31,17 @@ class Outline:
     """A whole report, before its figures are drawn.
 
     Attributes:
-        conclusion: What can be expected on new people, for each cohort.
+        findings: The conclusion for each cohort.
+        pictures: The figure of the conclusion, if there is one.
+        control: The covariates of `--control`.
         lead: What was measured and when, and what the report lacks.
         marks: The footnotes of the results' marks and cautions.
     """
 
     title: str
-    conclusion: Sequence[str]
+    findings: Sequence[Finding]
+    pictures: Sequence[Picture]
+    control: Sequence[str]
     lead: Sequence[str]
     marks: Sequence[str]
     sections: Sequence[Section]
@@ -50,15 +58,17 @@ def make_outline(
     added: AddedMetrics,
 ) -> Outline:
     """`gaps` say what was wanted for the report and could not be had. `moved` is `--data`."""
+    control = covariate_names(added.control)
+    grids = titled_grids(study, results) if study else {}
+    concluded = results_of_grids(grids) or results
+    winners = winners_of(concluded, control)
+    findings = findings_of(concluded, winners, control)
     if study:
         title = study.title
-        grids = titled_grids(study, results)
-        conclusions = conclusion(results_of_grids(grids))
-        score_sections = study_sections(study, grids)
+        score_sections = study_sections(study, grids, control)
     else:
         title = common_label(results) or f"Comparison of {_count(results)}"
-        conclusions = conclusion(results)
-        score_sections = [results_section(results)]
+        score_sections = [results_section(results, winners, control)]
     added_tables = added.tables(results, "Result", distinct_labels(results))
     if added_tables:
         score_sections.append(Section("Further metrics", tables=added_tables))
@@ -70,14 +80,17 @@ def make_outline(
         *feature_sections(results, runner, moved),
         *_cleaning_sections(results),
     ]
+    marks = opening_notes(results)
     return Outline(
         title=title,
-        conclusion=conclusions,
+        findings=findings,
+        pictures=conclusion_pictures(findings),
+        control=control,
         lead=[*_lead(results, study, audits), *gaps],
-        marks=footnotes(results),
-        sections=sections,
+        marks=marks,
+        sections=without_repeated_notes(sections, results, marks),
         methods=write_methods(
-            results, added.control or (), StoredResults(runner.workdir).count_others(results)
+            results, control, StoredResults(runner.workdir).count_others(results)
         ),
     )
 
@@ -98,9 +111,7 @@ def _lead(
     lines = [summary]
     n_with_warnings = sum(1 for audit in audits if audit.warnings)
     if n_with_warnings:
-        lines.append(
-            f"Audits with warnings: {n_with_warnings} of {len(audits)}. Read them below first."
-        )
+        lines.append(f"Audits with warnings: {n_with_warnings} of {len(audits)}.")
     return lines
 
 

@@ -13,15 +13,18 @@ import jinja2
 from bench.errors import describe
 from bench.execution import progress_bar
 from bench.files import replacing
+from bench.reporting.figures.captions import caption_text, save_caption
 from bench.reporting.figures.picture import Picture, export
 from bench.reporting.formats.escaping import plain
 from bench.reporting.formats.grid import numeric_columns
 from bench.reporting.html.bibtex import bibtex
 from bench.reporting.html.outline import Outline
+from bench.reporting.html.said_once import page_captions
 
 log = logging.getLogger("bench")
 _FILE_FORMATS = ("pdf", "svg", "png")
 _PIXELS_PER_INCH = 128
+_MIN_PIXELS_PER_INCH = 104  # the letters stay readable, and one column fits a phone
 # Where a line may break in a spec, so that a long one does not push the scores out of view.
 _BREAK = re.compile(r"(?<=[:,+])(?=[A-Za-z])")
 
@@ -36,7 +39,7 @@ class _Drawn:
 
 
 def write_page(outline: Outline, out: Path, folder: Path | None, titled: bool = True) -> None:
-    """Write the page, and with a `folder` the BibTeX and each figure as PDF, SVG and PNG."""
+    """Write the page, and with a `folder` the BibTeX and each figure in each format, captioned."""
     pictures = named_pictures(outline)
     if folder:
         with replacing(folder / "references.bib") as draft:
@@ -48,14 +51,19 @@ def write_page(outline: Outline, out: Path, folder: Path | None, titled: bool = 
             drawn[id(picture)] = figure
             if figure.source:
                 advance(1)
+                if folder:
+                    caption = caption_text(picture, outline.findings, outline.control)
+                    save_caption(caption, folder / stem)
     page = _render(outline, drawn)
     with replacing(out) as draft:
         draft.write_text(page, encoding="utf-8", errors="backslashreplace")
 
 
 def named_pictures(outline: Outline) -> dict[str, Picture]:
-    """Return the pictures under the names of their files, such as `02-forest`."""
-    pictures = [picture for section in outline.sections for picture in section.pictures]
+    """Return the pictures under the names of their files, such as `03-forest`."""
+    pictures = list(outline.pictures)
+    for section in outline.sections:
+        pictures += section.pictures
     named = {}
     for number, picture in enumerate(pictures, 1):
         slug = re.sub("[^a-z0-9]+", "-", picture.name.lower())[:60]
@@ -99,6 +107,8 @@ def _render(outline: Outline, drawn: Mapping[int, _Drawn]) -> str:
         outline=outline,
         bibtex=bibtex,
         drawn=lambda picture: drawn[id(picture)],
+        captions=page_captions(list(named_pictures(outline).values())),
+        min_pixels_per_inch=_MIN_PIXELS_PER_INCH,
         numeric_columns=numeric_columns,
         split_at_breaks=_BREAK.split,
         pixels_per_inch=_PIXELS_PER_INCH,

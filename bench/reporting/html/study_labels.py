@@ -53,15 +53,8 @@ def _axis_phrase(axis: str, label: str) -> str:
 
 
 def results_of_grids(grids: Mapping[str, Sequence[Result]]) -> list[Result]:
-    """Return each result once. Among several grids, a title gains its grid's name."""
-    by_id = {}
-    for name, results in grids.items():
-        for result in results:
-            if len(grids) > 1 and result.title:
-                by_id[result.id] = replace(result, title=f"{result.title} ({name})")
-            else:
-                by_id[result.id] = result
-    return list(by_id.values())
+    """Return each result once."""
+    return list({result.id: result for results in grids.values() for result in results}.values())
 
 
 def published_by_id(

@@ -166,9 +166,9 @@ def _tables(result: Result) -> dict[str, pd.DataFrame]:
 
 
 def write_figures(result: Result, folder: Path, titles: PluginTitles | None = None) -> None:
-    """Add the result's main figures to a folder, as PNG."""
+    """Add the result's main figures to a folder, as PNG, each with its caption."""
     # Here, so that a run that logs nothing new never imports Matplotlib.
-    from bench.reporting import confusion, export, people, roc
+    from bench.reporting import caption_text, confusion, export, people, roc, save_caption
 
     (label,) = full_labels([result], titles=titles)
     pictures = [confusion([result], titles), people(result, label)]
@@ -177,6 +177,7 @@ def write_figures(result: Result, folder: Path, titles: PluginTitles | None = No
     for picture in pictures:
         png = export(picture, ["png"], _DPI)["png"]
         (folder / f"{picture.name}.png").write_bytes(png)
+        save_caption(caption_text(picture), folder / picture.name)
 
 
 def write_artifacts(result: Result, stored: Path, folder: Path) -> None:

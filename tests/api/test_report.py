@@ -54,7 +54,7 @@ def test_a_report_works_offline_in_a_browser_and_shows_markup_as_text(cli, page,
 
     assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
     assert page.locator("script, .failure, td img").count() == 0
-    assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 9
+    assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 10
     assert MIXES_PEOPLE.meaning in page.inner_text("header")
     page.get_by_text("Score of each person", exact=True).click()
     for subject in NAMES:
@@ -65,13 +65,18 @@ def test_a_report_works_offline_in_a_browser_and_shows_markup_as_text(cli, page,
     assert rb"$\frac{$" in svg
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    widths = page.evaluate("[...document.images].map(image => image.width)")
+    assert widths[0] < 390  # the conclusion needs no scrolling
+    assert page.get_by_alt_text("ROC curves").bounding_box()["width"] > 700
     assert events == []
 
 
 def test_figures_are_saved_in_three_formats(out, tmp_path):
     bench.register("feature", "overall", lambda x: {bench.Column("sd"): x.std(axis=(1, 2))})
     bench.report(run(features="overall"), out=out, figures=tmp_path / "new" / "figures", jobs=1)
-    for stem in ("01-spectra", "02-forest", "03-roc", "04-calibration", "05-confusion"):
+    for stem in ("01-conclusion", "02-spectra", "03-forest", "04-roc", "06-confusion"):
+        caption = (tmp_path / "new/figures" / f"{stem}.caption.txt").read_text("utf-8")
+        assert "Conclusion" in caption
         for suffix, start in (("pdf", b"%PDF"), ("svg", b"<?xml"), ("png", b"\x89PNG")):
             assert (tmp_path / "new/figures" / f"{stem}.{suffix}").read_bytes().startswith(start)
 
@@ -98,6 +103,7 @@ def test_changed_or_missing_data_costs_only_the_pictures_of_features(change, out
         catalogue.cache_clear()
     bench.report(results, out=out, jobs=1)
     assert [picture.name for picture in undrawn] == [
+        "conclusion",
         "forest",
         "roc",
         "calibration",
@@ -153,6 +159,7 @@ def test_mistakes_are_refused_and_an_old_report_is_kept(cli, out, tmp_path):
 def test_a_tracked_run_has_its_main_figures_in_mlflow(workdir):
     run(track=True)
     assert {p.name for p in workdir.rglob("*.png")} == {"roc.png", "confusion.png", "people.png"}
+    assert "Conclusion: " in next(workdir.rglob("roc.caption.txt")).read_text("utf-8")
 
 
 def test_data_finds_recordings_that_have_moved(cli, out, undrawn, tmp_path):

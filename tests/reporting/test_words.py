@@ -3,15 +3,16 @@
 import pytest
 
 import bench
+from bench.analysis import winners_of
 from bench.plugin import Spec, catalogue, configure
 from bench.reporting.figures import style
 from bench.reporting.figures.forest import forest
 from bench.reporting.figures.picture import export, full_height
+from bench.reporting.findings import findings_of
 from bench.reporting.html.bibtex import bibtex
-from bench.reporting.html.conclusion import conclusion
 from bench.reporting.html.methods.text import write_methods
 from bench.reporting.html.methods.wording import wording
-from bench.reporting.labels import distinct_labels, full_labels
+from bench.reporting.labels import distinct_labels, full_labels, method_labels
 from bench.results import MARKS
 from bench.runner import plugin_record
 from tests.support.cohorts import SMALL, run
@@ -66,6 +67,8 @@ def test_python_gets_figures_and_svg_keeps_its_text():
     assert {figure.get_figwidth() for figure in figures.values()} <= {style.COLUMN, style.WIDTH}
     assert "ROC curves" not in [text.get_text() for text in figures["roc"].texts]
     assert sum(len(axes.collections) for axes in figures["roc"].axes) >= 1  # the band
+    assert next(iter(figures)) == "conclusion"
+    assert f"Conclusion: {results[0].conclusion.verdict}." in figures["roc"].get_label()
     assert figures["boxes"].axes[0].get_ylabel() == "log10 µV²"
     assert b">Balanced accuracy</text>" in export(forest(results), ["svg"])["svg"]
 
@@ -84,5 +87,11 @@ def test_published_figures_are_fractions_and_other_cohorts_come_last():
 
 def test_the_conclusion_covers_a_cohort_however_it_was_typed():
     results = [*run(clf="lda"), *run(dataset=f"{SMALL}:seed=0", clf="logreg")]
-    (text,) = conclusion(results)
-    assert "The best of 2 methods" in text
+    (finding,) = findings_of(results, winners_of(results))
+    assert finding.winner.methods == 2
+
+
+def test_a_method_is_named_by_its_features_and_classifier_and_not_by_a_filter():
+    results = [*run(clf="lda", preprocess="bandpass"), *run(clf="lda", preprocess="reref")]
+    for label in (*method_labels(results), *distinct_labels(results)):
+        assert label.startswith("Hjorth parameters, LDA, ")

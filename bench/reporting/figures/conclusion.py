@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bench.data import is_known
-from bench.metrics import auc_interval
+from bench.metrics import auc_interval, design_effect
 from bench.reporting.figures import style
 from bench.reporting.figures.picture import Picture
 from bench.reporting.findings import Finding
@@ -108,7 +108,8 @@ def _confound_alone(result: Result, names: Sequence[str], auc: float) -> Estimat
     is_complete = np.all([is_known(values) for values in evidence.values_of(names)], axis=0)
     labels = evidence.scored.across_repeats().labels[is_complete]
     n_negative, n_positive = result.target.class_counts(labels)
-    ci = auc_interval(auc, n_positive, n_negative)
+    # That model is cross-validated too. Its AUC stands in for its balanced accuracy.
+    ci = auc_interval(auc, n_positive, n_negative, design_effect(auc))
     return Estimate(f"No EEG, only {listed(names)}", auc, ci, style.VERMILION, "s")
 
 

@@ -9,7 +9,7 @@ from bench.reporting.figures.picture import Picture
 from bench.reporting.formats.repeats import without_repeats
 from bench.reporting.formats.table import Table, caution_note, footnotes
 from bench.reporting.html.section import Section
-from bench.reporting.words import sentences
+from bench.reporting.words import listed, sentences
 from bench.results import CAUTION_SYMBOL, Result, beyond_conclusion, by_cause
 
 
@@ -74,7 +74,7 @@ def page_captions(pictures: Sequence[Picture]) -> list[str]:
         new = [text for text in own_sentences if text not in first_figure]
         first_figure.update(dict.fromkeys(new, number))
         if earlier:
-            figures = " and ".join(map(str, sorted(set(earlier))))
-            new.append(f"The notes under figure {figures} also apply to figure {number}.")
+            figures = listed(f"figure {other}" for other in sorted(set(earlier)))
+            new.append(f"The notes under {figures} also apply to figure {number}.")
         captions.append(" ".join(new))
     return captions

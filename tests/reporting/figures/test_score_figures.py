@@ -6,9 +6,11 @@ import pytest
 from sklearn import metrics
 
 import bench
+from bench.analysis import conclusion_merit
 from bench.data import DEPRESSION
 from bench.metrics import Scored
 from bench.reporting.figures import style
+from bench.reporting.figures.captions import caption_text
 from bench.reporting.figures.channel_scores import channel_scores
 from bench.reporting.figures.confusion import confusion
 from bench.reporting.figures.forest import forest
@@ -83,8 +85,10 @@ def test_every_figure_of_a_marked_result_explains_its_marks(results):
     pictures = [forest(results), roc(results), confusion(results), people(results[0], "")]
     for picture in [*pictures, *sweeps(results)]:
         svg = export(picture, ["svg"])["svg"].decode()
-        assert "† " + MIXES_PEOPLE.meaning[:30] in svg
-        assert "§ " + SIMULATED.meaning in svg
+        assert "† Mixes people" in svg
+        assert "§ Simulated cohort" in svg
+        assert MIXES_PEOPLE.meaning in caption_text(picture)
+        assert SIMULATED.meaning in caption_text(picture)
 
 
 def test_a_sweep_includes_the_default_and_has_a_line_for_each_protocol(results):
@@ -137,7 +141,7 @@ def test_any_selector_that_stores_sizes_and_scores_gets_a_curve(details, count):
 
 
 def test_a_cut_ranks_methods_on_unseen_people_and_owns_up(results):
-    best = max(results[1::2], key=lambda result: result.subject["balanced_accuracy"])
+    best = max(results[1::2], key=conclusion_merit)
     assert shortlist(results, 1) == [best]
     assert {result.classifier for result in shortlist(results, 2)} == {best.classifier}
     assert "4 of 6 results" in confusion(results).note

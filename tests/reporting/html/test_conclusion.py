@@ -18,7 +18,7 @@ from bench.reporting.words import sentences
 from tests.support.cohorts import noise, register_cohort, run
 from tests.support.figures import texts
 
-SIZE = "simulated:subjects=60:seconds=10"
+SIZE = "simulated:subjects=60:duration=10"
 CONFOUNDED = f"{SIZE}:effect=0:setup=0.85"
 
 

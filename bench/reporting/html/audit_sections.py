@@ -9,19 +9,23 @@ from bench.reporting.html.section import MAX_OPEN_TABLES, Section
 from bench.reporting.labels import by_id, full_labels
 from bench.reporting.tables.audit import audit_tables
 from bench.reporting.tables.explanation import explanation_tables
-from bench.results import Result
+from bench.results import Result, conclusion_of
 from bench.store import Audit, Workdir
 
 
-def audit_section(audits: Sequence[Audit], results: Sequence[Result]) -> Section:
+def audit_section(
+    audits: Sequence[Audit], results: Sequence[Result], control: Sequence[str]
+) -> Section:
     if not audits:
         advice = "Add --audit to check for leaks, chance and confounds."
         return Section("Audit", [f"None of these results has been audited. {advice}"])
     names = by_id(results, full_labels(results))
+    audited = {result.id: result for result in results}
     open_tables: list[Table] = []
     folded_tables: list[Table] = []
     for index, audit in enumerate(audits):
-        tables = audit_tables(audit.model_copy(update={"name": names[audit.id]}))
+        named = audit.model_copy(update={"name": names[audit.id]})
+        tables = audit_tables(named, conclusion_of(audited[audit.id], control))
         if index < MAX_OPEN_TABLES:
             open_tables += tables
         else:

@@ -75,7 +75,7 @@ def make_outline(
     sections = [
         cohort_section(results, runner, moved),
         *score_sections,
-        audit_section(audits, results),
+        audit_section(audits, results, control),
         *reliance_sections(results, runner.workdir),
         *feature_sections(results, runner, moved),
         *_cleaning_sections(results),

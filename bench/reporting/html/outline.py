@@ -59,10 +59,9 @@ def make_outline(
 ) -> Outline:
     """`gaps` say what was wanted for the report and could not be had. `moved` is `--data`."""
     control = covariate_names(added.control)
+    winners = winners_of(results, control)  # first, so that titled copies share the conclusions
     grids = titled_grids(study, results) if study else {}
-    concluded = results_of_grids(grids) or results
-    winners = winners_of(concluded, control)
-    findings = findings_of(concluded, winners, control)
+    findings = findings_of(results_of_grids(grids) or results, winners, control)
     if study:
         title = study.title
         score_sections = study_sections(study, grids, control)

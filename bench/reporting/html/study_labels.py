@@ -1,7 +1,7 @@
 """A study's results under the study's own labels."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from copy import copy
 
 from bench.reporting.labels import field_labels
 from bench.reporting.settings import VALIDATION_FIELDS
@@ -35,9 +35,16 @@ def _titled(points: Sequence[GridResult], results: Sequence[Result]) -> list[Res
         if len(set(labels)) > 1 and not _match_one_to_one(labels, validations):
             axes.append(axis)
     return [
-        replace(result, title=", ".join(_axis_phrase(axis, point.labels[axis]) for axis in axes))
+        _with_title(result, ", ".join(_axis_phrase(axis, point.labels[axis]) for axis in axes))
         for result, point in zip(results, points, strict=True)
     ]
+
+
+def _with_title(result: Result, title: str) -> Result:
+    """Unlike `replace`, a copy keeps the metrics and conclusions, which are slow to compute."""
+    titled = copy(result)
+    object.__setattr__(titled, "title", title)
+    return titled
 
 
 def _match_one_to_one(first: Sequence[str], second: Sequence[str]) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from bench.data import Array, Caution, Floats
+from bench.learning import Filler
 
 _MIN_PEOPLE = 8
 _MARGIN = 1.25  # over the distance that 95% of the training people stay within
@@ -15,8 +16,7 @@ def summarise_features(means: Floats) -> tuple[dict[str, Array], float | None]:
     n = len(means)
     if n < _MIN_PEOPLE:
         return {}, None
-    medians = np.nanmedian(np.nan_to_num(means), axis=0)
-    means = np.where(np.isnan(means), medians, means)
+    means = Filler.fit(means).apply(means)
     centre = means.mean(axis=0)
     spread = means.std(axis=0)
 

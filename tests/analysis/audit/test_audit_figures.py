@@ -8,7 +8,7 @@ import pytest
 
 import bench
 from bench.analysis.audit import examination, refitting, same_person
-from bench.analysis.audit.candidates import candidate_confounds
+from bench.analysis.audit.candidates import _recording_measures
 from bench.analysis.audit.refitting import Headline
 from bench.data import DEPRESSION
 from bench.execution import InlineExecutor
@@ -17,12 +17,12 @@ from bench.runner import Design, make_plan
 from tests.support.tables import made_up_table
 
 
-def test_lost_epochs_are_a_share_of_all_epochs_averaged_by_person():
-    recordings = pd.DataFrame(
-        {"person": ["a", "a", "b"], "epochs": [9, 5, 6], "epochs_lost": [1, 5, 2]}
-    ).assign(date=None, file_channels=19, sfreq=128, duration=60, cleaning=[{}, {}, {}])
-    shares = candidate_confounds(recordings, {}, {})["epochs_lost"]
-    assert shares.squeeze().to_dict() == pytest.approx({"a": (0.1 + 0.5) / 2, "b": 0.25})
+def test_lost_epochs_are_a_share_of_all_epochs():
+    recordings = pd.DataFrame({"epochs": [9, 5, 6], "epochs_lost": [1, 5, 2]}).assign(
+        date=None, file_channels=19, sfreq=128, duration=60, cleaning=[{}, {}, {}]
+    )
+    shares = _recording_measures(recordings, {})["epochs_lost"]
+    assert shares.squeeze().tolist() == pytest.approx([0.1, 0.5, 0.25])
 
 
 @pytest.mark.parametrize(

@@ -76,11 +76,12 @@ def test_it_warns_when_clearly_over_a_tenth_of_the_tested_people_flip(n_up, n_do
     counts = [n_up, n_down, 40 - n_up - n_down, 10]
     before = np.repeat([0.4, 0.6, 0.1, 0.9], counts)
     after = np.repeat([0.6, 0.4, 0.3, np.nan], counts)
-    check = _judge("stress_gain", before, after, DEPRESSION)
+    check = _judge("stress_gain", before, after, DEPRESSION, applies=True)
     assert (check.value, check.verdict) == ((n_up + n_down) / 40, verdict)
     assert check.ci == pytest.approx(proportion_confint(n_up + n_down, 40, method="wilson"))
     assert check.reason == f"Of 40: {n_up} to depressed, {n_down} to healthy"
 
 
 def test_with_no_epoch_left_nothing_is_checked():
-    assert _judge("stress_gain", np.ones(3), np.full(3, np.nan), DEPRESSION).verdict == "unchecked"
+    check = _judge("stress_gain", np.ones(3), np.full(3, np.nan), DEPRESSION, applies=True)
+    assert check.verdict == "unchecked"

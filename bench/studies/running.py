@@ -44,7 +44,6 @@ class Study(ShownAsTables):
     record: StudyRecord
     tables: Sequence[Table]
     results: Results
-    _printed: Sequence[Table] = ()  # ranked by the conclusion, and ending on it
 
     def __repr__(self) -> str:
         return self.render()
@@ -59,9 +58,21 @@ class Study(ShownAsTables):
         if format == "json":
             return render_json(self.to_dict())
         about = Table(self.record.title, ["About this run"], [[note] for note in self.record.notes])
-        if format == "csv" or not self._printed:
-            return render([about, *self.tables], format)
-        return render([about, *self._printed], format)
+        tables = self.tables if format == "csv" else self._printed_tables()
+        return render([about, *tables], format)
+
+    def _printed_tables(self) -> Sequence[Table]:
+        return self.tables
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _ConcludedStudy(Study):
+    """A study whose `printed` tables rank by the conclusion and end on it. They are not public."""
+
+    printed: Sequence[Table]
+
+    def _printed_tables(self) -> Sequence[Table]:
+        return self.printed
 
 
 @for_programs
@@ -147,7 +158,7 @@ def study(
     results = _distinct(outcome.results.values())
     if not dry_run:
         _store(runner.workdir, record, results, track)
-    return Study(record, tables, results, printed)
+    return _ConcludedStudy(record, tables, results, printed)
 
 
 class _Outcome(NamedTuple):

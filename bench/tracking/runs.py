@@ -182,7 +182,7 @@ def log_result(
 ) -> None:
     """Log one result as one run. Figures are left off the many children of a study."""
     with open_run(connection, name, {**contents.tags(result), **(tags or {})}) as run_id:
-        points = [*metric_points(result), *conclusion_points(result.conclusion, {})]
+        points = [*conclusion_points(result.conclusion, {}), *metric_points(result)]
         log_values(connection, run_id, contents.parameters(result), points)
         connection.client.log_inputs(run_id, [contents.dataset_input(result)])
         with tempfile.TemporaryDirectory() as folder:

@@ -27,7 +27,7 @@ from bench.tracking.runs import renew_earlier_runs, tracking
 log = logging.getLogger("bench")
 HOST = "127.0.0.1"
 _COLUMN_WIDTHS = {  # in pixels
-    "attributes.`Run Name`": 480,
+    "attributes.`Run Name`": 380,
     f"tags.`{VERDICT_TAG}`": 120,
     f"metrics.`{FIGURE}`": 150,
     f"metrics.`{FIGURE}_low`": 170,

@@ -69,7 +69,7 @@ def test_any_covariate_is_audited_and_its_warning_joins_the_result_also_in_mlflo
     found = audit(with_attributes(attributes), 19, track=True)
     assert [check.name for check in found.warnings if "stress" not in check.name] == ["site"]
     assert {"phq-9", "group"} & {check.name for check in found.checks} == set()
-    assert found["date (covariate)"].verdict == "ok"
+    assert found["date"].verdict == "ok"
     assert "site" in found.conclusion.adjusted_for
     caution = bench.load_result(found.id).cautions[-1]
     assert caution.text.startswith("Site alone predicts the label (balanced accuracy 0.90)")

@@ -75,7 +75,7 @@ def test_the_card_has_the_score_its_cautions_and_what_is_held(cli, tmp_path):
     result = bench.load_result(card["result_id"])
     assert card["score"]["balanced_accuracy"] == result.subject["balanced_accuracy"]
     assert card["people"] == {"healthy": 6, "depressed": 6}
-    assert [caution["name"] for caution in card["cautions"]] == ["setup"]
+    assert [caution["name"] for caution in card["cautions"]] == ["setup", "gain"]
     assert card["holds"][0].startswith("The features of 24 of the 24 training rows")
     assert "no diagnosis" in cli.ok("predict", out).out
     again = cli("train --jobs 1 --no-track --format json", result.id, "--out", out).json["model"]

@@ -36,7 +36,7 @@ def explain(
     explanation = bench.explain(
         id_or_file, permutations=permutations, track=track, **running.start(), **settings
     )
-    conclusion = bench.load_result(explanation.id, running.workdir).conclusion
-    print(render_explanation(explanation, format, conclusion))
+    result = bench.load_result(explanation.id, running.workdir)
+    print(render_explanation(explanation, format, result.conclusion))
     if plot:
-        save_picture(reliance(explanation, explanation.name), plot)
+        save_picture(reliance(explanation, explanation.name, [result]), plot)

@@ -19,7 +19,8 @@ def test_a_report_on_other_classes_uses_only_their_names():
     results = [dataclasses.replace(result, record=record)]
     with Runner(jobs=1) as runner:
         outline = make_outline(results, None, [], [], runner, {}, AddedMetrics())
-    shown = [render(run_tables(results)), *outline.conclusion, *outline.methods.paragraphs]
+    shown = [render(run_tables(results)), *outline.methods.paragraphs]
+    shown += [finding.winner.text for finding in outline.findings]
     for section in outline.sections:
         shown += [*section.notes, render([*section.tables, *section.folded])]
     for picture in named_pictures(outline).values():

@@ -15,6 +15,7 @@ from bench.reporting.figures import style
 from bench.reporting.figures.head import MIN_MAP_CHANNELS, draw_map, flat_positions
 from bench.reporting.figures.picture import Picture
 from bench.reporting.formats.table import caution_note, mark_notes
+from bench.results import Result
 from bench.store import Explanation, Importance
 
 _MAX_BARS = 10
@@ -25,7 +26,7 @@ _DROP_LABEL = "Drop in the gap between\nthe classes' scores"
 _PatternMaps = Mapping[str, Mapping[str, float]]  # by heading, then by channel
 
 
-def reliance(explanation: Explanation, subject: str) -> Picture:
+def reliance(explanation: Explanation, subject: str, results: Sequence[Result] = ()) -> Picture:
     by_grouping = {}
     for grouping in ("band", "measure", "channel"):
         groups = [group for group in explanation.importance if group.by == grouping]
@@ -57,6 +58,7 @@ def reliance(explanation: Explanation, subject: str) -> Picture:
         caption=caption,
         draw=partial(_draw, by_grouping, maps, positions, heights),
         height=sum(heights),
+        results=results,
         notes=[
             *explanation.notes,
             *mark_notes(explanation.marks),

@@ -1,7 +1,6 @@
 """The sections on what was examined after a run: audits, and what the models rely on."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from bench.reporting.figures.reliance import reliance
 from bench.reporting.formats.table import Table
@@ -40,7 +39,7 @@ def reliance_sections(results: Sequence[Result], workdir: Workdir) -> list[Secti
     for result, label in zip(results, full_labels(results), strict=True):
         explanation = workdir.load_explanation(result.id)
         if explanation:
-            pictures.append(replace(reliance(explanation, label), results=[result]))
+            pictures.append(reliance(explanation, label, [result]))
             tables += explanation_tables(explanation)
     if not pictures:
         return []

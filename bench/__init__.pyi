@@ -34,7 +34,7 @@ from .store.record import PluginRecord as PluginRecord
 from .store.record import ResultRecord as ResultRecord
 from .store.record import SelectionRecord as SelectionRecord
 from .store.record import TrialRecord as TrialRecord
-from .results.conclusion import Conclusion as Conclusion
+from .store.conclusion import Conclusion as Conclusion
 from .results.result import Result as Result
 from .results.result_list import Results as Results
 from .store.study_record import GridResult as GridResult

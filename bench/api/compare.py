@@ -73,8 +73,6 @@ class Comparison(ShownAsTables):
     added: AddedMetrics = field(default=NOTHING_ADDED, kw_only=True)
     winners: Sequence[Winner] = field(default=(), kw_only=True)
     summary: Table | None = field(default=None, kw_only=True)
-    # The other tables again, if the summary has other rows than `results`, or another order.
-    _after_summary: Sequence[Table] | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
         return self.render()
@@ -129,9 +127,21 @@ class Comparison(ShownAsTables):
                     blocks.append(render([table], format))
             return "\n\n".join(blocks)
         if self.summary:
-            others = self.tables[1:] if self._after_summary is None else self._after_summary
-            return render([self.summary, *others], format)
+            return render([self.summary, *self._tables_after_summary()], format)
         return render(self.tables, format)
+
+    def _tables_after_summary(self) -> Sequence[Table]:
+        return self.tables[1:]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _ConcludedComparison(Comparison):
+    """A comparison whose printed tables all have the summary's rows. They are not public."""
+
+    after_summary: Sequence[Table]
+
+    def _tables_after_summary(self) -> Sequence[Table]:
+        return self.after_summary
 
 
 def _published_fields(row: PublishedRow) -> dict[str, Any]:
@@ -234,7 +244,7 @@ def compare(
 
     tables = further_tables(ranked)
     summary = None
-    after_summary = None
+    after_summary = list(tables)
     if ranked:
         tables.insert(0, comparison_table(ranked, shown_metrics, same_cohort))
         is_ranked_by_user = bool(sort or metrics)
@@ -246,7 +256,7 @@ def compare(
         )
         if [result.id for result in shown] != [result.id for result in ranked]:
             after_summary = further_tables(shown)
-    return Comparison(
+    return _ConcludedComparison(
         Results(ranked),
         literature,
         tables,
@@ -254,7 +264,7 @@ def compare(
         added=added,
         winners=winners,
         summary=summary,
-        _after_summary=after_summary,
+        after_summary=after_summary,
     )
 
 

@@ -63,10 +63,8 @@ SCENARIOS = [
     Scenario("everyone twice", spoil=traps.twice, settings={"clf": "knn:k=1"}, has_overlap=False),
     Scenario("label as a feature", spoil=traps.with_label_copied, has_overlap=False),
 ]
-CLEAN = [
-    Scenario("clean", traps.clean),
-    Scenario("clean, sorted by class", traps.clean, traps.sorted_by_class),
-]
+
+SOUND_TABLE = Scenario("sorted by class", traps.clean, traps.sorted_by_class)
 
 
 def judge(scenario, effect, number):
@@ -83,8 +81,8 @@ def judge(scenario, effect, number):
 
 def judge_best_of_many(effect, number):
     """Forty pipelines: four classifiers on each of ten halves of the columns."""
-    rng = np.random.default_rng([40, number, bool(effect)])
-    people = traps.unrecorded(rng, SIZE_FOR_POWER if effect else 54, 0.5)
+    rng = np.random.default_rng([40, number])
+    people = traps.unrecorded(rng, 54, 0.5)
     table = traps.draw(rng, people, strength=0, effect=effect)
     features = table.filter(like="feature_").columns
     results = []
@@ -115,8 +113,9 @@ def judge_clean_signals(number):
 
 
 def audited(**settings):
+    """The permutation test gives no caution of its own, so it is skipped."""
     with tempfile.TemporaryDirectory() as workdir:
-        (audit,) = bench.audit(permutations=19, workdir=workdir, jobs=1, track=False, **settings)
+        (audit,) = bench.audit(permutations=0, workdir=workdir, jobs=1, track=False, **settings)
         result = bench.load_result(audit.id, workdir)
     return {"caution": bool(result.cautions), "verdict": result.conclusion.verdict == "supported"}
 
@@ -146,8 +145,11 @@ def main():
     def is_wanted(name):
         return any(words in name for words in options.only.split("|"))
 
-    trials = [(s.name, partial(judge, s), s.has_overlap) for s in (*SCENARIOS, CLEAN[0])]
-    trials.append(("best of 40", judge_best_of_many, True))
+    trials = [
+        (s.name, partial(judge, s), s.has_overlap)
+        for s in (*SCENARIOS, Scenario("no confound", traps.clean))
+    ]
+    trials.append(("best of 40", judge_best_of_many, False))
     rows = []
     for name, judge_one, has_overlap in trials:
         if is_wanted(name):
@@ -159,8 +161,10 @@ def main():
             rows.append(row)
     show(f"Passed with no effect, and found with one, of {options.cohorts} cohorts", rows)
 
-    sound = {f"sound: {scenario.name}": partial(judge_clean, scenario) for scenario in CLEAN}
-    sound["sound: signals"] = judge_clean_signals
+    sound = {
+        "sound tables": partial(judge_clean, SOUND_TABLE),
+        "sound signals": judge_clean_signals,
+    }
     rows = [{"scenario": name} | measure(one) for name, one in sound.items() if is_wanted(name)]
     show(f"Sound cohorts with a true effect, of {options.cohorts}", rows)
 

@@ -130,12 +130,11 @@ def scores():
 
 def confounds(result):
     """The audit's checks of cleaning, among all its facts that the result stores."""
-    from bench.analysis.audit.candidates import candidate_confounds
-    from bench.analysis.audit.confounds import confound_checks
+    from bench.analysis.audit.candidates import all_confound_checks
 
     recordings = result.recordings
-    facts = candidate_confounds(recordings, result.record.attributes, {})
-    checks = confound_checks(facts, recordings.groupby("person")["label"].first(), 0)
+    labels = recordings.groupby("person")["label"].first()
+    checks = all_confound_checks([], recordings, {}, labels, 0)
     names = {"epochs_lost", *recordings["cleaning"][0]}
     return [(each.name, each.value, each.p) for each in checks if each.name in names]
 

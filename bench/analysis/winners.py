@@ -18,6 +18,7 @@ from bench.results import (
     conclusion_of,
     evidence_of,
     figure,
+    listed,
 )
 
 _CHANCE = 0.5
@@ -99,9 +100,15 @@ def _corrected(
         covariates = evidence_of(best).values_of(conclusion.adjusted_for)
         optimism = optimism_of_best(scores, labels, control_weights(people, covariates))
     value, ci = _lowered(conclusion.value, conclusion.ci, optimism)
-    verdict: ConclusionVerdict = "supported" if ci[0] > _CHANCE else "confounded"
+    if conclusion.verdict == "supported" and ci[0] <= _CHANCE:
+        text = (
+            f"{start}, and adjusted for {listed(conclusion.adjusted_for)}, the AUC is "
+            f"{figure(value, ci)}, which does not beat chance. The plain AUC is "
+            f"{best.subject['auc']:.2f}."
+        )
+        return "confounded", value, ci, text
     text = conclusion.text.replace(figure(conclusion.value, conclusion.ci), figure(value, ci))
-    return verdict, value, ci, f"{text} {start}."
+    return conclusion.verdict, value, ci, f"{text} {start}."
 
 
 def _lowered(value: float, ci: Sequence[float], optimism: float) -> tuple[float, Interval]:

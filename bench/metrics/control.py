@@ -21,7 +21,7 @@ from bench.metrics.overlap import (
 )
 from bench.metrics.scored import Scored
 from bench.metrics.term_selection import select_terms
-from bench.metrics.terms import relative_midranks
+from bench.metrics.terms import linear_terms, relative_midranks
 
 TOO_FEW_KNOWN = "too few people of one class have a value"
 NO_OVERLAP = "too few people of the two classes are alike"
@@ -77,6 +77,10 @@ def controlled(scored: Scored, covariates: Sequence[Array]) -> dict[str, Any]:
     labels = people.labels
     if smaller_class_size(labels) < _MIN_EFFECTIVE_SIZE:
         return _undefined(NO_OVERLAP if is_complete.all() else TOO_FEW_KNOWN, n_effective=0.0)
+
+    # More terms only part the classes further, so the search for them can often be spared.
+    if overlap_weights(linear_terms(covariates, len(labels)), labels).sum() / 2 < _MIN_CLASS_WEIGHT:
+        return _undefined(NO_OVERLAP, n_effective=0.0)
 
     design, curved = select_terms(covariates, labels, score_ranks(people))
     propensities = propensity(design, labels)

@@ -32,13 +32,16 @@ def relevant_covariates(
         responses: The labels and the scores' ranks.
         chosen: The positions of the covariates that are wanted in any case.
     """
+    relevant = set(chosen)
+    if len(relevant) == len(covariates):
+        return sorted(relevant)
     n_people = len(responses[0])
     lines = [_padded_terms([values], linear=True) for values in covariates]
     shapes = {
         positions: _padded_terms([covariates[position] for position in positions], linear=False)
         for positions in family_positions(len(covariates))
+        if len(positions) == 1 or not relevant.issuperset(positions)
     }
-    relevant = set(chosen)
     curves: list[Floats] = []
     while len(relevant) < len(covariates) and len(curves) < _MAX_TERMS:
         design = np.column_stack([np.ones(n_people), *(lines[i] for i in relevant), *curves])

@@ -1,6 +1,8 @@
 """Which covariates a stored result has, and which of them its conclusion must adjust for."""
 
+import json
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -50,15 +52,24 @@ class Adjustment(NamedTuple):
 
 def stored_covariates(record: ResultRecord, rows: pd.DataFrame) -> Covariates:
     """Return all that a result can be controlled for."""
-    listed_people = rows["person"].drop_duplicates()
+    # The many results of one cohort get the same answer, so it is kept by their content.
+    content = record.model_dump_json(include={"attributes", "recordings"})
+    return _read_covariates(content, tuple(rows["person"].unique()))
+
+
+@lru_cache(maxsize=4)
+def _read_covariates(content: str, people_as_listed: tuple[str, ...]) -> Covariates:
+    fields = json.loads(content)
+    recordings = fields["recordings"]
+    listed_people = pd.Series(people_as_listed)
     people = listed_people.sort_values()
-    described: Rows = describe_rows(people, with_facts(record.attributes, record.recordings))
+    described: Rows = describe_rows(people, with_facts(fields["attributes"], recordings))
 
     on_request = {"order": pd.Index(listed_people).get_indexer(people).astype(np.float64)}
-    if record.recordings and record.recordings[0].get("duration") is not None:
-        by_person = pd.DataFrame(record.recordings).groupby("person")
+    if recordings and recordings[0].get("duration") is not None:
+        by_person = pd.DataFrame(recordings).groupby("person")
         on_request["duration"] = by_person["duration"].mean().reindex(people).to_numpy(np.float64)
-        if "lines" in record.recordings[0]:
+        if "lines" in recordings[0]:
             lines = by_person["lines"].agg(_joined_lines)
             on_request["lines"] = lines.reindex(people, fill_value="").to_numpy(str)
     return Covariates(described.covariates, on_request)

@@ -34,7 +34,7 @@ _WARNINGS = {
 
 
 @dataclass(frozen=True)
-class Finding:
+class BestResult:
     """The best of some comparable results. Its own `conclusion` is not corrected for the choice."""
 
     winner: Winner
@@ -47,18 +47,18 @@ class Finding:
         return self.winner.verdict != "leaky" and self.result.subject["auc"] is not None
 
 
-def findings_of(results: Sequence[Result], control: Sequence[str]) -> list[Finding]:
+def findings_of(results: Sequence[Result], control: Sequence[str]) -> list[BestResult]:
     """Return a finding for each group of comparable results. Leaky ones count only if all are."""
     by_id = {result.id: result for result in results}
     winners = winners_of(results, control)
     worth_telling = [winner for winner in winners if winner.verdict != "leaky"] or winners[:1]
     return [
-        Finding(winner, by_id[winner.id], conclusion_of(by_id[winner.id], control))
+        BestResult(winner, by_id[winner.id], conclusion_of(by_id[winner.id], control))
         for winner in worth_telling
     ]
 
 
-def results_paragraphs(findings: Sequence[Finding]) -> list[str]:
+def results_paragraphs(findings: Sequence[BestResult]) -> list[str]:
     """Return a paragraph for each finding."""
     labels = full_labels([finding.result for finding in findings])
     paragraphs = []
@@ -76,13 +76,13 @@ def _leak(conclusion: Conclusion) -> str:
     return f"We give no estimate for new people, because {cause[:1].lower()}{cause[1:]}."
 
 
-def _subject(finding: Finding, label: str) -> str:
+def _subject(finding: BestResult, label: str) -> str:
     n_methods = finding.winner.methods
     start = f"The best of {n_methods} methods" if n_methods > 1 else "The method"
     return f"{start} was “{label}”."
 
 
-def _scores(finding: Finding) -> Iterator[str]:
+def _scores(finding: BestResult) -> Iterator[str]:
     metrics = finding.result.subject
     if not finding.has_auc:
         name = "sensitivity" if metrics["specificity"] is None else "specificity"
@@ -113,7 +113,7 @@ def _scores(finding: Finding) -> Iterator[str]:
         yield f"Under the software's own choice of covariates, the result is {default_verdict}."
 
 
-def _adjusted_scores(finding: Finding) -> Iterator[str]:
+def _adjusted_scores(finding: BestResult) -> Iterator[str]:
     conclusion = finding.conclusion
     names = listed(conclusion.adjusted_for)
     if conclusion.confound_alone is not None:

@@ -9,7 +9,7 @@ from bench.reporting.html.methods.citations import (
     OVERLAP_WEIGHTS,
     Citations,
 )
-from bench.reporting.html.methods.findings import Finding
+from bench.reporting.html.methods.findings import BestResult
 from bench.reporting.words import alternatives
 from bench.results import Result, listed
 
@@ -22,7 +22,7 @@ _WHY_NOT_ADJUSTED = {
 
 def inference_sentences(
     results: Sequence[Result],
-    findings: Sequence[Finding],
+    findings: Sequence[BestResult],
     control: Sequence[str],
     n_others: int,
     citations: Citations,
@@ -36,13 +36,13 @@ def inference_sentences(
     ]
 
 
-def adjusted_covariates(findings: Sequence[Finding]) -> list[str]:
+def adjusted_covariates(findings: Sequence[BestResult]) -> list[str]:
     """Return all that any of the findings was adjusted for."""
     return [name for finding in findings for name in finding.conclusion.adjusted_for]
 
 
 def _adjustment(
-    findings: Sequence[Finding], control: Sequence[str], citations: Citations
+    findings: Sequence[BestResult], control: Sequence[str], citations: Citations
 ) -> Iterator[str]:
     if not findings:
         return
@@ -76,7 +76,7 @@ def _adjustment(
 
 
 def _methods_tried(
-    results: Sequence[Result], findings: Sequence[Finding], n_others: int, citations: Citations
+    results: Sequence[Result], findings: Sequence[BestResult], n_others: int, citations: Citations
 ) -> Iterator[str]:
     if len(results) == 1:
         yield "We report one method."

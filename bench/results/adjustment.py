@@ -8,7 +8,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bench.data import Array, Rows, covariate_name, describe_rows, is_known, with_facts
+from bench.data import (
+    Array,
+    Rows,
+    covariate_name,
+    describe_rows,
+    is_known,
+    is_symptom_score,
+    with_facts,
+)
 from bench.metrics import Scored, relevant_covariates, score_ranks, smaller_class_size
 from bench.store import DRIFT_CHECKS, PAIR_SEPARATOR, SCORE_CHECKS, Check, ResultRecord
 
@@ -90,7 +98,8 @@ def confounds_named_by(checks: Iterable[Check]) -> list[str]:
             names.append(DRIFT_CHECKS[check.name])
         elif check.name not in SCORE_CHECKS:
             names += check.name.removesuffix(_SUFFIX_OF_TAKEN_NAME).split(PAIR_SEPARATOR)
-    return [covariate_name(name) for name in names]
+    # A later release may know more symptom scores than the one that made the check.
+    return [covariate_name(name) for name in names if not is_symptom_score(name)]
 
 
 def choose_adjustment(

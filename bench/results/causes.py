@@ -20,7 +20,7 @@ def beyond_conclusion(cautions: Iterable[Caution]) -> list[Caution]:
     """
     return [
         caution
-        for caution in cautions
+        for caution in _without_verdicts(cautions)
         if not (_names_confound(caution) or caution.name.startswith("stress_"))
     ]
 
@@ -30,7 +30,7 @@ def by_cause(cautions: Iterable[Caution], advice: str = CONFOUND_ADVICE) -> list
 
     That one ends with `advice`. An output that has no conclusion gives its own.
     """
-    distinct = list(dict.fromkeys(cautions))
+    distinct = list(dict.fromkeys(_without_verdicts(cautions)))
     confounds = [caution for caution in distinct if _names_confound(caution)]
     if not confounds:
         return distinct
@@ -44,6 +44,11 @@ def by_cause(cautions: Iterable[Caution], advice: str = CONFOUND_ADVICE) -> list
     if any(caution.name == "order" for caution in others):
         finding += "The features also drift, and the classes lie apart along that drift. "
     return [Caution(first.name, finding + advice), *beyond_conclusion(distinct)]
+
+
+def _without_verdicts(cautions: Iterable[Caution]) -> list[Caution]:
+    """Whether a score beats chance is for the conclusion alone to say."""
+    return [caution for caution in cautions if caution.name != "permutation"]
 
 
 def _names_confound(caution: Caution) -> bool:

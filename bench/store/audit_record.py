@@ -172,11 +172,17 @@ class Audit(pydantic.BaseModel, ShownAsTables, frozen=True):
 
     @property
     def cautions(self) -> list[Caution]:
-        """The warnings that the result's marks and conclusion do not already show."""
+        """The warnings that the result's marks and interval do not already show."""
         already_shown = {caution.name for caution in self.run_cautions}
         cautions = []
         for check in self.warnings:
             name = "order" if check.name in DRIFT_CHECKS else check.name
+            if (
+                name == "permutation"
+                and self.conclusion
+                and self.conclusion.verdict != "inconclusive"
+            ):
+                continue  # one test decides, and this is not the one
             if name not in already_shown:
                 text = _caution_text(check, self.target)
                 if text:
@@ -197,6 +203,11 @@ class Audit(pydantic.BaseModel, ShownAsTables, frozen=True):
 
 def _caution_text(check: Check, target: Target) -> str:
     """Return what to say about a check with a warning; empty if the result shows it already."""
+    if check.name == "permutation":
+        return (
+            f"Shuffled diagnoses often score as well (p = {check.p:.2f}). Do not report this score "
+            "as a finding."
+        )
     if check.name == "same_person":
         return (
             f"{check.reason}, so one person may be on both sides of a split. Give such recordings "

@@ -113,11 +113,13 @@ def judge_clean_signals(number):
 
 
 def audited(**settings):
-    """The permutation test gives no caution of its own, so it is skipped."""
+    """The slow permutation test warns only of an inconclusive result, so that counts instead."""
     with tempfile.TemporaryDirectory() as workdir:
         (audit,) = bench.audit(permutations=0, workdir=workdir, jobs=1, track=False, **settings)
         result = bench.load_result(audit.id, workdir)
-    return {"caution": bool(result.cautions), "verdict": result.conclusion.verdict == "supported"}
+    verdict = result.conclusion.verdict
+    has_caution = bool(result.cautions) or verdict == "inconclusive"
+    return {"caution": has_caution, "verdict": verdict == "supported"}
 
 
 def rates(judge_one, cohorts, jobs=1):

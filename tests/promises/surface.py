@@ -116,8 +116,6 @@ def model_outputs():
         explained = bench.load_result(EXPLAINED, folder)
         yield from _keys("explain", Workdir(Path(folder)).load_explanation(EXPLAINED).to_dict())
         yield from _keys("run", {"results": [{"cautions": explained.to_dict()["cautions"]}]})
-        audit_cautions = explained.audit.to_dict()["cautions"]
-        yield from _keys("audit", {"audits": [{"cautions": audit_cautions}]})
         controlled = explained.controlled("setup")
         yield from (f"json controlled.{key}" for key in controlled)
 

@@ -23,7 +23,7 @@ def test_a_planted_filter_is_found_cautioned_and_removed_by_the_shared_band():
     dataset = f"{SMALL}:effect=0:setup=1"
     (plain,) = bench.run(dataset=dataset, **RUN)
     assert plain.recordings.groupby("label")["setup"].nunique().tolist() == [1, 1]
-    assert [caution.name for caution in plain.cautions] == ["setup"]
+    assert [caution.name for caution in plain.cautions] == ["setup", "gain"]
     assert plain.subject["auc"] > 0.9
     assert plain.controlled("setup")["auc"] is None
     steps = "notch:lines=true,bandpass:shared=true"

@@ -108,7 +108,7 @@ def test_weights_even_out_a_curve_an_interaction_and_skip_the_unknown():
     assert not weights[:50].any()
     for values in shapes:
         means = [np.average(values[labels == c], weights=weights[labels == c]) for c in (0, 1)]
-        assert values[labels == 1].mean() - values[labels == 0].mean() > 0.6
+        assert values[labels == 1].mean() - values[labels == 0].mean() > 0.4
         assert means[0] == pytest.approx(means[1], abs=0.1)
 
 

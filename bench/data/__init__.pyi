@@ -20,6 +20,7 @@ from .covariates import check_covariate as check_covariate
 from .covariates import covariate_notes as covariate_notes
 from .covariates import describe_rows as describe_rows
 from .covariates import is_known as is_known
+from .covariates import is_symptom_score as is_symptom_score
 from .covariates import plain_attributes as plain_attributes
 from .covariates import read_covariates as read_covariates
 from .facts import FACTS as FACTS

@@ -53,7 +53,9 @@ def _drift_checks(
     labels = table.rows["label"][is_tested].groupby(people, sort=False).first()
     if isinstance(table.values, MappedEpochs) or labels.nunique() < 2:
         return [unchecked("order", "It needs features, and both classes")]
-    means = pd.DataFrame(table.values[is_tested]).groupby(people, sort=False).mean()
+    # A drift is a fault of the whole table, and a few chosen columns may be too few to show it.
+    tables = [table.values] if table.all_values is None else [table.values, table.all_values]
+    means = [pd.DataFrame(values[is_tested]).groupby(people).mean() for values in tables]
 
     sequences = {"order": labels.index}
     dates = covariates.get("date", pd.Series()).reindex(labels.index).dropna()
@@ -62,9 +64,11 @@ def _drift_checks(
     others = {name: values for name, values in covariates.items() if name != "date"}
     checks = []
     for name, sequence in sequences.items():
-        values = means.loc[sequence].to_numpy(np.float64)
+        in_order = [frame.loc[sequence].to_numpy(np.float64) for frame in means]
         verdict: Verdict
-        if drifts_with_label(values, labels[sequence].to_numpy(), _explanations(others, sequence)):
+        if drifts_with_label(
+            in_order, labels[sequence].to_numpy(), _explanations(others, sequence)
+        ):
             verdict, reason = "warning", "The features drift, and the classes lie apart"
         else:
             verdict, reason = "ok", "No drift that follows the label"

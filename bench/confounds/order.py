@@ -15,17 +15,18 @@ _LABEL_P = 0.05
 _DRIFT_P = 0.01  # tables are often sorted by class, so this is the rate of false alarms
 _N_PERMUTATIONS = 499
 _N_COMPONENTS = 40
+_PEOPLE_PER_COMPONENT = 4
 _MAX_PEOPLE = 1000  # more are thinned evenly
 _MIN_PEOPLE = 12
 _N_HALF_WAVES = (1, 3, 8)  # of the slow courses that are tried
 _MAX_Z = 3.0  # a value is cut off here, so that two odd neighbours are no drift
 
 
-def drifts_with_label(values: Floats, labels: Array, covariates: Sequence[Array]) -> bool:
+def drifts_with_label(tables: Sequence[Floats], labels: Array, covariates: Sequence[Array]) -> bool:
     """Whether a person's place predicts the label, and within a class also the features.
 
     Args:
-        values: People x features, in the order of the sequence. A missing value is NaN.
+        tables: Each is people x features, in the order of the sequence. A missing value is NaN.
         labels: Each person's.
         covariates: Their effect is no drift, as when a table is sorted by class and then by age.
     """
@@ -38,23 +39,31 @@ def drifts_with_label(values: Floats, labels: Array, covariates: Sequence[Array]
     if _drift_p([centred_labels], np.zeros_like(labels), rng) > _LABEL_P:
         return False
 
-    components = _principal_components(values[kept])
     design = linear_terms([labels.astype(str), *(v[kept] for v in covariates)], len(labels))
     basis = column_basis(design)
-    residuals = components - basis @ (basis.T @ components)
-    # Drift in the direction that parts the classes matters most, so it has a test of its own.
-    class_direction = components.T @ centred_labels
-    return _drift_p([residuals, residuals @ class_direction], labels, rng) <= _DRIFT_P
+    views = []
+    for values in tables:
+        components = _principal_components(values[kept])
+        residuals = components - basis @ (basis.T @ components)
+        # Drift in the direction that parts the classes matters most, so it has a test of its own.
+        class_direction = components.T @ centred_labels
+        # The few largest components would hide a drift in the others, so they also count alike.
+        largest = residuals[:, -(len(labels) // _PEOPLE_PER_COMPONENT) :]
+        whitened = largest / largest.std(axis=0).clip(min=1e-6)
+        views += [residuals, residuals @ class_direction, whitened]
+    return _drift_p(views, labels, rng) <= _DRIFT_P
 
 
 def _principal_components(values: Floats) -> Floats:
+    """Return people's scores on the largest components, by ascending variance."""
     is_known = np.isfinite(values)
     n_known = is_known.sum(axis=0).clip(min=1)
     means = np.where(is_known, values, 0).sum(axis=0) / n_known
     centred = np.where(is_known, values - means, 0)
     z = (centred / centred.std(axis=0).clip(min=1e-300)).clip(-_MAX_Z, _MAX_Z)
     if z.shape[1] <= _N_COMPONENTS:
-        return np.asarray(z)
+        _, axes = np.linalg.eigh(z.T @ z)
+        return np.asarray(z @ axes)
     variances, vectors = np.linalg.eigh(z @ z.T)
     return np.asarray((vectors * np.sqrt(variances.clip(min=0)))[:, -_N_COMPONENTS:])
 

@@ -39,6 +39,7 @@ class FeatureTable:
         unit: The signals' unit after preprocessing.
         target: What the labels stand for.
         is_of_table: Whether the features came ready, with no signals.
+        all_values: If some of a ready table's columns were chosen, the same rows with all of them.
         routine_notes: Those of `notes` that tell of no guess or fault.
     """
 
@@ -56,6 +57,7 @@ class FeatureTable:
     unit: str = ""
     target: Target = field(kw_only=True)
     is_of_table: bool = False
+    all_values: Array | None = None
     routine_notes: tuple[str, ...] = ()
 
     @property

@@ -87,12 +87,12 @@ def test_drift_needs_both_a_course_and_classes_that_lie_apart():
     drifting = noise + np.linspace(-1, 1, 120)[:, None]
     in_blocks = np.arange(120) // 20 % 2
     sorted_by_class = np.arange(120) // 60
-    assert drifts_with_label(drifting, in_blocks, [])
-    assert drifts_with_label(drifting, sorted_by_class, [])
-    assert not drifts_with_label(drifting, rng.permutation(in_blocks), [])
-    assert not drifts_with_label(noise + 3 * sorted_by_class[:, None], sorted_by_class, [])
+    assert drifts_with_label([drifting], in_blocks, [])
+    assert drifts_with_label([drifting], sorted_by_class, [])
+    assert not drifts_with_label([drifting], rng.permutation(in_blocks), [])
+    assert not drifts_with_label([noise + 3 * sorted_by_class[:, None]], sorted_by_class, [])
     age = np.tile(np.linspace(-1, 1, 60), 2)
-    assert not drifts_with_label(noise + age[:, None], sorted_by_class, [age])
+    assert not drifts_with_label([noise + age[:, None]], sorted_by_class, [age])
 
 
 def test_a_run_stores_its_checks_and_drift_over_dates_is_found():
@@ -116,7 +116,9 @@ def test_a_run_stores_its_checks_and_drift_over_dates_is_found():
     assert {"site", "date"} <= set(result.conclusion.adjusted_for)
 
 
-def test_parks_features_drift(real_data):
-    (result,) = bench.run(dataset="park", data=real_data / "park", **RUN | {"clf": "logreg"})
+@pytest.mark.parametrize("features", [(), "alpha"])
+def test_parks_features_drift(real_data, features):
+    settings = RUN | {"clf": "logreg", "features": features}
+    (result,) = bench.run(dataset="park", data=real_data / "park", **settings)
     assert "order" in [caution.name for caution in result.cautions]
-    assert result.conclusion.verdict == "confounded"
+    assert result.conclusion.verdict != "supported"

@@ -73,6 +73,7 @@ def assemble_ready(
     if channels:
         chosen = _positions_of_channels(shared_columns, chosen, channels)
     columns = tuple(shared_columns[i] for i in chosen)
+    all_values = values
     values = values[:, chosen]
 
     is_empty = np.isnan(values).all(axis=1)
@@ -103,6 +104,7 @@ def assemble_ready(
         sfreq=0.0,
         target=target,
         is_of_table=True,
+        all_values=all_values[is_kept] if len(columns) < len(shared_columns) else None,
         montage="10-20",
         cautions=cautions,
     )

@@ -14,7 +14,7 @@ from bench.data import Array, Floats
 from bench.metrics import indicators, relative_midranks
 
 _N_PERMUTATIONS = 1999
-_STEP_RANKS = (0.2, 0.5, 0.8)
+_STEP_RANKS = np.linspace(0.1, 0.9, 9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ def _standard_statistics(reading: Reading, labellings: Floats) -> Floats:
 
 
 def _amount_terms(values: Floats) -> Floats:
-    """Return each column's ranks and three steps, centred and of length 1."""
+    """Return each column's ranks and steps, centred and of length 1."""
     ranks = np.column_stack([relative_midranks(column) for column in values.T])
     terms = np.hstack([ranks, *(ranks > rank for rank in _STEP_RANKS)])
     terms = terms - terms.mean(axis=0)

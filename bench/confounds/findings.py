@@ -8,7 +8,16 @@ import pandas as pd
 
 from bench.confounds.checks import confound_checks
 from bench.confounds.order import drifts_with_label
-from bench.data import Array, Caution, FeatureTable, MappedEpochs, read_covariates, with_facts
+from bench.data import (
+    Array,
+    Caution,
+    FeatureTable,
+    MappedEpochs,
+    describes_illness,
+    is_counter,
+    read_covariates,
+    with_facts,
+)
 from bench.store import SCORE_CHECKS, Check, Verdict, confound_caution, unchecked
 
 _MIN_PEOPLE_PER_TERM = 10  # for taking a covariate out before the test of drift
@@ -25,7 +34,12 @@ def find_confounds(table: FeatureTable, dataset: str, seed: int) -> Findings:
     """Examine the people of the dataset that is tested."""
     recordings = table.recordings[table.recordings["dataset"] == dataset]
     labels = table.target.unit_labels(recordings)
-    covariates = read_covariates(with_facts(table.attributes, recordings.to_dict("records")))
+    known_by_name = read_covariates(with_facts(table.attributes, recordings.to_dict("records")))
+    covariates = {
+        name: values
+        for name, values in known_by_name.items()
+        if name == "date" or not (describes_illness(name) or is_counter(values.to_numpy()))
+    }
     # Age and sex always get a check, so that it shows when they were not recorded.
     listed = {"age": pd.Series(), "sex": pd.Series()} | covariates
     candidates = {

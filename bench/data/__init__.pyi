@@ -20,7 +20,6 @@ from .covariates import check_covariate as check_covariate
 from .covariates import covariate_notes as covariate_notes
 from .covariates import describe_rows as describe_rows
 from .covariates import is_known as is_known
-from .covariates import is_symptom_score as is_symptom_score
 from .covariates import plain_attributes as plain_attributes
 from .covariates import read_covariates as read_covariates
 from .facts import FACTS as FACTS
@@ -36,6 +35,8 @@ from .label_words import usual_label as usual_label
 from .mapped import CohortSignals as CohortSignals
 from .mapped import MappedEpochs as MappedEpochs
 from .montage import positions as positions
+from .no_confounds import describes_illness as describes_illness
+from .no_confounds import is_counter as is_counter
 from .recording import Recording as Recording
 from .regions import find_channels as find_channels
 from .regions import lobe as lobe

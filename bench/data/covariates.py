@@ -37,14 +37,13 @@ _MIN_PEOPLE_PER_CODE = 3
 _PADDED_NUMBER = re.compile(r"^0*(\d+)(\.0*)?$")
 # Punctuation between two digits, or a sign at either end, carries meaning. The rest does not.
 _IDLE_PUNCTUATION = re.compile(r"(?<=[^\W\d])[\s._-]+(?=\w)|(?<=\d)[\s._-]+(?=[^\W\d])|\.$")
-# Scales of mood, anxiety, sleep, cognition and other illnesses, and clinical interviews.
+# Scales of mood, anxiety and sleep, and clinical interviews.
 _SCALES = (
     "phq|bdi|beck|hamd|hama|hamilton|hdrs|hrsd|hars|madrs|qids|idssr|cesd|sds|gds|dass|hads|epds|"
-    "gad|stai|bai|sas|psqi|isi|shaps|panas|rads|cdi|scl|scid|cidi|mmse|moca|cdr|adas|updrs|panss|"
-    "bprs|ymrs|ybocs|pcl|cgi|gaf|rrs|bhs|ssi|dsm|icd"
+    "gad|stai|bai|sas|psqi|isi|shaps|panas|rads|cdi|scl|scid|cidi"
 )
 _SYMPTOM_WORD = re.compile(
-    rf"({_SCALES})(i+|sr|[acdst]|total|score|sum)?|label|class|target|mdd|(depress|diagnos|symptom|anxiety|severity|anhedonia|ruminat|suicid).*"
+    rf"({_SCALES})(i+|sr|[acdst]|total|score|sum)?|label|class|target|mdd|(depress|diagnos|symptom|anxiety).*"
 )
 _DIAGNOSIS = re.compile(r"mdd|depress\w*|major depress.*|hc|healthy( controls?)?|patients?")
 

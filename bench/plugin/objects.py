@@ -13,6 +13,7 @@ from bench.plugin.discovery import catalogue, configure, register
 from bench.plugin.roles import Role
 from bench.plugin.spec import Spec, parse_spec
 
+GIVEN_IN_PYTHON = "Data given in Python."  # the summary of a dataset that is held in memory
 _REQUIRED_METHODS = {"classifier": "fit", "selector": "fit", "protocol": "split"}
 
 
@@ -93,7 +94,7 @@ def register_cohort(name: str, cohort: Cohort | FeatureCohort, n_bytes: int) -> 
     catalogue().cohorts.hold(spec, cohort, n_bytes)
     # The plugin knows only the name, so that a step stays small to send to a worker.
     list_cohort = partial(_held_cohort, name)
-    list_cohort.__doc__ = "Data given in Python."
+    list_cohort.__doc__ = GIVEN_IN_PYTHON
     register("dataset", name, list_cohort, table=isinstance(cohort, FeatureCohort))
     return spec
 

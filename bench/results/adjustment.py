@@ -13,8 +13,9 @@ from bench.data import (
     Rows,
     covariate_name,
     describe_rows,
+    describes_illness,
+    is_counter,
     is_known,
-    is_symptom_score,
     with_facts,
 )
 from bench.metrics import Scored, relevant_covariates, score_ranks, smaller_class_size
@@ -23,6 +24,8 @@ from bench.store import DRIFT_CHECKS, PAIR_SEPARATOR, SCORE_CHECKS, Check, Resul
 _MIN_KNOWN_PER_CLASS = 5
 _MIN_PEOPLE_PER_CATEGORY = 2  # on average; text with more values than that is a name or a remark
 _SUFFIX_OF_TAKEN_NAME = " (covariate)"
+_SUFFIX_OF_GAPS = " left blank"
+_MIN_CLASS_SIZE_FOR_SEARCH = 10  # with fewer, noise is chosen, and then leaves too few people
 
 
 class Covariates(NamedTuple):
@@ -80,7 +83,15 @@ def _read_covariates(content: str, people_as_listed: tuple[str, ...]) -> Covaria
         if "lines" in recordings[0]:
             lines = by_person["lines"].agg(_joined_lines)
             on_request["lines"] = lines.reindex(people, fill_value="").to_numpy(str)
-    return Covariates(described.covariates, on_request)
+    usual = {}
+    for name, values in described.covariates.items():
+        if name != "date" and (describes_illness(name) or is_counter(values)):
+            on_request[name] = values
+            continue
+        usual[name] = values
+        if 0 < is_known(values).sum() < len(values):
+            on_request[name + _SUFFIX_OF_GAPS] = np.where(is_known(values), "known", "unknown")
+    return Covariates(usual, on_request)
 
 
 def _joined_lines(lines_by_recording: pd.Series) -> str:
@@ -98,15 +109,18 @@ def confounds_named_by(checks: Iterable[Check]) -> list[str]:
             names.append(DRIFT_CHECKS[check.name])
         elif check.name not in SCORE_CHECKS:
             names += check.name.removesuffix(_SUFFIX_OF_TAKEN_NAME).split(PAIR_SEPARATOR)
-    # A later release may know more symptom scores than the one that made the check.
-    return [covariate_name(name) for name in names if not is_symptom_score(name)]
+    # The release that made a check may have taken a part of the illness for a confound.
+    return [covariate_name(name) for name in names if not describes_illness(name)]
 
 
 def choose_adjustment(
-    people: Scored, covariates: Covariates, known_confounds: Iterable[str]
+    people: Scored, covariates: Covariates, known_confounds: Iterable[str], *, were_tested: bool
 ) -> Adjustment:
-    """Sort the covariates for the scores of these people, each of whom is there once."""
-    known_confounds = list(dict.fromkeys(known_confounds))
+    """Sort the covariates for the scores of these people, each of whom is there once.
+
+    If they `were_tested` by the run, those that predict the label are among the known confounds.
+    """
+    known_confounds = list(dict.fromkeys([*known_confounds, *_telling_gaps(people, covariates)]))
     available = covariates.everything
     beyond_reach = [name for name in known_confounds if name not in available]
 
@@ -123,6 +137,8 @@ def choose_adjustment(
             values.dtype.kind != "f" and _MIN_PEOPLE_PER_CATEGORY * n_distinct > has_value.sum()
         )
         too_few = smaller_class_size(people.labels[has_value]) < _MIN_KNOWN_PER_CLASS
+        if name + _SUFFIX_OF_GAPS in known_confounds and (too_few or n_distinct == 1):
+            continue  # whether it is blank says all that can be tested
         if name in known_confounds:
             testable[name] = values
         elif n_distinct == 1 and has_value.all():
@@ -135,7 +151,26 @@ def choose_adjustment(
     names = list(testable)
     responses = [people.labels.astype(np.float64), score_ranks(people)]
     chosen = [position for position, name in enumerate(names) if name in known_confounds]
-    relevant = relevant_covariates(list(testable.values()), responses, chosen)
+    relevant = chosen
+    if smaller_class_size(people.labels) >= _MIN_CLASS_SIZE_FOR_SEARCH:
+        relevant = relevant_covariates(list(testable.values()), responses, chosen)
+    elif not were_tested:
+        relevant = relevant_covariates(list(testable.values()), responses[:1], chosen)
     needed = [names[position] for position in relevant]
     cleared = [name for name in names if name not in needed] + cleared
     return Adjustment(needed, cleared, untestable, beyond_reach)
+
+
+def _telling_gaps(people: Scored, covariates: Covariates) -> list[str]:
+    """Return the gaps that the score follows within a class. A blank cell may mean "none".
+
+    That they follow the label is not enough: only patients may have a medication.
+    """
+    gaps = {
+        name: values[people.people]
+        for name, values in covariates.on_request.items()
+        if name.endswith(_SUFFIX_OF_GAPS)
+    }
+    columns = [people.labels.astype(str), *gaps.values()]
+    _, *relevant = relevant_covariates(columns, [score_ranks(people)], chosen=[0])
+    return [list(gaps)[position - 1] for position in relevant]

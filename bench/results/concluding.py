@@ -1,7 +1,7 @@
 """From what a result stores to its conclusion. For two classes.
 
 One test decides: whether the 95% interval of the AUC per person lies above 0.5. It must do so for
-the plain score, and again after adjusting.
+the plain score, and again after the adjustment that bench chooses.
 """
 
 import re
@@ -15,6 +15,7 @@ import pandas as pd
 from bench.data import FACTS, Array, Caution, check_covariate
 from bench.errors import blame
 from bench.metrics import Scored, controlled, covariates_alone
+from bench.plugin import GIVEN_IN_PYTHON
 from bench.results import conclusion_words as words
 from bench.results.adjustment import (
     Adjustment,
@@ -30,6 +31,7 @@ from bench.store import Audit, ResultRecord
 METRIC = "auc"
 CHANCE = 0.5
 _USUAL_CONFOUNDS = (*FACTS, "lines", "order", "age", "sex", "site", "education", "iq", "year")
+_SMALL_TEST_SET = 10  # people
 _MAX_COPIED_SHARE = 0.02  # of the people
 # Cautions about a confound that no check stands for.
 _CONFOUND_CAUTIONS = ("setup", "lines", "missing")
@@ -82,13 +84,28 @@ def draw_conclusion(evidence: Evidence, control: Sequence[str] | None = None) ->
     if plain is None:
         return Conclusion("inconclusive", METRIC, None, None, [], words.one_class(evidence.plain))
     low, high = evidence.plain["ci"][METRIC]
-    advice = _next_step(evidence)
-    if low <= CHANCE:
-        text = words.within_chance(plain, (low, high), evidence.scored)
-        return Conclusion("inconclusive", METRIC, plain, (low, high), [], text)
+    if low > CHANCE:
+        return _judge_confounding(evidence, control)
+    # A covariate can also hide an effect. Where a controlled p is shown, the verdict follows it.
+    if control or (control is None and evidence.removed):
+        adjusted = _judge_confounding(evidence, control)
+        if adjusted.verdict == "supported" and adjusted.adjusted_for:
+            return adjusted
+    text = words.within_chance(plain, (low, high), evidence.scored)
+    return Conclusion("inconclusive", METRIC, plain, (low, high), [], text)
 
+
+def _judge_confounding(evidence: Evidence, control: Sequence[str] | None) -> Conclusion:
+    """Return `supported` or `confounded`."""
+    plain = evidence.plain[METRIC]
+    low, high = evidence.plain["ci"][METRIC]
+    advice = _next_step(evidence)
     people = evidence.scored.across_repeats()
-    chosen = choose_adjustment(people, evidence.covariates, _known_confounds(evidence))
+    were_tested = evidence.record.confounds is not None
+    known_confounds = _known_confounds(evidence)
+    chosen = choose_adjustment(
+        people, evidence.covariates, known_confounds, were_tested=were_tested
+    )
     adjustment = chosen if control is None else _as_named(chosen, control)
     passed_over = []
     if control is not None:
@@ -137,6 +154,11 @@ def _adjusted_conclusion(
 
 def _next_step(evidence: Evidence) -> str:
     short_id = evidence.record.id[:8]
+    if any(plugin.summary == GIVEN_IN_PYTHON for plugin in evidence.record.plugins):
+        # The command line cannot reach such data.
+        return (
+            'bench.report(result, out="report.html")' if evidence.audit else "bench.audit(result)"
+        )
     if evidence.audit or evidence.record.model:  # a saved model's test cannot be audited
         return f"bench report {short_id} --out report.html"
     return f"bench audit {short_id}"
@@ -146,17 +168,22 @@ def _leak(evidence: Evidence) -> words.Leak | None:
     """Return the first reason why the score does not apply to new people, if there is one."""
     causes = [mark for mark in evidence.record.marks if MARKS[mark].leaks]
     if not evidence.record.model:  # an external test's cautions may be about its training
-        n_people = len(evidence.record.attributes)
-        causes += [caution.name for caution in evidence.cautions if _can_matter(caution, n_people)]
+        causes += [caution.name for caution in evidence.cautions if _can_matter(caution, evidence)]
     return next((words.LEAKS[cause] for cause in causes if cause in words.LEAKS), None)
 
 
-def _can_matter(caution: Caution, n_people: int) -> bool:
-    """A few copies in a large cohort cannot move its score. Their caution states their number."""
+def _can_matter(caution: Caution, evidence: Evidence) -> bool:
+    """Whether a caution of a leak is serious enough to withhold the figure."""
+    if caution.name == "class_counts":
+        # With large test sets, such as whole sites, it is a confound that can be adjusted for.
+        n_folds = sum(fold.part == "test" for fold in evidence.record.folds)
+        return len(evidence.scored.labels) < _SMALL_TEST_SET * n_folds
     n_copied = re.search(r"of (\d+) people", caution.text)
-    if caution.name != "same_person" or not n_copied:
-        return True
-    return int(n_copied[1]) > _MAX_COPIED_SHARE * n_people
+    if (
+        caution.name == "same_person" and n_copied
+    ):  # a few copies cannot move a large cohort's score
+        return int(n_copied[1]) > _MAX_COPIED_SHARE * len(evidence.record.attributes)
+    return True
 
 
 def _known_confounds(evidence: Evidence) -> list[str]:

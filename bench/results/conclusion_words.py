@@ -25,13 +25,13 @@ class Leak(NamedTuple):
 
 
 def _leak(cause: str, advice: str) -> Leak:
-    return Leak(f"{cause}, so the score does not apply to new people.", advice)
+    return Leak(f"{cause}, so there is no figure for new people.", advice)
 
 
 # By the name of a mark or of a caution.
 LEAKS = {
     MIXES_PEOPLE.name: _leak(
-        "One person's epochs are on both sides of the split", "run it with --protocol subject-kfold"
+        "The test people were also trained on", "run it with --protocol subject-kfold"
     ),
     SELECTED_ON_ALL.name: _leak(
         "The test people helped to select the features", "run it with --select-on fold"
@@ -130,7 +130,7 @@ def scope(adjustment: Adjustment, passed_over: Sequence[str], record: ResultReco
         expected.append("the equipment")
     not_known = [name for name in (*expected, *adjustment.untestable) if name not in examined]
     if not_known:
-        sentences.append(f"Not recorded, or for too few: {listed(not_known)}.")
+        sentences.append(f"Not checked, for lack of values: {listed(not_known)}.")
     if record.confounds is None:
         sentences.append(not_checked(record))
     return " ".join(sentences)

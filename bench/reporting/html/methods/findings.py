@@ -104,7 +104,7 @@ def _scores(finding: BestResult) -> Iterator[str]:
         is_adjusted = bool(finding.conclusion.adjusted_for) and winner.verdict != "inconclusive"
         yield (
             f"After the correction for choosing the best, the "
-            f"{'adjusted' if is_adjusted else 'measured'} AUC was "
+            f"{'adjusted' if is_adjusted else 'unadjusted'} AUC was "
             f"{figure(winner.value, winner.ci)}."
         )
     yield _VERDICTS[winner.verdict]

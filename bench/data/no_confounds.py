@@ -1,0 +1,30 @@
+"""Covariates that follow the label by their nature. Only the user can make them count."""
+
+import re
+
+import numpy as np
+
+from bench.data.arrays import Array
+
+# Beside the symptom scores, which are no covariates at all: other scales, and an illness's history.
+_OF_ILLNESS = re.compile(
+    r"(?<![a-z])(mmse|moca|cdr|adas|updrs|panss|bprs|ymrs|y.?bocs|pcl|cgi|gaf|rrs|bhs|ssi|bsi|pss"
+    r"|k.?10|k.?6|who.?5|dsm|icd|dx|dep|grp\w*|severity|anhedonia|ruminat\w*|suicid\w*|illness"
+    r"|episodes?|onset|relapses?)(?![a-z])"
+)
+_MIN_COUNTER_LENGTH = 12
+_MIN_SHARE_OF_UNIT_STEPS = 0.8
+
+
+def describes_illness(name: str) -> bool:
+    """Whether a covariate's name says that it is part of the illness, as `mmse` does."""
+    return bool(_OF_ILLNESS.search(name.lower()))
+
+
+def is_counter(values: Array) -> bool:
+    """Whether each person has a whole number of their own, mostly one more than another's."""
+    if values.dtype.kind != "f" or len(values) < _MIN_COUNTER_LENGTH:
+        return False
+    steps = np.diff(np.sort(values))
+    are_whole = bool((values % 1 == 0).all())
+    return are_whole and steps.min() > 0 and np.mean(steps == 1) >= _MIN_SHARE_OF_UNIT_STEPS

@@ -39,11 +39,14 @@ def earlier_result(workdir):
 def test_the_permutation_test_never_disputes_the_verdict(verdict, null_scores, shown, ending):
     stored = verdicts.permutation(0.8, null_scores)
     audit = bench.Audit(id="a", name="", marks=[], code="", checks=[stored], null_scores=[])
-    (check,) = reconciled_checks(audit, bench.Conclusion(verdict, "auc", None, None, [], ""))
+    audit = audit.model_copy(
+        update={"conclusion": bench.Conclusion(verdict, "auc", None, None, [], "")}
+    )
+    (check,) = reconciled_checks(audit, audit.conclusion)
     assert (check.verdict, check.value) == (shown, stored.value)
     assert check.reason.endswith(ending)
     assert "chance" not in check.reason
-    assert audit.cautions == []
+    assert bool(audit.cautions) == (shown == "warning")
 
 
 def test_an_earlier_audit_no_longer_judges(earlier_result):

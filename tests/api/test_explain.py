@@ -72,6 +72,7 @@ def test_a_result_that_mixes_people_is_explained_on_held_out_people():
     assert "folds of people" in found.notes[0]
 
 
+@pytest.mark.slow
 def test_the_command_prints_draws_and_goes_into_the_report(cli, tmp_path):
     (result,) = run(dataset=cohort(6), features="bandpower", clf="logreg")
     flags = "--jobs 1 --permutations 2 --format json --plot"

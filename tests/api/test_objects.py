@@ -86,6 +86,7 @@ def test_doubtful_arrays_are_refused(signals, change, cause):
         arrays(change(signals))
 
 
+@pytest.mark.slow
 def test_objects_work_with_several_jobs_and_the_cache(signals):
     def run(c, power):
         return bench.run(

@@ -1,5 +1,6 @@
 import math
 
+import pytest
 from mlflow import MlflowClient
 
 import bench
@@ -16,6 +17,7 @@ grids:
 """
 
 
+@pytest.mark.slow
 def test_an_audit_updates_the_conclusion_of_a_run_its_model_and_its_study(cli, tmp_path, workdir):
     (tmp_path / "mine.yaml").write_text(RECIPE)
     cli.ok("study --jobs 1", tmp_path / "mine.yaml")

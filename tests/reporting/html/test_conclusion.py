@@ -77,6 +77,7 @@ def test_a_caution_is_in_the_caption_without_its_advice_and_not_in_the_picture()
 
 
 @pytest.mark.parametrize("control", [(), ("none",)])
+@pytest.mark.slow
 def test_the_page_opens_with_the_winner_and_follows_control(report, control):
     results = band_power(CONFOUNDED, "knn,logreg")
     (winner,) = winners_of(results, control)
@@ -86,6 +87,7 @@ def test_the_page_opens_with_the_winner_and_follows_control(report, control):
     assert re.search('data-label="Id">(\\w+)', body)[1] == winner.id[:8]
 
 
+@pytest.mark.slow
 def test_no_sentence_is_said_twice_in_a_page(report):
     results = band_power(CONFOUNDED, "logreg,lda", protocol="subject-kfold,epoch-kfold")
     bench.audit(results[0], permutations=0, jobs=1, track=False)

@@ -177,12 +177,8 @@ class Audit(pydantic.BaseModel, ShownAsTables, frozen=True):
         cautions = []
         for check in self.warnings:
             name = "order" if check.name in DRIFT_CHECKS else check.name
-            if (
-                name == "permutation"
-                and self.conclusion
-                and self.conclusion.verdict != "inconclusive"
-            ):
-                continue  # one test decides, and this is not the one
+            if name == "permutation" and self.conclusion:
+                continue  # only an audit of an earlier release judges that by itself
             if name not in already_shown:
                 text = _caution_text(check, self.target)
                 if text:

@@ -46,7 +46,7 @@ def test_the_permutation_test_never_disputes_the_verdict(verdict, null_scores, s
     assert (check.verdict, check.value) == (shown, stored.value)
     assert check.reason.endswith(ending)
     assert "chance" not in check.reason
-    assert bool(audit.cautions) == (shown == "warning")
+    assert audit.cautions == []
 
 
 def test_an_earlier_audit_no_longer_judges(earlier_result):

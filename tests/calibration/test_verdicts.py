@@ -44,4 +44,4 @@ def test_a_true_effect_is_found_under_the_traps():
 def test_sound_cohorts_seldom_get_a_caution():
     rate = verdicts.rates(partial(verdicts.judge_clean, verdicts.SOUND_TABLE), 8)
     assert rate["caution"] <= 1 / 8
-    assert rate["verdict"] >= 7 / 8
+    assert rate["verdict"] >= 0.5

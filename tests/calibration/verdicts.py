@@ -58,7 +58,7 @@ SCENARIOS = [
         "residualize on a grid",
         traps.age_gap,
         traps.on_a_grid,
-        {"select": "residualize:by=age", "clf": "rf:trees=15"},
+        {"select": "residualize:by=age", "clf": "rf:trees=60"},
     ),
     Scenario("everyone twice", spoil=traps.twice, settings={"clf": "knn:k=1"}, has_overlap=False),
     Scenario("label as a feature", spoil=traps.with_label_copied, has_overlap=False),
@@ -113,13 +113,11 @@ def judge_clean_signals(number):
 
 
 def audited(**settings):
-    """The slow permutation test warns only of an inconclusive result, so that counts instead."""
+    """The slow permutation test gives no caution, so it is skipped."""
     with tempfile.TemporaryDirectory() as workdir:
         (audit,) = bench.audit(permutations=0, workdir=workdir, jobs=1, track=False, **settings)
         result = bench.load_result(audit.id, workdir)
-    verdict = result.conclusion.verdict
-    has_caution = bool(result.cautions) or verdict == "inconclusive"
-    return {"caution": has_caution, "verdict": verdict == "supported"}
+    return {"caution": bool(result.cautions), "verdict": result.conclusion.verdict == "supported"}
 
 
 def rates(judge_one, cohorts, jobs=1):

@@ -45,3 +45,11 @@ def test_sound_cohorts_seldom_get_a_caution():
     rate = verdicts.rates(partial(verdicts.judge_clean, verdicts.SOUND_TABLE), 8)
     assert rate["caution"] <= 1 / 8
     assert rate["verdict"] >= 0.5
+
+
+@pytest.mark.parametrize(
+    ("change", "fact"), [("twice the gain", "gain"), ("the average reference", "reference")]
+)
+def test_other_equipment_for_one_class_is_no_evidence(real_data, change, fact):
+    rate = verdicts.rates(partial(verdicts.judge_equipment, change, fact, 0), 5)
+    assert (rate["plain"], rate["control"], rate["verdict"]) == (1, 0, 0)

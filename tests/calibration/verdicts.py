@@ -17,7 +17,7 @@ from joblib import Parallel, delayed
 
 import bench
 from bench.analysis import winners_of
-from tests.calibration import traps
+from tests.calibration import equipment_traps, traps
 from tests.calibration.quick_run import quick_run
 from tests.calibration.rates import ALPHA, show
 
@@ -70,6 +70,14 @@ SOUND_TABLE = Scenario("sorted by class", traps.clean, traps.sorted_by_class)
 def judge(scenario, effect, number):
     """Return whether the plain score, the controlled score and the verdict each show an effect."""
     table, control, settings = scenario.cohort(number, effect)
+    return answers(table, control, settings)
+
+
+def judge_equipment(change, fact, _effect, number):
+    return answers(equipment_traps.cohort(change, number), fact, {"clf": "logreg"})
+
+
+def answers(table, control, settings):
     (result,) = quick_run(table, **settings)
     p = result.controlled(control)["p"] if control else np.nan
     return {
@@ -122,8 +130,8 @@ def audited(**settings):
 
 def rates(judge_one, cohorts, jobs=1):
     """Return the mean of each answer over so many cohorts."""
-    answers = Parallel(jobs)(delayed(_quietly)(judge_one, number) for number in range(cohorts))
-    return pd.DataFrame(answers, dtype=float).mean().to_dict()
+    outcomes = Parallel(jobs)(delayed(_quietly)(judge_one, number) for number in range(cohorts))
+    return pd.DataFrame(outcomes, dtype=float).mean().to_dict()
 
 
 def _quietly(judge_one, number):
@@ -150,6 +158,9 @@ def main():
         for s in (*SCENARIOS, Scenario("no confound", traps.clean))
     ]
     trials.append(("best of 40", judge_best_of_many, False))
+    if equipment_traps.eegmat_folder():
+        for change, fact in (("twice the gain", "gain"), ("the average reference", "reference")):
+            trials.append((f"EEGMAT, {change}", partial(judge_equipment, change, fact), False))
     rows = []
     for name, judge_one, has_overlap in trials:
         if is_wanted(name):

@@ -86,7 +86,9 @@ def confounded(
 ) -> str:
     text = f"The plain AUC of {plain:.2f} cannot be told from {listed(names)}"
     if alone is not None:
-        text += f", which {'gives' if len(names) == 1 else 'give'} {alone:.2f} with no EEG"
+        text += (
+            f", which {'gives' if len(names) == 1 else 'give'} an AUC of {alone:.2f} with no EEG"
+        )
     if metrics["auc"] is None:
         return f"{text}. There is no adjusted AUC, because {metrics['obstacle']}."
     return (

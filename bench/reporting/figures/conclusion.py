@@ -64,7 +64,7 @@ def conclusion_pictures(findings: Sequence[Finding]) -> list[Picture]:
         caption += " The square is a model that sees the covariates and no EEG."
     picture = Picture(
         name="conclusion",
-        title="The score against chance and confounds",
+        title="The score against chance",
         subject=shown[0].subject if len(shown) == 1 else "",
         caption=caption,
         draw=partial(_draw, panels, headings),

@@ -114,7 +114,8 @@ def _flow_table(name: str, result: Result) -> Table:
     notes = []
     if left_out:
         notes.append(
-            "A duplicate counts as a recording, and not as a person. The reasons are listed below."
+            "A recording that was left out, such as a duplicate, is not counted among the people. "
+            "The reasons are listed below."
         )
     headers = ["", "Found", "Left out", "Analysed"]
     return Table(f"{name}: from files to analysis", headers, rows, notes)

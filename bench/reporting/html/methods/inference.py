@@ -48,7 +48,9 @@ def _adjustment(
         return
     yield (
         "The verdict rests on the area under the ROC curve (AUC) per person, whose 95% interval "
-        "had to lie above 0.5, both as measured and after any adjustment."
+        "had to lie above 0.5, both as measured and after any adjustment. The interval is a "
+        "score interval on Hanley and McNeil's variance, widened under cross-validation. After an "
+        "adjustment, that variance is scaled to the one of Rao's score test."
     )
     names = adjusted_covariates(findings)
     if not names:

@@ -55,7 +55,7 @@ def test_an_effect_with_no_confound_is_supported_by_its_plain_score():
     assert conclusion.value == result.subject["auc"]
     assert list(conclusion.ci) == result.subject["ci"]["auc"]
     assert "Also checked: age." in conclusion.text
-    assert "Not recorded, or for too few: sex" in conclusion.text
+    assert "Not checked, for lack of values: sex" in conclusion.text
 
 
 def test_an_effect_beside_a_confound_is_supported_by_its_adjusted_score():

@@ -20,6 +20,8 @@ _MIN_SCORE_GAIN = 6.0
 _MIN_LABEL_GAIN = 9.0
 # Most families hold only noise, so a family's first term needs more: by number of covariates.
 _ENTRY_COSTS = {1: 2.0, 2: 7.0, 3: 9.0}
+# A small cohort hides a real interaction behind that cost, so the first that is chosen pays less.
+_FIRST_PAIR_DISCOUNT = 3.0
 _MAX_ADDED_TERMS = 40
 _MIN_DEGREES_OF_FREEDOM = 5
 
@@ -45,11 +47,14 @@ def select_terms(
     family_of_candidate = np.repeat(np.arange(len(families)), sizes)
     entry_costs = np.array([_ENTRY_COSTS[len(family)] for family in families])
 
+    is_pair = np.array([len(family) == 2 for family in families])
+    discounts = _FIRST_PAIR_DISCOUNT * is_pair
+
     curved: set[int] = set()
     for _ in range(_MAX_ADDED_TERMS):
         if len(labels) - design.shape[1] < _MIN_DEGREES_OF_FREEDOM:
             break
-        costs = entry_costs[family_of_candidate]
+        costs = (entry_costs - discounts)[family_of_candidate]
         best = None if scores is None else _best_for_scores(design, candidates, costs, scores)
         if best is None:
             best = _best_for_labels(design, candidates, costs, labels)
@@ -58,6 +63,8 @@ def select_terms(
         design = np.column_stack([design, candidates[:, best]])
         family = family_of_candidate[best]
         entry_costs[family] = 0
+        if is_pair[family]:
+            discounts[:] = 0
         curved.update(families[family])
     return SelectedTerms(design, sorted(curved))
 

@@ -12,6 +12,7 @@ _OF_ILLNESS = re.compile(
     r"|k.?10|k.?6|who.?5|dsm|icd|dx|dep|grp\w*|severity|anhedonia|ruminat\w*|suicid\w*|illness"
     r"|episodes?|onset|relapses?)(?![a-z])"
 )
+_OF_COUNTER = re.compile(r"#|index|row|serial|(?<![a-z])(no|nr|num|number|idx|id|seq|x)(?![a-z])")
 _MIN_COUNTER_LENGTH = 12
 _MIN_SHARE_OF_UNIT_STEPS = 0.8
 
@@ -21,8 +22,10 @@ def describes_illness(name: str) -> bool:
     return bool(_OF_ILLNESS.search(name.lower()))
 
 
-def is_counter(values: Array) -> bool:
-    """Whether each person has a whole number of their own, mostly one more than another's."""
+def is_counter(name: str, values: Array) -> bool:
+    """Whether a covariate only numbers the people. Ages can look so too, so its name must agree."""
+    if not _OF_COUNTER.search(name.lower()):
+        return False
     if values.dtype.kind != "f" or len(values) < _MIN_COUNTER_LENGTH:
         return False
     steps = np.diff(np.sort(values))

@@ -85,7 +85,7 @@ def _read_covariates(content: str, people_as_listed: tuple[str, ...]) -> Covaria
             on_request["lines"] = lines.reindex(people, fill_value="").to_numpy(str)
     usual = {}
     for name, values in described.covariates.items():
-        if name != "date" and (describes_illness(name) or is_counter(values)):
+        if name != "date" and (describes_illness(name) or is_counter(name, values)):
             on_request[name] = values
             continue
         usual[name] = values

@@ -71,6 +71,7 @@ def test_a_report_works_offline_in_a_browser_and_shows_markup_as_text(cli, page,
     assert events == []
 
 
+@pytest.mark.slow
 def test_figures_are_saved_in_three_formats(out, tmp_path):
     bench.register("feature", "overall", lambda x: {bench.Column("sd"): x.std(axis=(1, 2))})
     bench.report(run(features="overall"), out=out, figures=tmp_path / "new" / "figures", jobs=1)
@@ -130,6 +131,7 @@ def test_a_study_gets_its_tables_and_figures_for_each_grid(cli, out, undrawn, wo
     assert (names.count("forest"), names.count("sweep-knn:k")) == (2, 1)
 
 
+@pytest.mark.slow
 def test_an_audit_is_run_on_request_and_shown_from_then_on(out, undrawn):
     results = run(clf="lda", channels="Cz")
     bench.report(results, out=out, jobs=1)

@@ -42,6 +42,11 @@ def test_what_only_counts_people_or_restates_the_illness_is_no_confound(column):
     assert (found.verdict, found.adjusted_for) == ("supported", [])
 
 
+def test_ages_that_look_like_a_counter_are_still_a_confound():
+    age = np.arange(N)
+    assert "age" in conclusion(0.8 * LABELS, age=age).adjusted_for
+
+
 def test_a_small_test_set_does_not_make_noise_a_confound():
     rng = np.random.default_rng(1)
     for seed in range(4):

@@ -9,6 +9,7 @@ from bench_plugins.selectors import rf_rank
 from tests.support.cohorts import noise, register_cohort, run
 
 
+@pytest.mark.slow
 def test_on_thousands_of_noise_columns_only_selection_on_all_data_beats_chance():
     def samples(x):
         return {f"sample{i}": x[..., i] for i in range(500)}
@@ -60,6 +61,7 @@ def test_a_fold_in_which_nothing_is_significant_does_not_end_the_run():
     assert {len(fold.selections[0].columns) for fold in result.record.folds} == {1}
 
 
+@pytest.mark.slow
 def test_workers_give_the_same_selection(tmp_path):
     one, two = (
         run(

@@ -57,6 +57,7 @@ def test_a_selected_connection_joins_its_channels_in_the_row_of_its_direction(pl
     assert "the 6 largest differences of 6" in most_different.note
 
 
+@pytest.mark.slow
 def test_results_of_single_channels_are_pictured_as_one_table(planted):
     results = [run(dataset=planted, channels=channel)[0] for channel in CHANNELS]
     (together,) = by_table(results)

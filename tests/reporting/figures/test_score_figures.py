@@ -100,6 +100,7 @@ def test_a_sweep_includes_the_default_and_has_a_line_for_each_protocol(results):
         assert list(line.get_ydata()) == [r.subject["balanced_accuracy"] for r in own]
 
 
+@pytest.mark.slow
 def test_epoch_lengths_make_a_sweep_but_seeds_and_mixed_changes_do_not():
     assert [p.name for p in sweeps([run(epoch=s)[0] for s in (2, 4, 5)])] == ["sweep-epoch"]
     assert sweeps([run(seed=seed)[0] for seed in range(3)]) == []

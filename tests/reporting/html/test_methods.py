@@ -131,8 +131,7 @@ def test_the_results_paragraph_gives_the_corrected_figure():
 def test_a_leaky_result_gets_no_figure():
     methods = write_methods(run(protocol="epoch-kfold"))
     assert methods.findings == [
-        "We give no estimate for new people, because one person's epochs are on both sides of "
-        "the split."
+        "We give no estimate for new people, because the test people were also trained on."
     ]
     assert methods.checklist.rows[-1][2] == "None that applies to new people"
 

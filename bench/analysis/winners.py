@@ -10,16 +10,8 @@ import pandas as pd
 from bench.analysis.ranking import comparable_groups
 from bench.data import Array, Floats
 from bench.metrics import Interval, control_weights, optimism_of_best
-from bench.results import (
-    Conclusion,
-    ConclusionVerdict,
-    Result,
-    as_scored,
-    conclusion_of,
-    evidence_of,
-    figure,
-    listed,
-)
+from bench.results import Result, as_scored, conclusion_of, evidence_of, figure, listed
+from bench.store import Conclusion, ConclusionVerdict
 
 _CHANCE = 0.5
 _RANKS = {"leaky": 0, "inconclusive": 1, "confounded": 2, "supported": 3}

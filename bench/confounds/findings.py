@@ -13,8 +13,7 @@ from bench.data import (
     Caution,
     FeatureTable,
     MappedEpochs,
-    describes_illness,
-    is_counter,
+    is_no_confound,
     read_covariates,
     with_facts,
 )
@@ -38,7 +37,7 @@ def find_confounds(table: FeatureTable, dataset: str, seed: int) -> Findings:
     covariates = {
         name: values
         for name, values in known_by_name.items()
-        if name == "date" or not (describes_illness(name) or is_counter(name, values.to_numpy()))
+        if not is_no_confound(name, values.to_numpy())
     }
     # Age and sex always get a check, so that it shows when they were not recorded.
     listed = {"age": pd.Series(), "sex": pd.Series()} | covariates

@@ -36,7 +36,7 @@ from .mapped import CohortSignals as CohortSignals
 from .mapped import MappedEpochs as MappedEpochs
 from .montage import positions as positions
 from .no_confounds import describes_illness as describes_illness
-from .no_confounds import is_counter as is_counter
+from .no_confounds import is_no_confound as is_no_confound
 from .recording import Recording as Recording
 from .regions import find_channels as find_channels
 from .regions import lobe as lobe

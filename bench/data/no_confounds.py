@@ -17,12 +17,17 @@ _MIN_COUNTER_LENGTH = 12
 _MIN_SHARE_OF_UNIT_STEPS = 0.8
 
 
+def is_no_confound(name: str, values: Array) -> bool:
+    """Whether a covariate is part of the illness, or only numbers the people."""
+    return describes_illness(name) or _is_counter(name, values)
+
+
 def describes_illness(name: str) -> bool:
     """Whether a covariate's name says that it is part of the illness, as `mmse` does."""
     return bool(_OF_ILLNESS.search(name.lower()))
 
 
-def is_counter(name: str, values: Array) -> bool:
+def _is_counter(name: str, values: Array) -> bool:
     """Whether a covariate only numbers the people. Ages can look so too, so its name must agree."""
     if not _OF_COUNTER.search(name.lower()):
         return False

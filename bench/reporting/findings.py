@@ -8,7 +8,8 @@ from bench.reporting.labels import field_labels
 from bench.reporting.settings import VALIDATION_FIELDS
 from bench.reporting.shortlist import by_cohort
 from bench.reporting.words import with_details
-from bench.results import Conclusion, Result, conclusion_of, figure
+from bench.results import Result, conclusion_of, figure
+from bench.store import Conclusion
 
 _MAX_OTHER_WINNERS = 3
 

@@ -1,8 +1,6 @@
 from .adjustment import confounds_named_by as confounds_named_by
 from .causes import beyond_conclusion as beyond_conclusion
 from .causes import by_cause as by_cause
-from .conclusion import Conclusion as Conclusion
-from .conclusion import ConclusionVerdict as ConclusionVerdict
 from .conclusion_words import figure as figure
 from .conclusion_words import listed as listed
 from .conclusion_words import not_checked as not_checked

@@ -14,8 +14,8 @@ from bench.data import (
     covariate_name,
     describe_rows,
     describes_illness,
-    is_counter,
     is_known,
+    is_no_confound,
     with_facts,
 )
 from bench.metrics import Scored, relevant_covariates, score_ranks, smaller_class_size
@@ -85,7 +85,7 @@ def _read_covariates(content: str, people_as_listed: tuple[str, ...]) -> Covaria
             on_request["lines"] = lines.reindex(people, fill_value="").to_numpy(str)
     usual = {}
     for name, values in described.covariates.items():
-        if name != "date" and (describes_illness(name) or is_counter(name, values)):
+        if is_no_confound(name, values):
             on_request[name] = values
             continue
         usual[name] = values

@@ -24,9 +24,8 @@ from bench.results.adjustment import (
     confounds_named_by,
     stored_covariates,
 )
-from bench.results.conclusion import Conclusion
 from bench.results.marks import MARKS
-from bench.store import Audit, ResultRecord
+from bench.store import Audit, Conclusion, ResultRecord
 
 METRIC = "auc"
 CHANCE = 0.5

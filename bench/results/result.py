@@ -32,12 +32,11 @@ from bench.results.adjustment import stored_covariates
 from bench.results.causes import beyond_conclusion
 from bench.results.cautions import imbalance, revealing_class_counts, unknown_covariates
 from bench.results.concluding import Evidence, draw_conclusion
-from bench.results.conclusion import Conclusion
 from bench.results.control import control_scores
 from bench.results.marks import CAUTION_SYMBOL, MARKS, MIXES_PEOPLE, mark_symbols, with_marks
 from bench.results.predictions import scored_part
 from bench.results.removal import removed_covariates, unadjusted_people
-from bench.store import Audit, FitRecord, ResultRecord, ShownAsTables
+from bench.store import Audit, Conclusion, FitRecord, ResultRecord, ShownAsTables
 
 LEVELS = ("subject", "epoch")
 

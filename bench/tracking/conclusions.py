@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from bench.analysis import Winner
 from bench.reporting import CONCLUSION, markdown
-from bench.results import CAUTION_SYMBOL, Conclusion
+from bench.results import CAUTION_SYMBOL
+from bench.store import Conclusion
 from bench.tracking.run_metrics import MetricPoint
 
 VERDICT_TAG = "verdict"

@@ -69,10 +69,10 @@ def identity(rate: float, n_people: int, *, applies: bool) -> Check:
     return Check(name="identity", value=rate, verdict=verdict, reason=reason)
 
 
-def new_people(name: str, score: Headline, note: str = "Split by person") -> Check:
+def new_people(name: str, score: Headline) -> Check:
     """State a person-wise score."""
     low, high = score.ci
-    reason = f"{note} (95% CI {low:.2f} to {high:.2f})"
+    reason = f"Split by person (95% CI {low:.2f} to {high:.2f})"
     return Check(name=name, value=score.value, verdict="note", reason=reason, ci=score.ci)
 
 

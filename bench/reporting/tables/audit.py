@@ -20,8 +20,8 @@ from bench.reporting.formats.table import (
     p_value,
 )
 from bench.reporting.tables.conclusions import conclusion_line, conclusion_lines, next_step
-from bench.results import Conclusion, Result, beyond_conclusion, by_cause
-from bench.store import SCORE_CHECKS, Audit, Check, ShownAsTables, confound_title
+from bench.results import Result, beyond_conclusion, by_cause
+from bench.store import SCORE_CHECKS, Audit, Check, Conclusion, ShownAsTables, confound_title
 
 _VERDICTS = {"ok": "ok", "note": "note", "warning": "WARNING", "unchecked": "-"}
 _EPOCH_CHECKS = ("epoch_wise", "shuffled", "identity", "person_wise_epochs")

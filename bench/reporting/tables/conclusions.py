@@ -8,7 +8,8 @@ from bench.analysis import Winner, comparable_groups, conclusion_merit, winners_
 from bench.errors import counted
 from bench.reporting.formats.advice import NEXT_STEP
 from bench.reporting.formats.table import Row, interval, number
-from bench.results import Conclusion, Result, conclusion_of
+from bench.results import Result, conclusion_of
+from bench.store import Conclusion
 
 CONCLUSION = re.compile(r"Conclusion\b.*?: (supported|confounded|inconclusive|leaky|none)\b")
 _MAX_CONCLUSIONS = 4

@@ -15,8 +15,8 @@ from bench.reporting.formats.table import (
     number,
 )
 from bench.reporting.tables.conclusions import conclusion_line
-from bench.results import Conclusion, by_cause
-from bench.store import Explanation, Importance
+from bench.results import by_cause
+from bench.store import Conclusion, Explanation, Importance
 
 _MAX_ROWS_PER_GROUPING = 20
 _MAX_PATTERNS = 10

@@ -7,15 +7,8 @@ from bench.analysis import Winner, winners_of
 from bench.errors import counted
 from bench.metrics import controlled
 from bench.reporting.labels import full_labels
-from bench.results import (
-    Conclusion,
-    Result,
-    conclusion_of,
-    confounds_named_by,
-    evidence_of,
-    figure,
-    listed,
-)
+from bench.results import Result, conclusion_of, confounds_named_by, evidence_of, figure, listed
+from bench.store import Conclusion
 
 _VERDICTS = {
     "supported": "The data thus support that the method tells the classes apart in new people. "
